@@ -1,0 +1,1 @@
+"""The component database, its matching rules and its library readers."""

@@ -1,0 +1,109 @@
+"""Order numbers to components. A user's library outranks the bundled data."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from difflib import get_close_matches
+from functools import cache
+from pathlib import Path
+
+from plcsafety.components.component import Component, Library, looks_fail_safe, number_key
+from plcsafety.components.own import read_table_library, read_yaml_library
+from plcsafety.errors import InputError
+from plcsafety.findings import Finding, note
+from plcsafety.reading.text import fold
+from plcsafety.resources import CONFIGS
+
+
+def read_library(path: Path) -> Library:
+    suffix = path.suffix.lower()
+    if suffix == ".xml":
+        from plcsafety.components.vdma import read_vdma
+
+        return read_vdma(path)
+    if suffix in (".yaml", ".yml"):
+        return read_yaml_library(path)
+    if suffix in (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls"):
+        return read_table_library(path)
+    raise InputError(f"{path}: not a kind of library that can be read. Give VDMA 66413 .xml, .yaml, .csv or .xlsx.")
+
+
+def _grouped(components: Iterable[Component]) -> dict[str, Component]:
+    groups: dict[str, list[Component]] = {}
+    for component in components:
+        groups.setdefault(number_key(component.order_number), []).append(component)
+    return {key: _joined(group) for key, group in groups.items()}
+
+
+def _joined(group: list[Component]) -> Component:
+    if len(group) == 1:
+        return group[0]
+    # Entries that disagree on what the thing is cannot vouch for it.
+    kind = group[0].kind if len({component.kind for component in group}) == 1 else "standard"
+    uses = () if kind != "safety" else tuple(use for component in group for use in component.uses)
+    return replace(group[0], kind=kind, uses=uses)
+
+
+@cache
+def _bundled() -> dict[str, Component]:
+    paths = sorted((CONFIGS / "components").glob("*.yaml"))
+    return _grouped(component for path in paths for component in read_yaml_library(path).components)
+
+
+def _figures(component: Component) -> set[object]:
+    return {component.kind, *(use.figures for use in component.uses)}
+
+
+class Database:
+    """The bundled components and those of `libraries`. Where two libraries share a number, all uses count."""
+
+    def __init__(self, libraries: Iterable[Path] = ()) -> None:
+        self._components = dict(_bundled())
+        self._conflicts: dict[str, Finding] = {}
+        findings: list[Finding] = []
+        own: set[str] = set()
+        for path in dict.fromkeys(libraries):
+            library = read_library(path)
+            findings += library.findings
+            for key, component in _grouped(library.components).items():
+                self._add(key, component, path, rival_is_own=key in own)
+                own.add(key)
+        self.findings = tuple(findings)
+
+    def _add(self, key: str, component: Component, path: Path, *, rival_is_own: bool) -> None:
+        rival = self._components.get(key)
+        if rival and _figures(rival) != _figures(component):
+            outcome = "the worst of both counts" if rival_is_own else "the library counts"
+            self._conflicts[key] = note(
+                "library-conflict", component.order_number, f"{path.name} differs from {rival.source}; {outcome}."
+            )
+            if rival_is_own:
+                component = _joined([rival, component])
+        self._components[key] = component
+
+    def __iter__(self) -> Iterator[Component]:
+        return iter(self._components.values())
+
+    def find(self, order_number: str | None) -> Component | None:
+        return self._components.get(number_key(order_number)) if order_number else None
+
+    def conflicts(self, order_number: str) -> tuple[Finding, ...]:
+        conflict = self._conflicts.get(number_key(order_number))
+        return (conflict,) if conflict else ()
+
+    def neighbour(self, order_number: str) -> Component | None:
+        """A near number, to suggest and never to use."""
+        close = get_close_matches(number_key(order_number)[:60], self._components, n=1, cutoff=0.8)
+        return self._components[close[0]] if close else None
+
+    def is_safety_module(self, order_number: str | None) -> bool:
+        component = self.find(order_number)
+        return component.kind == "safety" if component else looks_fail_safe(order_number or "")
+
+    def search(self, query: str) -> list[Component]:
+        """Components whose number, name or manufacturer holds the query, or else each word of it."""
+        texts = [(c, "\n".join(map(fold, (c.order_number, c.name, c.manufacturer)))) for c in self]
+        for words in ([fold(query)], [fold(word) for word in query.split()]):
+            found = [component for component, text in texts if all(word in text for word in words)]
+            if found:
+                return sorted(found, key=lambda c: (fold(c.order_number) != fold(query), c.order_number))
+        return []

@@ -1,0 +1,42 @@
+"""Writing a file whole or not at all."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from plcsafety.errors import InputError
+
+
+@contextmanager
+def whole_file(path: Path) -> Iterator[Path]:
+    """Yield a draft beside `path` that takes its place once it is complete."""
+    if path.is_dir():
+        raise InputError(f"{path}: this is a folder. Give the name of a file.")
+    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    try:
+        yield draft
+        draft.replace(path)
+    except OSError as cause:
+        raise InputError(
+            f"{path}: cannot write it ({cause.strerror}). Choose a folder that exists, is writable and has room."
+        ) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def create_file(path: Path, content: bytes, mode: int = 0o666) -> None:
+    """Write a new file. An existing one is never touched."""
+    try:
+        descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0), mode)
+    except FileExistsError:
+        raise InputError(f"{path}: exists already and is left as it is. Choose another name.") from None
+    except OSError as cause:
+        raise InputError(f"{path}: cannot create it ({cause.strerror}). Choose a writable folder.") from None
+    try:
+        with os.fdopen(descriptor, "wb") as file:
+            file.write(content)
+    except OSError as cause:
+        path.unlink()
+        raise InputError(f"{path}: cannot write it ({cause.strerror}). Make room and try again.") from None

@@ -1,0 +1,1 @@
+"""The project file: its models, quantities and checks."""

@@ -1,0 +1,98 @@
+"""S7 and Modbus addresses as engineers spell them."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal, cast
+
+from plcsafety.reading.values import shown
+
+SignalType = Literal["bool", "int", "uint", "dint", "udint", "real"]
+Table = Literal["coil", "discrete", "holding", "input"]
+
+_S7_AREAS = {"I": "I", "E": "I", "Q": "Q", "A": "Q", "M": "M", "PI": "P", "PE": "P"}
+_S7_SIZES = {"X": 0, "B": 1, "W": 2, "D": 4}
+_S7 = re.compile(r"(?:DB(\d{1,5})\.DB|(P?[IE]|[QAM]))([XBWD]?)(\d{1,5})(?:\.(\d+))?(:P)?", re.ASCII)
+_S7_TYPES: dict[int, tuple[SignalType, ...]] = {
+    0: ("bool",),
+    1: ("uint", "int"),
+    2: ("uint", "int"),
+    4: ("udint", "dint", "real"),
+}
+_MODBUS = re.compile(r"(coil|discrete|holding|input)\s*(\d{1,6})(?:\.(\d{1,3}))?", re.ASCII)
+_MODICON = {"0": "coil", "1": "discrete", "3": "input", "4": "holding"}
+
+
+@dataclass(frozen=True, slots=True)
+class S7Address:
+    """`area` is DB, I, Q, M, or P for a peripheral input. `size` is in bytes, and 0 for a bit."""
+
+    area: str
+    db: int
+    byte: int
+    bit: int
+    size: int
+
+    @property
+    def types(self) -> tuple[SignalType, ...]:
+        """The types that fit; the first is the default."""
+        return _S7_TYPES[self.size]
+
+    @property
+    def writable(self) -> bool:
+        return self.area != "P"
+
+
+@dataclass(frozen=True, slots=True)
+class ModbusAddress:
+    table: Table
+    number: int
+    bit: int | None = None
+
+    @property
+    def types(self) -> tuple[SignalType, ...]:
+        if self.bit is not None or self.table in ("coil", "discrete"):
+            return ("bool",)
+        return "uint", "int", "dint", "udint", "real", "bool"
+
+    @property
+    def writable(self) -> bool:
+        return self.table in ("coil", "holding")
+
+
+@lru_cache(maxsize=4096)
+def s7_address(text: str) -> S7Address:
+    match = _S7.fullmatch(re.sub(r"[\s%]", "", text).upper())
+    if not match:
+        raise ValueError(f"{shown(text)} is not an S7 address. Write it like %I10.0, E 10.0, DB5.DBX0.1 or %MW4")
+    db, letter, size_letter, byte, bit, peripheral = match.groups()
+    size = _S7_SIZES[size_letter or "X"]
+    if size == 0 and (bit is None or int(bit) > 7):
+        raise ValueError(f"{shown(text)} needs a bit number from 0 to 7 after the byte, as in %I10.0")
+    if size and bit is not None:
+        raise ValueError(f"{shown(text)} is a byte, word or double word, which has no bit number. Remove .{bit}")
+    if int(byte) > 65535 or (db is not None and not 1 <= int(db) <= 65535):
+        raise ValueError(f"{shown(text)} is out of range. Blocks count from 1, and both numbers end at 65535")
+    area = "DB" if db else _S7_AREAS[letter]
+    if peripheral and area not in ("I", "P"):
+        raise ValueError(f"{shown(text)}: only inputs can be read from the periphery. Remove :P")
+    return S7Address("P" if peripheral else area, int(db or 0), int(byte), int(bit or 0), size)
+
+
+@lru_cache(maxsize=4096)
+def modbus_address(text: str) -> ModbusAddress:
+    plain = text.strip().lower()
+    match = _MODBUS.fullmatch(plain)
+    if not match:
+        if re.fullmatch(r"[0134]\d{4,5}", plain, re.ASCII) and int(plain[1:]) > 0:
+            meant = f"{_MODICON[plain[0]]} {int(plain[1:]) - 1}"
+            raise ValueError(f"a bare {plain} is ambiguous. It probably means '{meant}', counted from 0")
+        raise ValueError(
+            f"{shown(text)} is not a Modbus address. Write coil N, discrete N, holding N, input N or input N.BIT"
+        )
+    table, number, bit = match.groups()
+    if int(number) > 65535:
+        raise ValueError(f"{shown(text)} is out of range. Addresses run from 0 to 65535")
+    if bit is not None and (table in ("coil", "discrete") or int(bit) > 15):
+        raise ValueError(f"{shown(text)}: only a register has bits, numbered 0 to 15")
+    return ModbusAddress(cast(Table, table), int(number), None if bit is None else int(bit))

@@ -1,0 +1,131 @@
+"""Devices and signals."""
+
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from plcsafety.project.addresses import SignalType
+from plcsafety.project.model import KeyProblem, Model
+from plcsafety.project.quantities import (
+    TEXT_SCHEMA,
+    Duration,
+    Flag,
+    Integer,
+    Interval,
+    Number,
+    SignalValue,
+    Text,
+    any_case,
+    spelled,
+)
+from plcsafety.reading.values import shown
+
+DEFAULT_PORTS = {"s7": 102, "modbus": 502}
+_LINE_SETTINGS = {"baudrate", "parity", "bytesize", "stopbits"}
+_OWN_KEYS = {
+    "s7": {"rack", "slot"},
+    "modbus": {"unit", "profile", "word_order", "framing", "serial"} | _LINE_SETTINGS,
+}
+_WORD_ORDERS = {"high-first": "big", "high_first": "big", "low-first": "little", "low_first": "little"}
+
+
+def hex_digits(text: str) -> str:
+    digits = re.sub(r"^(?:0X|(?:DW#|W#)?16#)|[\s_]", "", text.strip().upper())
+    if not re.fullmatch(r"[0-9A-F]{1,64}", digits):
+        raise ValueError(f"{shown(text)} is not a signature. Copy its hex digits, such as 5A3C9F01")
+    return digits
+
+
+def _word_order(text: str) -> str:
+    return _WORD_ORDERS.get(text.strip().lower(), text.strip().lower())
+
+
+WordOrder = Annotated[Literal["big", "little"], spelled(_word_order)]
+
+
+class InventorySource(Model):
+    db: Annotated[Integer, Field(ge=1, le=65535)] | None = Field(None, description="Number of the status block")
+    file: Text | None = Field(None, description="Hardware export: AutomationML or STEP 7 .cfg")
+    signature: Text | None = Field(None, description="Signal that holds the collective F-signature")
+    safety_mode: Text | None = Field(None, description="Signal that is true while safety mode is on")
+
+
+class Expectation(Model):
+    signature: Annotated[str, spelled(hex_digits), TEXT_SCHEMA] = Field(
+        description="Signature of the accepted safety program, in hex"
+    )
+
+
+class Device(Model):
+    connector: Text = Field(description="s7, modbus, or the name of an installed connector")
+    host: Text | None = None
+    port: Annotated[Integer, Field(ge=1, le=65535)] | None = None
+    timeout: Annotated[Interval, Field(le=3600)] = 2.0
+    rack: Annotated[Integer, Field(ge=0, le=7)] = 0
+    slot: Annotated[Integer, Field(ge=0, le=31)] = 1
+    unit: Annotated[Integer, Field(ge=0, le=255)] = 1
+    profile: Text | None = Field(None, description="A bundled Modbus profile, or the path of your own")
+    word_order: WordOrder | None = Field(None, description="big: the high word comes first")
+    framing: Annotated[Literal["tcp", "rtu"], any_case()] | None = None
+    serial: Text | None = Field(None, description="Serial port for Modbus RTU, in place of host")
+    baudrate: Annotated[Integer, Field(ge=50, le=4_000_000)] = 19200
+    parity: Annotated[Literal["N", "E", "O"], spelled(lambda text: text.strip()[:1].upper())] = "E"
+    bytesize: Annotated[Integer, Field(ge=7, le=8)] = 8
+    stopbits: Annotated[Integer, Field(ge=1, le=2)] = 1
+    inventory: InventorySource = InventorySource()
+    tags: Text | None = Field(None, description="Tag table (XLSX, CSV or AutomationML) for signals with `tag`")
+    expect: Expectation | None = None
+    update_time: Duration | None = Field(None, description="How old a value can be, and how late a write acts")
+    options: dict[str, Text] = Field({}, description="Settings of a third-party connector")
+
+    @model_validator(mode="after")
+    def _keys_fit_the_connector(self) -> Self:
+        if self.connector not in _OWN_KEYS:
+            return self
+        given = self.model_fields_set
+        foreign = set().union({"options"}, *_OWN_KEYS.values()) - _OWN_KEYS[self.connector]
+        for key in sorted(given & foreign):
+            raise KeyProblem(key, f"'{key}' is no setting of the {self.connector} connector. Remove it")
+        if self.serial and (given & {"host", "port"} or self.framing == "tcp"):
+            raise KeyProblem("serial", "a serial device has no host, port or TCP framing. Remove one or the other")
+        if not self.serial and not self.host:
+            raise KeyProblem("host", "the key 'host' is missing. Add the device's address")
+        for key in sorted(given & _LINE_SETTINGS if not self.serial else ()):
+            raise KeyProblem(key, f"'{key}' is a setting of a serial line. Add 'serial', or remove it")
+        if self.connector == "modbus" and self.inventory.db:
+            raise KeyProblem("inventory", "a Modbus device has no status block. Give it a 'profile'")
+        return self
+
+    @property
+    def tcp_port(self) -> int:
+        return self.port or DEFAULT_PORTS.get(self.connector, 0)
+
+    @property
+    def endpoint(self) -> str:
+        return self.serial or (f"{self.host}:{self.tcp_port}" if self.host else self.connector)
+
+
+class Signal(Model):
+    """Once the project is loaded, `address`, `type` and `update_time` are filled in."""
+
+    device: Text
+    address: Text = ""
+    tag: Text | None = Field(None, description="A name from the device's tag table, in place of address")
+    type: Annotated[SignalType, any_case()] | None = None
+    invert: Flag = False
+    scale: Number = 1.0
+    safe: SignalValue | None = Field(None, description="The logical value a run leaves. Needed to drive it")
+    update_time: Duration | None = None
+
+    @model_validator(mode="after")
+    def _has_one_place(self) -> Self:
+        if bool(self.address) == bool(self.tag):
+            raise KeyProblem("address", "give either 'address' or 'tag'")
+        if self.scale == 0:
+            raise KeyProblem("scale", "a scale of 0 would hide every value. Give the size of one step")
+        return self
+
+    @property
+    def is_bool(self) -> bool:
+        return self.type == "bool"

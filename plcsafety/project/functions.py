@@ -1,0 +1,178 @@
+"""Subsystems, safety functions and what is required of them."""
+
+import re
+from dataclasses import dataclass
+from typing import Annotated, Literal, Self, get_args
+
+from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
+
+from plcsafety.project.model import KeyProblem, Model
+from plcsafety.project.parts import Category, Pl, Sil
+from plcsafety.project.quantities import (
+    Count,
+    Duration,
+    Flag,
+    Fraction,
+    Integer,
+    Interval,
+    Names,
+    Rate,
+    Text,
+    any_case,
+    spelled,
+)
+from plcsafety.reading.values import shown
+
+MethodName = Literal["iec61508", "iec61508-2000", "iec62061", "iso13849", "markov"]
+Method = Annotated[MethodName, any_case()]
+METHODS: tuple[MethodName, ...] = get_args(MethodName)
+Architecture = Literal["1oo1", "1oo2", "2oo2", "2oo3", "1oo3"]
+MOST_STATES = 500
+
+# ISO 13849-1 Annex A, by (S, F, P). Recalled; Lugauer et al. confirm the path S2 F2 P2.
+_RISK_GRAPH = {"111": "a", "112": "b", "121": "b", "122": "c", "211": "c", "212": "d", "221": "d", "222": "e"}
+
+
+@dataclass(frozen=True, slots=True)
+class Requirement:
+    """Met by reaching `sil` or `pl`. `redundant` is the extra condition of robot class II."""
+
+    text: str
+    sil: int | None = None
+    pl: str | None = None
+    redundant: bool = False
+    risk_graph: str | None = None
+
+
+def requirement(text: str) -> Requirement:
+    plain = re.sub(r"[\s,_/-]", "", text).lower()
+    if match := re.fullmatch(r"sil([1-4])", plain):
+        return Requirement(f"SIL {match[1]}", sil=int(match[1]))
+    if match := re.fullmatch(r"plr?([a-e])", plain):
+        return Requirement(f"PL {match[1]}", pl=match[1])
+    if match := re.fullmatch(r"s([12])f([12])p([12])", plain):
+        pl = _RISK_GRAPH["".join(match.groups())]
+        return Requirement(f"PL {pl}", pl=pl, risk_graph="S{} F{} P{}".format(*match.groups()))
+    if plain in ("robotclassi", "robotclass1"):
+        return Requirement("robot class I", sil=1, pl="b")
+    if plain in ("robotclassii", "robotclass2"):
+        return Requirement("robot class II", sil=2, pl="d", redundant=True)
+    raise ValueError(
+        f"{shown(text)} is not a requirement. Write it like 'SIL 2', 'PL d', 'S2 F2 P2' or 'robot class II'"
+    )
+
+
+class Transition(Model):
+    source: Text = Field(alias="from")
+    target: Text = Field(alias="to")
+    rate: Rate
+
+
+class Chain(Model):
+    start: Text
+    dangerous: Annotated[Names, Field(min_length=1)]
+    transitions: Annotated[tuple[Transition, ...], Field(min_length=1)]
+
+    @property
+    def states(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(state for t in self.transitions for state in (t.source, t.target)))
+
+    @model_validator(mode="after")
+    def _can_fail(self) -> Self:
+        states = self.states
+        if len(states) > MOST_STATES:
+            raise KeyProblem("transitions", f"more than {MOST_STATES} states. Lump those that behave alike")
+        for key, state in (("start", self.start), *(("dangerous", state) for state in self.dangerous)):
+            if state not in states:
+                raise KeyProblem(key, f"no transition mentions the state '{state}'. States: {', '.join(states)}")
+        if self.start in self.dangerous:
+            raise KeyProblem("start", f"the chain starts in the dangerous state '{self.start}'. Start it working")
+        for transition in self.transitions:
+            if transition.source == transition.target:
+                raise KeyProblem("transitions", f"'{transition.source}' leads to itself. Name another state")
+        reached = {self.start}
+        while more := {t.target for t in self.transitions if t.source in reached and t.rate > 0} - reached:
+            reached |= more
+        if not reached & set(self.dangerous):
+            raise KeyProblem(
+                "dangerous", f"no path leads from '{self.start}' to a dangerous state. Add the missing transition"
+            )
+        for state in sorted(set(states) - reached):
+            if not any(transition.target == state for transition in self.transitions):
+                raise KeyProblem("transitions", f"nothing leads to the state '{state}'. Check its spelling")
+        return self
+
+
+class Subsystem(Model):
+    name: Text | None = None
+    method: Method | None = None
+    architecture: Annotated[Architecture, any_case()] | None = None
+    category: Category | None = None
+    channels: tuple[Annotated[Names, Field(min_length=1)], ...] = Field(
+        (), description="Each a part, or a list of parts in series"
+    )
+    proof_test_interval: Interval | None = None
+    diagnostic_test_interval: Duration | None = None
+    mttr: Duration | None = None
+    mrt: Duration | None = None
+    beta: Fraction | None = None
+    beta_d: Fraction | None = None
+    common_cause_credit: Flag = False
+    route: Annotated[Literal["1H", "2H"], spelled(lambda text: text.strip().upper())] = "1H"
+    field_data: Text | None = Field(None, description="The evidence that Route 2H rests on")
+    ccf_score: Annotated[Integer, Field(ge=0, le=100)] | None = None
+    test_channel: Names = ()
+    tests_per_demand: Count | None = None
+    markov: Chain | None = None
+    sil: Sil | None = Field(None, description="Claim limit of a drawn chain, or a cap on the calculated one")
+    pl: Pl | None = None
+    hft: Annotated[Integer, Field(ge=0, le=2)] | None = Field(None, description="Fault tolerance of a drawn chain")
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        """The parts of the functional channels."""
+        return tuple(part for channel in self.channels for part in channel)
+
+
+def _file_or_list(value: object) -> object:
+    return {"file": value} if isinstance(value, str) else {"times": value} if isinstance(value, list) else value
+
+
+class Samples(Model):
+    file: Text | None = None
+    times: tuple[Interval, ...] = ()
+    unit_assumed: Flag = False
+
+
+class PassiveBarrier(Model):
+    mean: Interval | None = None
+    standard_deviation: Interval | None = None
+    samples: (
+        Annotated[Samples, BeforeValidator(_file_or_list), WithJsonSchema({"type": ["string", "array"]})] | None
+    ) = Field(None, description="Measured protection times: a list, or a CSV file")
+    inspection_interval: Interval | None = None
+    response_time: Duration | None = None
+
+    @model_validator(mode="after")
+    def _has_one_distribution(self) -> Self:
+        if self.samples and (self.mean or self.standard_deviation):
+            raise KeyProblem("samples", "give either samples, or mean and standard_deviation")
+        return self
+
+
+class Function(Model):
+    name: Text | None = None
+    requires: Annotated[Requirement, spelled(requirement), WithJsonSchema({"type": "string"})] = Field(
+        description="SIL 2, PL d, a risk-graph path such as S2 F2 P2, or robot class I or II"
+    )
+    demand: Annotated[Literal["high", "low"], any_case()] = "high"
+    chain: Names = Field((), description="Parts and subsystems in series")
+    passive_barrier: PassiveBarrier | None = None
+
+    @model_validator(mode="after")
+    def _can_be_rated(self) -> Self:
+        if not self.chain and not self.passive_barrier:
+            raise KeyProblem("chain", "the chain is missing or empty. List the function's parts and subsystems")
+        if self.demand == "low" and (self.requires.pl or self.passive_barrier):
+            raise KeyProblem("demand", "a PL and a passive barrier are rated by PFH. Require a SIL, or drop 'low'")
+        return self

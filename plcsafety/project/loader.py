@@ -1,0 +1,94 @@
+"""From a file to a project."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from plcsafety.errors import InputError
+from plcsafety.project.devices import DEFAULT_PORTS
+from plcsafety.project.functions import Function, Subsystem
+from plcsafety.project.model import refuse_empty_values, validated
+from plcsafety.project.profiles import Profile, load_profile
+from plcsafety.project.project import FORMAT_VERSION, Project, ProjectFile, beside
+from plcsafety.project.references import check_references, require
+from plcsafety.project.samples import read_samples
+from plcsafety.project.signals import resolve_signals
+from plcsafety.project.procedures import installed_names, resolve_test
+from plcsafety.reading.yaml import Block, Document, collector_paused, read_yaml
+
+CONNECTORS_GROUP = "plcsafety.connectors"
+_SECTIONS = ("machine", "libraries", "defaults", "devices", "signals", "parts", "subsystems", "functions", "tests")
+
+
+def load_project(path: str | os.PathLike[str]) -> Project:
+    """Read and check a project file. Raises InputError, naming file, line and key."""
+    with collector_paused():
+        document = read_yaml(Path(path))
+        file = validated(ProjectFile, _prepared(document), document)
+        profiles = _profiles(document, file)
+        signals = resolve_signals(document, file.signals, file.devices, profiles)
+        check_references(document, file, signals)
+        functions = {name: _with_samples(document, name, function) for name, function in file.functions.items()}
+        tests = {name: resolve_test(document, file, signals, name) for name in file.tests}
+        return Project(document, file, file.devices, profiles, signals, functions, tests)
+
+
+def _prepared(document: Document) -> dict[str, Any]:
+    root = document.root
+    if not isinstance(root, Block) or "plcsafety" not in root:
+        raise InputError(
+            f"{document.path}:1: not a plcsafety project: it must start with 'plcsafety: {FORMAT_VERSION}'. "
+            "'plcsafety init' writes one to start from."
+        )
+    if root["plcsafety"] != str(FORMAT_VERSION):
+        raise document.error(
+            ("plcsafety",),
+            f"this release reads format version {FORMAT_VERSION}. Upgrade plcsafety, or correct the number.",
+        )
+    data = {key: value for key, value in root.items() if value is not None or key not in _SECTIONS}
+    refuse_empty_values(document, data)
+    if isinstance(data.get("machine"), str):
+        data["machine"] = {"description": data["machine"]}
+    if "defaults" in data:
+        validated(Subsystem, data["defaults"], document, ("defaults",))
+        if isinstance(subsystems := data.get("subsystems"), Block):
+            for name, own in subsystems.items():
+                subsystems[name] = _with_defaults(own, data["defaults"])
+    return data
+
+
+def _with_defaults(own: Any, defaults: Block) -> Any:
+    if not isinstance(own, Block):
+        return own
+    merged = Block({**defaults, **own})
+    merged.lines = {**defaults.lines, **own.lines}
+    return merged
+
+
+def _profiles(document: Document, file: ProjectFile) -> dict[str, Profile]:
+    profiles = {}
+    for name, device in file.devices.items():
+        if device.connector not in DEFAULT_PORTS:
+            known = [*DEFAULT_PORTS, *installed_names(CONNECTORS_GROUP)]
+            require(document, ("devices", name, "connector"), device.connector, known, "connector")
+        elif device.profile:
+            try:
+                profiles[name] = load_profile(device.profile, beside(document.path, device.profile))
+            except InputError as problem:
+                raise document.error(("devices", name, "profile"), str(problem)) from None
+    return profiles
+
+
+def _with_samples(document: Document, name: str, function: Function) -> Function:
+    barrier = function.passive_barrier
+    if not barrier or not barrier.samples:
+        return function
+    samples = barrier.samples
+    if samples.file:
+        samples = read_samples(beside(document.path, samples.file))
+    if len(samples.times) < 3 or len(set(samples.times)) < 2:
+        raise document.error(
+            ("functions", name, "passive_barrier", "samples"),
+            "a distribution needs at least three measured times that are not all equal. Add more.",
+        )
+    return function.model_copy(update={"passive_barrier": barrier.model_copy(update={"samples": samples})})

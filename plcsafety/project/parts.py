@@ -1,0 +1,116 @@
+"""Parts, and the figures that parts and library entries share."""
+
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, WithJsonSchema, model_validator
+
+from plcsafety.project.model import KeyProblem, Model
+from plcsafety.project.quantities import (
+    Count,
+    Day,
+    Duration,
+    Flag,
+    Fraction,
+    Integer,
+    Interval,
+    Names,
+    Rate,
+    Text,
+    integer,
+    spelled,
+)
+
+
+def _without(prefix: str, text: str) -> str:
+    return re.sub(rf"^{prefix}[\s._]*", "", text.strip(), flags=re.IGNORECASE)
+
+
+Sil = Annotated[
+    int,
+    spelled(lambda text: integer(_without("SIL(?: ?CL)?", text))),
+    Field(ge=0, le=4),
+    WithJsonSchema({"type": ["integer", "string"], "minimum": 0, "maximum": 4}),
+]
+Pl = Annotated[Literal["a", "b", "c", "d", "e"], spelled(lambda text: _without("PL", text).lower())]
+Category = Annotated[
+    Literal["B", "1", "2", "3", "4"],
+    spelled(lambda text: _without("Cat(?:egory)?", text).upper()),
+    WithJsonSchema({"enum": ["B", "1", "2", "3", "4", 1, 2, 3, 4]}),
+]
+
+# The ways to state a dangerous failure rate. A part uses one of them.
+RATE_FAMILIES = (("lambda_du", "lambda_dd"), ("lambda_d",), ("lambda_total",), ("mttfd",), ("b10d",))
+
+
+def spelt(field: str) -> str:
+    """The key in the file for a field of `Figures`."""
+    return "lambda" if field == "lambda_total" else field
+
+
+class Figures(Model):
+    pfh: Rate | None = Field(None, description="Dangerous failures per hour of a ready-made subsystem")
+    pfd: Fraction | None = None
+    sil: Sil | None = Field(None, description="SIL claim limit")
+    pl: Pl | None = None
+    category: Category | None = None
+    hft: Annotated[Integer, Field(ge=0, le=2)] | None = None
+    lambda_du: Rate | None = None
+    lambda_dd: Rate | None = None
+    lambda_s: Rate | None = None
+    lambda_d: Rate | None = None
+    lambda_total: Rate | None = Field(None, alias="lambda")
+    dangerous_fraction: Fraction | None = None
+    mttfd: Interval | None = None
+    b10d: Count | None = None
+    dc: Fraction | None = Field(None, description="Diagnostic coverage, such as 0.99 or 99 %")
+    type: Annotated[Literal["A", "B"], spelled(lambda text: _without("type", text).upper())] | None = None
+    well_tried: Flag | None = None
+    response_time: Duration | None = None
+    mission_time: Interval | None = Field(None, description="How long the manufacturer's figures hold")
+
+    @model_validator(mode="after")
+    def _states_its_rate_once(self) -> Self:
+        given = self.model_fields_set
+        families = [next(key for key in family if key in given) for family in RATE_FAMILIES if given & {*family}]
+        if len(families) > 1:
+            first, second = map(spelt, families[:2])
+            raise KeyProblem(second, f"'{first}' and '{second}' both state the failure rate. Keep one")
+        if {"lambda_du", "dc"} <= given:
+            raise KeyProblem("dc", "lambda_du and lambda_dd already fix the coverage. Remove 'dc', or use lambda_d")
+        if {"lambda_total", "lambda_s"} <= given:
+            raise KeyProblem("lambda_s", "'lambda' with 'dangerous_fraction' already fixes it. Remove 'lambda_s'")
+        return self
+
+
+def _station(text: str) -> int | str:
+    return int(text) if re.fullmatch(r"\d{1,5}", text.strip(), re.ASCII) else text
+
+
+class Location(Model):
+    device: Text
+    station: Annotated[int | str, spelled(_station)] = Field(0, description="Number, or name in the export")
+    slot: Annotated[Integer, Field(ge=-255, le=65535)]
+
+
+class Part(Figures):
+    name: Text | None = None
+    component: Text | None = Field(None, description="Order number in the component database")
+    use: Names = Field((), description="Labels that pick the component's use case")
+    revision: Text | None = Field(None, description="The component's revision, such as V3.2")
+    at: Location | None = Field(None, description="Where the module is installed")
+    source: Text | None = Field(None, description="Where the part's own figures come from")
+    operations_per_year: Count | None = None
+    cycle_time: Interval | None = None
+    installed: Day | None = None
+    fault_signal: Text | None = None
+    cycles_signal: Text | None = None
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.operations_per_year and self.cycle_time:
+            raise KeyProblem("cycle_time", "give either operations_per_year or cycle_time")
+        if (self.use or self.revision) and not (self.component or self.at):
+            key = "use" if self.use else "revision"
+            raise KeyProblem(key, f"'{key}' picks among a component's figures. Add 'component' or 'at'")
+        return self

@@ -1,0 +1,110 @@
+"""A test held against its procedure's vocabulary and the project's signals."""
+
+from collections.abc import Callable
+from importlib.metadata import entry_points
+from typing import Any
+
+from plcsafety.errors import InputError
+from plcsafety.project import quantities
+from plcsafety.project.devices import Signal
+from plcsafety.project.project import ProjectFile
+from plcsafety.project.references import require, require_signal
+from plcsafety.project.signals import fitted
+from plcsafety.project.tests import BUILT_IN, OPTIONS, Test, Vocabulary, required_limits
+from plcsafety.reading.values import number
+from plcsafety.reading.yaml import Document, Key
+
+PROCEDURES_GROUP = "plcsafety.procedures"
+_PARSERS: dict[str, Callable[[str], float]] = {
+    "duration": quantities.positive(quantities.duration),
+    "speed": quantities.positive(quantities.speed),
+    "length": quantities.positive(quantities.length),
+    "number": number,
+}
+
+
+def installed(group: str, name: str) -> Any:
+    """What an installed package registered under `name`. A project file can only name it."""
+    entry = next(iter(entry_points(group=group, name=name)))
+    try:
+        return entry.load()
+    except Exception as cause:
+        raise InputError(f"the plugin '{name}' ({entry.value}) does not load: {cause}. Reinstall it.") from None
+
+
+def installed_names(group: str) -> list[str]:
+    return sorted(entry_points(group=group).names)
+
+
+def vocabulary_of(procedure: str) -> Vocabulary:
+    return BUILT_IN.get(procedure) or installed(PROCEDURES_GROUP, procedure).vocabulary
+
+
+def resolve_test(document: Document, file: ProjectFile, signals: dict[str, Signal], name: str) -> Test:
+    test, at = file.tests[name], ("tests", name)
+    if test.procedure not in BUILT_IN:
+        known = [*BUILT_IN, *installed_names(PROCEDURES_GROUP)]
+        require(document, (*at, "procedure"), test.procedure, known, "procedure")
+    require(document, (*at, "function"), test.function, file.functions, "function")
+    vocabulary = vocabulary_of(test.procedure)
+    for option in OPTIONS:
+        if option in test.model_fields_set and option not in vocabulary.options:
+            raise document.error((*at, option), f"the {test.procedure} procedure has no '{option}'. Remove it.")
+    _check_roles(document, at, test, vocabulary, signals)
+    for check, reason in test.waive.items():
+        require(document, (*at, "waive", check), check, vocabulary.checks, "check")
+        if not reason.strip():
+            raise document.error((*at, "waive", check), "a waiver needs its reason. Say why it cannot be provoked.")
+    prepare = {}
+    for signal, value in test.prepare.items():
+        key = (*at, "prepare", signal)
+        require(document, key, signal, signals, "signal")
+        if signal in test.drive.values():
+            raise document.error(key, f"'{signal}' is driven by this test, so it cannot also be held. Remove one.")
+        try:
+            prepare[signal] = fitted(signals[signal], file.devices[signals[signal].device], value)
+        except ValueError as problem:
+            raise document.error(key, f"{problem}.") from None
+    return test.model_copy(update={"limits": _limits(document, at, test, vocabulary), "prepare": prepare})
+
+
+def _check_roles(document: Document, at: Key, test: Test, vocabulary: Vocabulary, signals: dict[str, Signal]) -> None:
+    for section, roles in (("drive", test.drive), ("observe", test.observe)):
+        role_of: dict[str, str] = {}
+        for role, signal in roles.items():
+            key = (*at, section, role)
+            require(document, key, role, vocabulary.roles, "role")
+            require_signal(document, key, signal, signals, analog=role in vocabulary.analog)
+            if section == "drive" and role in vocabulary.outputs:
+                raise document.error(key, f"'{role}' is the machine's answer. Move it to 'observe'.")
+            if role in vocabulary.outputs and signal in test.drive.values():
+                raise document.error(key, f"'{signal}' is driven by this test. Observe the machine's own signal.")
+            if role_of.setdefault(signal, role) != role:
+                raise document.error(key, f"'{signal}' already plays '{role_of[signal]}'. Give each role its own.")
+    if test.arrangement == "two-sensor" and (
+        test.signals.keys() & {"sensor_3", "sensor_4"} or "direction" in test.model_fields_set
+    ):
+        raise document.error(
+            (*at, "arrangement"), "sensor_3, sensor_4 and direction need four-parallel or four-sequential."
+        )
+    if "guard_clear" in test.signals and test.signals.keys() & {"channel_1", "channel_2"}:
+        raise document.error(at, "give either guard_clear, or channel_1 and channel_2.")
+
+
+def _limits(document: Document, at: Key, test: Test, vocabulary: Vocabulary) -> dict[str, float]:
+    limits = {}
+    for limit, text in test.limits.items():
+        key = (*at, "limits", limit)
+        require(document, key, limit, vocabulary.limits, "limit")
+        try:
+            limits[limit] = _PARSERS[vocabulary.limits[limit]](str(text))
+        except ValueError as problem:
+            raise document.error(key, f"{problem}.") from None
+    for limit in required_limits(test, vocabulary):
+        if limit not in limits:
+            raise document.error((*at, "limits"), f"the limit '{limit}' is missing. Add it.")
+    if limits.get("reset_min_time", 0) >= limits.get("reset_max_time", float("inf")):
+        raise document.error((*at, "limits", "reset_max_time"), "it must be longer than reset_min_time.")
+    if test.restart == "automatic" and limits.keys() & {"reset_min_time", "reset_max_time"}:
+        raise document.error((*at, "restart"), "an automatic restart has no reset pulse. Remove the reset limits.")
+    return limits

@@ -1,0 +1,120 @@
+"""The project file as a whole."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field, WithJsonSchema
+
+from plcsafety.project.devices import Device, Signal
+from plcsafety.project.functions import Function, Method, Subsystem
+from plcsafety.project.model import Model
+from plcsafety.project.parts import Part
+from plcsafety.project.profiles import Profile
+from plcsafety.project.quantities import YEAR, Count, Integer, Interval, Names, Text
+from plcsafety.project.tests import Test
+from plcsafety.reading.yaml import Document, Key
+
+FORMAT_VERSION = 1
+
+
+class Operation(Model):
+    days_per_year: Annotated[Count, Field(le=366)]
+    hours_per_day: Annotated[Count, Field(le=24)]
+
+
+class ProjectFile(Model):
+    """A plcsafety project."""
+
+    plcsafety: Annotated[Integer, WithJsonSchema({"const": FORMAT_VERSION})] = Field(description="Format version")
+    name: Text | None = None
+    machine: Annotated[dict[str, Any], WithJsonSchema({"type": ["object", "string"]})] = Field(
+        {}, description="Free details for the report; `serial` identifies the machine in the log"
+    )
+    method: Method = "iec61508"
+    mission_time: Interval = 20 * YEAR
+    operation: Operation | None = None
+    libraries: Names = Field((), description="VDMA 66413, YAML, CSV or XLSX component libraries")
+    annex_k: Text | None = Field(None, description="Your own copy of ISO 13849-1 Table K.1, as CSV or XLSX")
+    defaults: Subsystem = Field(Subsystem(), description="Subsystem keys that apply unless a subsystem has its own")
+    devices: dict[str, Device] = {}
+    signals: dict[str, Signal] = {}
+    parts: dict[str, Part] = {}
+    subsystems: dict[str, Subsystem] = {}
+    functions: dict[str, Function] = {}
+    tests: dict[str, Test] = {}
+
+
+@dataclass(frozen=True)
+class Project:
+    """A loaded project: defaults are merged, tags resolved, and every name refers to something."""
+
+    document: Document
+    file: ProjectFile
+    devices: Mapping[str, Device]
+    profiles: Mapping[str, Profile]  # by device
+    signals: Mapping[str, Signal]
+    functions: Mapping[str, Function]
+    tests: Mapping[str, Test]
+
+    @property
+    def path(self) -> Path:
+        return self.document.path
+
+    @property
+    def name(self) -> str:
+        return self.file.name or self.path.stem
+
+    @property
+    def parts(self) -> Mapping[str, Part]:
+        return self.file.parts
+
+    @property
+    def subsystems(self) -> Mapping[str, Subsystem]:
+        return self.file.subsystems
+
+    @property
+    def machine_id(self) -> str:
+        """What tells this machine's records from those of its twin."""
+        return str(self.file.machine.get("serial") or self.name)
+
+    @cached_property
+    def digest(self) -> str:
+        """SHA-256 of the content, so that comments and line ends do not count."""
+        return hashlib.sha256(json.dumps(self.document.root, sort_keys=True).encode()).hexdigest()
+
+    def resolve(self, relative: str) -> Path:
+        return beside(self.path, relative)
+
+    def cite(self, key: Key) -> str:
+        return f"{self.path.name}:{self.document.line(key)}"
+
+    def parts_of(self, function: str) -> tuple[str, ...]:
+        """Every part that the function depends on, test channels included."""
+        found: list[str] = []
+        for link in self.functions[function].chain:
+            subsystem = self.subsystems.get(link)
+            found += (*subsystem.parts, *subsystem.test_channel) if subsystem else (link,)
+        return tuple(dict.fromkeys(found))
+
+    def devices_of(self, function: str) -> tuple[str, ...]:
+        """The devices that hold the function's parts."""
+        places = (self.parts[part].at for part in self.parts_of(function))
+        return tuple(dict.fromkeys(place.device for place in places if place))
+
+    def interval_of(self, test: str) -> float:
+        """The test's own interval, else the shortest proof test interval of its function, else a year."""
+        if own := self.tests[test].interval:
+            return own
+        chain = self.functions[self.tests[test].function].chain
+        settings = [self.subsystems.get(link, self.file.defaults) for link in chain]
+        return min((s.proof_test_interval for s in settings if s.proof_test_interval), default=YEAR)
+
+
+def beside(file: Path, relative: str) -> Path:
+    """A path written in `file`. Backslashes count as separators, so projects move between systems."""
+    return file.parent / relative.replace("\\", "/")

@@ -1,0 +1,183 @@
+"""Field types. Durations are seconds, rates are per hour, lengths are millimetres."""
+
+import re
+from collections.abc import Callable, Mapping
+from datetime import date
+from functools import lru_cache
+from typing import Annotated, Any, TypeVar
+
+from pydantic import BeforeValidator, WithJsonSchema
+
+from plcsafety.reading.values import is_truth, number, shown, truth
+
+HOUR = 3600.0
+DAY = 24 * HOUR
+YEAR = 8760 * HOUR
+HOURS_PER_YEAR = 8760.0
+
+TIME_UNITS = {
+    "ms": 1e-3,
+    "s": 1.0,
+    "min": 60.0,
+    "h": HOUR,
+    "d": DAY,
+    **dict.fromkeys(("month", "months"), YEAR / 12),
+    **dict.fromkeys(("a", "y", "year", "years"), YEAR),
+}
+LENGTH_UNITS = {"": 1.0, "mm": 1.0, "cm": 10.0, "m": 1000.0}
+SPEED_UNITS = {"": 1.0, "mm/s": 1.0, "cm/s": 10.0, "m/s": 1000.0, "mm/min": 1 / 60, "m/min": 1000 / 60}
+_RATE_UNITS = {"": 1.0, "/h": 1.0, "1/h": 1.0, "fit": 1e-9}
+_QUANTITY = re.compile(r"(.*?[\d.,])(?:\s+(1/h)|\s*([a-df-z/%µ][a-z/ ]*))?", re.IGNORECASE)
+_LARGEST = 1e15  # far past any real figure, and products of a few stay finite
+T = TypeVar("T")
+
+
+def tidy(value: float) -> float:
+    """Drop the noise of a unit conversion, so that equal quantities are equal numbers."""
+    return float(f"{value:.14g}")
+
+
+def _split(text: str) -> tuple[str, str]:
+    match = _QUANTITY.fullmatch(text.strip()) if len(text) < 100 else None
+    if not match:
+        return text, ""
+    return match[1], (match[2] or match[3] or "").replace(" ", "").casefold()
+
+
+def _amount(text: str, thousands: str = ",") -> float:
+    value = number(text, thousands=thousands)
+    if value < 0:
+        raise ValueError(f"{shown(text)} is negative, which is impossible here. Check the sign")
+    if value > _LARGEST or 0 < value < 1e-30:
+        raise ValueError(f"{shown(text)} is beyond any real figure. Check the exponent")
+    return value
+
+
+def _scaled(text: str, units: Mapping[str, float], what: str, example: str) -> float:
+    digits, unit = _split(text)
+    # 8.760 h is a year to some and under nine hours to others.
+    value = _amount(digits, ",." if unit in ("h", "fit") else ",")
+    if unit not in units:
+        known = " ".join(name for name in units if name)
+        problem = f"has the unknown unit '{unit}'" if unit else "needs a unit"
+        raise ValueError(f"the {what} {shown(text)} {problem}. Write it like '{example}' (units: {known})")
+    return tidy(value * units[unit])
+
+
+def duration(text: str) -> float:
+    return _scaled(text, TIME_UNITS, "duration", "8 h")
+
+
+def rate(text: str) -> float:
+    return _scaled(text, _RATE_UNITS, "rate", "250 fit")
+
+
+def length(text: str) -> float:
+    return _scaled(text, LENGTH_UNITS, "length", "30 mm")
+
+
+def speed(text: str) -> float:
+    return _scaled(text, SPEED_UNITS, "speed", "5 mm/s")
+
+
+def fraction(text: str) -> float:
+    digits, unit = _split(text)
+    if unit not in ("", "%"):
+        raise ValueError(f"{shown(text)} is not a fraction. Write it like 0.99 or 99 %")
+    value = _amount(digits)
+    if unit == "%":
+        value = tidy(value / 100)
+    elif 1 < value <= 100:
+        raise ValueError(f"a bare {digits} is not a fraction. Write {value / 100:g} or {value:g} %")
+    if value > 1:
+        raise ValueError(f"{shown(text)} is above 100 %, which is impossible. Write it like 0.99 or 99 %")
+    return value
+
+
+def count(text: str) -> float:
+    return _amount(text, ",.")
+
+
+def integer(text: str) -> int:
+    if not re.fullmatch(r"[+-]?\d{1,18}|0[xX][0-9a-fA-F]{1,16}", text.strip(), re.ASCII):
+        raise ValueError(f"{shown(text)} is not a whole number. Write it like 3")
+    return int(text, 16 if "x" in text.lower() else 10)
+
+
+def day(text: str) -> date:
+    try:
+        parsed = date.fromisoformat(text.strip().removesuffix("T00:00:00"))
+    except ValueError:
+        raise ValueError(f"{shown(text)} is not a date. Write it like 2026-03-31") from None
+    if not 1950 <= parsed.year <= 2999:
+        raise ValueError(f"{shown(text)} is not a plausible date. Check the year")
+    return parsed
+
+
+def signal_value(text: str) -> bool | float:
+    return truth(text) if is_truth(text) and not text.strip().isdigit() else number(text)
+
+
+def positive(parse: Callable[[str], float]) -> Callable[[str], float]:
+    def parse_positive(text: str) -> float:
+        value = parse(text)
+        if value == 0:
+            raise ValueError(f"{shown(text)} is zero. Give a value above zero")
+        return value
+
+    return parse_positive
+
+
+def spelled(parse: Callable[[str], T]) -> BeforeValidator:
+    """A validator that reads one typed value. Large files repeat their values, so it remembers them."""
+    remembered = lru_cache(maxsize=4096)(parse)
+
+    def validate(value: object) -> T:
+        if not isinstance(value, str):
+            raise ValueError("a single value belongs here, not a list, a mapping or nothing")
+        return remembered(value)
+
+    return BeforeValidator(validate)
+
+
+def any_case() -> BeforeValidator:
+    return spelled(lambda text: text.strip().lower())
+
+
+def _schema(*types: str, **more: Any) -> WithJsonSchema:
+    return WithJsonSchema({"type": list(types) if len(types) > 1 else types[0], **more})
+
+
+def _as_list(value: object) -> object:
+    return [value] if isinstance(value, str) else value
+
+
+_DURATION = _schema("string", pattern=rf"[0-9.,]\s*({'|'.join(TIME_UNITS)})$")
+_NUMERIC = _schema("number", "string")
+TEXT_SCHEMA = _schema("string", "number", "boolean")
+
+Text = Annotated[str, TEXT_SCHEMA]
+Duration = Annotated[float, spelled(duration), _DURATION]
+Interval = Annotated[float, spelled(positive(duration)), _DURATION]
+Rate = Annotated[float, spelled(rate), _NUMERIC]
+Fraction = Annotated[float, spelled(fraction), _NUMERIC]
+Count = Annotated[float, spelled(positive(count)), _NUMERIC]
+Number = Annotated[float, spelled(number), _NUMERIC]
+Length = Annotated[float, spelled(positive(length)), _NUMERIC]
+Integer = Annotated[int, spelled(integer)]
+Flag = Annotated[bool, spelled(truth)]
+Day = Annotated[date, spelled(day)]
+SignalValue = Annotated[bool | float, spelled(signal_value)]
+Names = Annotated[
+    tuple[Text, ...],
+    BeforeValidator(_as_list),
+    WithJsonSchema({"type": ["array", "string", "number"], "items": {"type": ["string", "number", "boolean"]}}),
+]
+
+
+def show_duration(seconds: float) -> str:
+    """In the largest unit that gives a plain number."""
+    for unit, least in (("a", YEAR), ("d", 3 * DAY), ("h", HOUR), ("min", 120.0), ("s", 1.0)):
+        if seconds >= least:
+            return f"{seconds / TIME_UNITS[unit]:.4g} {unit}"
+    return f"{seconds * 1000:.4g} ms"

@@ -1,0 +1,87 @@
+"""Every name in a project refers to something, and structures fit together."""
+
+from collections.abc import Collection, Iterable
+
+from plcsafety.errors import suggest
+from plcsafety.project.devices import Signal
+from plcsafety.project.functions import Subsystem
+from plcsafety.project.project import ProjectFile
+from plcsafety.reading.yaml import Document, Key
+
+
+def require(document: Document, key: Key, name: str, known: Collection[str], what: str) -> None:
+    if name not in known:
+        raise document.error(key, f"no {what} '{name}'. {suggest(name, known)}")
+
+
+def require_signal(document: Document, key: Key, name: str, signals: dict[str, Signal], *, analog: bool) -> None:
+    require(document, key, name, signals, "signal")
+    if signals[name].is_bool == analog:
+        wanted = "a number" if analog else "a bool"
+        raise document.error(key, f"this must be {wanted}, and '{name}' is a {signals[name].type}. Check its type.")
+
+
+def check_references(document: Document, file: ProjectFile, signals: dict[str, Signal]) -> None:
+    for name, device in file.devices.items():
+        for key, analog in (("signature", True), ("safety_mode", False)):
+            if signal := getattr(device.inventory, key):
+                require_signal(document, ("devices", name, "inventory", key), signal, signals, analog=analog)
+    _check_parts(document, file, signals)
+    for name, subsystem in file.subsystems.items():
+        _check_subsystem(document, file, name, subsystem)
+    links = file.parts.keys() | file.subsystems.keys()
+    for name, function in file.functions.items():
+        key = ("functions", name, "chain")
+        parts: list[str] = []
+        for link in function.chain:
+            require(document, key, link, links, "part or subsystem")
+            parts += (link, *file.subsystems[link].parts) if link in file.subsystems else (link,)
+        _refuse_repeats(document, key, parts)
+
+
+def _check_parts(document: Document, file: ProjectFile, signals: dict[str, Signal]) -> None:
+    for name, part in file.parts.items():
+        if part.at:
+            require(document, ("parts", name, "at", "device"), part.at.device, file.devices, "device")
+            if isinstance(part.at.station, str) and not file.devices[part.at.device].inventory.file:
+                raise document.error(
+                    ("parts", name, "at", "station"),
+                    "a station has a name only in a hardware export. Give its number, or add inventory.file.",
+                )
+        if part.fault_signal:
+            require(document, ("parts", name, "fault_signal"), part.fault_signal, signals, "signal")
+        if part.cycles_signal:
+            require_signal(document, ("parts", name, "cycles_signal"), part.cycles_signal, signals, analog=True)
+
+
+def _check_subsystem(document: Document, file: ProjectFile, name: str, subsystem: Subsystem) -> None:
+    at = ("subsystems", name)
+    if name in file.parts:
+        raise document.error(at, f"'{name}' is also the name of a part. Rename one of them.")
+    for key, parts in (("channels", subsystem.parts), ("test_channel", subsystem.test_channel)):
+        for part in parts:
+            require(document, (*at, key), part, file.parts, "part")
+    _refuse_repeats(document, (*at, "channels"), (*subsystem.parts, *subsystem.test_channel))
+    if subsystem.markov:
+        return
+    count = len(subsystem.channels)
+    if count == 0:
+        raise document.error((*at, "channels"), "the subsystem has no channels. List them, or draw a markov chain.")
+    if subsystem.architecture and int(subsystem.architecture[-1]) != count:
+        raise document.error(
+            (*at, "channels"),
+            f"{subsystem.architecture} has {subsystem.architecture[-1]} channel(s), and {count} are listed. "
+            "Parts in series go in a list of their own: [[a, b]].",
+        )
+    if count > 1 and not subsystem.architecture and not subsystem.category:
+        raise document.error(at, "say how the channels vote. Add 'architecture' or 'category'.")
+    if subsystem.route == "2H" and not subsystem.field_data:
+        raise document.error((*at, "route"), "Route 2H rests on field experience. Name it under 'field_data'.")
+
+
+def _refuse_repeats(document: Document, key: Key, names: Iterable[str]) -> None:
+    seen: set[str] = set()
+    for name in names:
+        if name in seen:
+            raise document.error(key, f"'{name}' appears twice. Each physical item, or use of one, is its own part.")
+        seen.add(name)

@@ -1,0 +1,106 @@
+"""Signals made ready for use: tags looked up, types settled, safe values checked."""
+
+import struct
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+
+from plcsafety.project.addresses import ModbusAddress, S7Address, SignalType, modbus_address, s7_address
+from plcsafety.project.devices import Device, Signal
+from plcsafety.project.model import KeyProblem
+from plcsafety.project.profiles import Profile
+from plcsafety.project.project import beside
+from plcsafety.project.references import require
+from plcsafety.project.tags import look_up, read_tags
+from plcsafety.reading.yaml import Document
+
+_PARSERS = {"s7": s7_address, "modbus": modbus_address}
+_CODES = {"int": "h", "uint": "H", "dint": "i", "udint": "I", "real": "f"}
+
+
+def resolve_signals(
+    document: Document, signals: Mapping[str, Signal], devices: Mapping[str, Device], profiles: Mapping[str, Profile]
+) -> dict[str, Signal]:
+    tags_in = cache(read_tags)
+    resolved = {}
+    for name, signal in signals.items():
+        require(document, ("signals", name, "device"), signal.device, devices, "device")
+        device, profile = devices[signal.device], profiles.get(signal.device)
+        try:
+            if signal.tag:
+                address, kind = look_up(tags_in(_tag_file(document.path, device)), signal.tag)
+                signal = signal.model_copy(update={"address": address, "type": signal.type or kind})
+            resolved[name] = _settled(signal, device, profile)
+        except ValueError as problem:
+            key = problem.key if isinstance(problem, KeyProblem) else "tag" if signal.tag else "address"
+            raise document.error(("signals", name, key), f"{str(problem).removesuffix('.')}.") from None
+    _refuse_rival_safe_values(document, resolved, devices)
+    return resolved
+
+
+def _tag_file(project: Path, device: Device) -> Path:
+    file = device.tags or device.inventory.file
+    if not file or file.lower().endswith(".cfg"):
+        raise ValueError("its device has no tags. Give the device 'tags: FILE' or an AutomationML inventory file")
+    return beside(project, file)
+
+
+def _address(signal: Signal, device: Device) -> S7Address | ModbusAddress | None:
+    parse = _PARSERS.get(device.connector)
+    return parse(signal.address) if parse else None
+
+
+def _settled(signal: Signal, device: Device, profile: Profile | None) -> Signal:
+    address = _address(signal, device)
+    kind: SignalType = signal.type or (address.types[0] if address else "bool")
+    if address and kind not in address.types:
+        raise KeyProblem("type", f"{signal.address} cannot hold a {kind}. It fits: {', '.join(address.types)}")
+    if isinstance(address, ModbusAddress) and address.number == 0xFFFF and kind in ("dint", "udint", "real"):
+        raise KeyProblem("type", f"a {kind} takes two registers, and 65535 is the last. Check the address")
+    if kind == "bool" and signal.scale != 1:
+        raise KeyProblem("scale", "a bool has no scale. Remove it")
+    if kind != "bool" and signal.invert:
+        raise KeyProblem("invert", "only a bool can be inverted. Use a negative scale")
+    times = (signal.update_time, device.update_time, profile.update_time if profile else 0.0)
+    signal = signal.model_copy(update={"type": kind, "update_time": next(t for t in times if t is not None)})
+    if signal.safe is None:
+        return signal
+    if address and not address.writable:
+        raise KeyProblem("safe", f"{signal.address} cannot be written, so it has no safe value. Remove 'safe'")
+    try:
+        return signal.model_copy(update={"safe": fitted(signal, device, signal.safe)})
+    except ValueError as problem:
+        raise KeyProblem("safe", str(problem)) from None
+
+
+def fitted(signal: Signal, device: Device, value: bool | float) -> bool | float:
+    """`value` as the signal's type, if the signal can hold it."""
+    if signal.is_bool:
+        if value not in (0, 1):
+            raise ValueError(f"{value:g} does not fit a bool. Write true or false")
+        return bool(value)
+    if isinstance(value, bool):
+        raise ValueError(f"a {signal.type} needs a number, not true or false")
+    address, code = _address(signal, device), _CODES[signal.type or "real"]
+    if isinstance(address, S7Address) and address.size == 1:
+        code = {"h": "b", "H": "B"}[code]
+    try:
+        struct.pack(f">{code}", value / signal.scale if code == "f" else round(value / signal.scale))
+    except (struct.error, OverflowError):
+        raise ValueError(f"{value:g} does not fit a {signal.type} at scale {signal.scale:g}") from None
+    return value
+
+
+def _refuse_rival_safe_values(
+    document: Document, signals: Mapping[str, Signal], devices: Mapping[str, Device]
+) -> None:
+    first: dict[object, tuple[str, float]] = {}
+    for name, signal in signals.items():
+        if signal.safe is not None:
+            place = signal.device, _address(signal, devices[signal.device]) or signal.address
+            wire = float(signal.safe != signal.invert) if signal.is_bool else signal.safe / signal.scale
+            other, others_wire = first.setdefault(place, (name, wire))
+            if wire != others_wire:
+                raise document.error(
+                    ("signals", name, "safe"), f"'{other}' has the same address and another safe value. Keep one."
+                )

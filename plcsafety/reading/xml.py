@@ -1,0 +1,56 @@
+"""XML without entities, within bounds, and without namespaces in its tags."""
+
+import re
+from pathlib import Path
+from xml.etree.ElementTree import Element, ParseError, TreeBuilder
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import DefusedXMLParser
+
+from plcsafety.errors import InputError
+from plcsafety.reading import limits
+from plcsafety.reading.text import decode, read_bytes
+from plcsafety.reading.yaml import collector_paused
+
+_DECLARED = re.compile(rb"<\?xml[^>]*encoding=[\"']([\w-]+)")
+_DECLARATION = re.compile(r"\s*<\?xml[^>]*\?>")
+
+
+class _BoundedBuilder(TreeBuilder):
+    def __init__(self, path: Path) -> None:
+        super().__init__()
+        self._path = path
+        self._depth = 0
+
+    def start(self, tag: str, attrs: dict[str, str]) -> Element:  # type: ignore[override]
+        self._depth += 1
+        if self._depth > limits.DEPTH:
+            raise InputError(f"{self._path}: nested more than {limits.DEPTH} levels deep. Export it again.")
+        return super().start(tag.rpartition("}")[2], attrs)
+
+    def end(self, tag: str) -> Element:
+        self._depth -= 1
+        return super().end(tag.rpartition("}")[2])
+
+
+def read_xml(path: Path) -> Element:
+    data = read_bytes(path, limits.XML_BYTES)
+    declared = _DECLARED.match(data)
+    text = decode(data, path, declared[1].decode("ascii") if declared else None)
+    del data
+    # Counted before anything is built, so that a refusal costs no memory.
+    if text.count("<") - text.count("</") + text.count('="') + text.count("='") > limits.XML_NODES:
+        raise InputError(f"{path}: more than {limits.XML_NODES:,} elements and attributes. Export less at once.")
+    declaration = _DECLARATION.match(text)
+    parser = DefusedXMLParser(target=_BoundedBuilder(path))
+    try:
+        with collector_paused():
+            parser.feed(text[declaration.end() :] if declaration else text)
+            root: Element = parser.close()
+    except DefusedXmlException:
+        raise InputError(f"{path}: it declares XML entities, which are not allowed. Export it again.") from None
+    except ParseError as cause:
+        raise InputError(
+            f"{path}:{cause.position[0]}: not well-formed XML ({cause}). Download or export it again."
+        ) from None
+    return root

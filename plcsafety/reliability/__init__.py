@@ -1,0 +1,1 @@
+"""PFH, PFD, SIL and PL. Pure calculation: no sockets, clocks or files."""

@@ -1,0 +1,159 @@
+"""A project's functions, each rated against its requirement."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+
+from plcsafety.components.database import Database
+from plcsafety.findings import Finding, doubt, note, ranked
+from plcsafety.inventory import Export, Survey
+from plcsafety.project.functions import METHODS
+from plcsafety.project.project import Project
+from plcsafety.project.quantities import HOUR
+from plcsafety.reliability import barrier, wear
+from plcsafety.reliability.annex_k import AnnexK
+from plcsafety.reliability.installation import Installation, examine
+from plcsafety.reliability.link import Link, UnfitData
+from plcsafety.reliability.links import Links
+from plcsafety.reliability.parts import RatedPart, rate_part
+from plcsafety.reliability.rating import Rating, Verdict, bound_of, rate_chain, rate_guard, unrated
+from plcsafety.reliability.results import Assessment, FunctionResult
+from plcsafety.reliability.worksheet import Missing, Worksheet
+
+_BISECTIONS = 16  # finds the interval to 0.02 %
+
+
+def rate_parts(
+    project: Project, database: Database, installation: Installation, survey: Survey | None, today: date
+) -> dict[str, RatedPart]:
+    parts = {}
+    for name, declared in project.parts.items():
+        module = installation.modules.get(name)
+        part = rate_part(project, database, name, module.order_number if module else None)
+        if survey and declared.cycles_signal in survey.values:
+            part = wear.with_counted_cycles(part, survey.values[declared.cycles_signal], today)
+        parts[name] = part
+    return parts
+
+
+def assess_project(
+    project: Project,
+    database: Database,
+    exports: Mapping[str, Export],
+    survey: Survey | None,
+    annex_k: Callable[[], AnnexK],
+    *,
+    method: str,
+    compare: bool,
+    today: date,
+) -> Assessment:
+    installation = examine(project, database, exports, survey)
+    parts = rate_parts(project, database, installation, survey, today)
+    replacements = [due for part in parts.values() if (due := wear.replacement(part))]
+    links = Links(project, parts, annex_k)
+    results = []
+    for name in project.functions:
+        found = installation.touching(project, name)
+        found += (finding for part in project.parts_of(name) for finding in parts[part].findings)
+        rater = _Rater(project, name, links, found)
+        results.append(rater.result(method, compare=compare))
+    findings = [finding for result in results for finding in result.findings]
+    findings += filter(None, (wear.replacement_finding(due, today) for due in replacements))
+    findings += (*installation.findings, *database.findings)
+    if not results:
+        findings.append(doubt("data-missing", project.name, "The project has no function yet. Add one to 'functions'."))
+    if survey and survey.simulated:
+        findings.append(note("simulated", project.name, "The devices are simulators. This is no evidence for a machine."))
+    return Assessment(method, tuple(results), ranked(findings), tuple(replacements), installation, survey)
+
+
+def _overruled(verdict: Verdict, findings: Iterable[Finding]) -> Verdict:
+    for finding in findings:
+        if finding.severity == "error":
+            return "not-met"
+        if finding.doubt and verdict == "met":
+            verdict = "unknown"
+    return verdict
+
+
+class _Rater:
+    """One function, under any method and proof test interval."""
+
+    def __init__(self, project: Project, name: str, links: Links, found: list[Finding]) -> None:
+        self._project, self._name, self._links, self._found = project, name, links, found
+        self._function = project.functions[name]
+        self._low = self._function.demand == "low"
+        self._sheet = Worksheet()
+        self._guard: barrier.Guard | Missing | None = None
+        if self._function.passive_barrier:
+            try:
+                self._guard = barrier.guard(project, name, self._function.passive_barrier, self._sheet)
+            except Missing as missing:
+                self._guard = missing
+
+    def _chain(self, method: str) -> tuple[Link, ...]:
+        return tuple(self._links.get(link, method, self._low) for link in self._function.chain)
+
+    def _rate(self, chain: Sequence[Link], sheet: Worksheet | None = None) -> Rating:
+        if self._guard is None:
+            return rate_chain(self._name, self._function, chain)
+        if isinstance(self._guard, Missing):
+            return unrated(self._name, self._guard)
+        return rate_guard(self._name, self._function, chain, self._guard, sheet or Worksheet())
+
+    def result(self, method: str, *, compare: bool) -> FunctionResult:
+        chain = self._chain(method)
+        rating = self._rate(chain, self._sheet)
+        # A part with no data already has its own finding, which says more than "give its pfh".
+        explained = {finding.subject for finding in self._found if finding.code == "module-unknown"}
+        findings = [*self._found, *self._sheet.findings, *(f for link in chain for f in link.findings)]
+        findings += (gap for gap in rating.gaps if gap.subject not in explained)
+        guard = self._guard if isinstance(self._guard, barrier.Guard) else None
+        return FunctionResult(
+            self._name,
+            _overruled(rating.verdict, findings),
+            self._function,
+            rating,
+            chain,
+            ranked(findings) if findings else (),
+            self._longest_interval(chain, method),
+            tuple(self._sheet.steps.values()),
+            guard.active_pfh_needed(bound_of(self._function)) if guard else None,
+            self._compared() if compare else None,
+        )
+
+    def _compared(self) -> dict[str, Rating]:
+        """Every method for which the data suffice."""
+        ratings = {}
+        for method in METHODS:
+            try:
+                chain = self._chain(method)
+            except UnfitData:
+                continue
+            rating = self._rate(chain)
+            findings = [*self._found, *(finding for link in chain for finding in link.findings)]
+            if (rating.pfd if self._low else rating.pfh) is not None:
+                ratings[method] = replace(rating, verdict=_overruled(rating.verdict, findings))
+        return ratings
+
+    def _longest_interval(self, chain: Sequence[Link], method: str) -> float | None:
+        """The longest one interval, for all its calculated links, at which the figures still meet it."""
+        if not any(link.uses_interval for link in chain):
+            return None
+
+        def meets(interval: float) -> bool:
+            varied = [
+                self._links.get(link.id, method, self._low, interval) if link.uses_interval else link for link in chain
+            ]
+            return self._rate(varied).verdict == "met"
+
+        short, long = HOUR, self._project.file.mission_time
+        if meets(long):
+            return long
+        if long <= short or not meets(short):
+            return None
+        for _ in range(_BISECTIONS):
+            middle = math.sqrt(short * long)
+            short, long = (middle, long) if meets(middle) else (short, middle)
+        return short
