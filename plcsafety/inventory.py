@@ -40,17 +40,25 @@ class Diagnostic:
 
 @dataclass(frozen=True, slots=True)
 class Inventory:
-    """One reading of a device. `complete` says that a slot which is not listed is empty."""
+    """One reading of a device. `complete` says that a slot which is neither listed nor `unread` is empty."""
 
     state: State = "unknown"
     modules: tuple[Module, ...] = ()
     complete: bool = False
+    unread: frozenset[Place] = frozenset()
     safety_mode: bool | None = None
     signature: str | None = None
     diagnostics: tuple[Diagnostic, ...] = ()
     details: Mapping[str, str] = field(default_factory=dict)
     simulated: bool = False
     findings: tuple[Finding, ...] = ()
+
+    def at(self, place: Place) -> Module | None:
+        """The module there, one with the status `missing` for an empty slot, or None if that is not known."""
+        listed = next((module for module in self.modules if module.place == place), None)
+        if listed is None and self.complete and place not in self.unread:
+            return Module(*place, None, "missing")
+        return listed
 
 
 @dataclass(frozen=True, slots=True)

@@ -130,6 +130,12 @@ class Profile(Model):
     faults: tuple[Fault, ...] = ()
     watchdog: Watchdog | None = None
 
+    @model_validator(mode="after")
+    def _signature_is_hex(self) -> Self:
+        if self.signature and self.signature.format != "hex":
+            raise KeyProblem("signature", "a signature is compared as hex digits. Add 'format: hex'")
+        return self
+
 
 def load_profile(name: str, own_file: Path) -> Profile:
     """A bundled profile by `name`, else the user's `own_file`."""

@@ -60,7 +60,6 @@ def examine(project: Project, database: Database, exports: Mapping[str, Export],
     placed = {name: part for name, part in project.parts.items() if part.at}
     places = {name: _place(project, name, part, exports) for name, part in placed.items()}
     configured = {name: {m.place: m for m in export.modules} for name, export in exports.items()}
-    installed = {name: {m.place: m for m in inventory.modules} for name, inventory in inventories.items()}
     modules: dict[str, Module] = {}
     part_findings: dict[str, tuple[Finding, ...]] = {}
     for name, part in placed.items():
@@ -69,9 +68,9 @@ def examine(project: Project, database: Database, exports: Mapping[str, Export],
         slot = _Slot(name, show_place(device, place), part.component, exports.get(device))
         planned = configured.get(device, {}).get(place)
         if device in inventories:
-            module, findings = slot.live(inventories[device], installed[device].get(place), planned)
+            module, findings = slot.live(inventories[device], inventories[device].at(place), planned)
         else:
-            module, findings = planned, slot.offline(planned)
+            module, findings = planned, list(slot.offline(planned))
         part_findings[name] = tuple(findings)
         if module:
             modules[name] = module
@@ -127,8 +126,8 @@ class _Slot:
 
     def live(
         self, inventory: Inventory, module: Module | None, planned: Module | None
-    ) -> tuple[Module | None, Iterator[Finding] | list[Finding]]:
-        if (module and module.status == "missing") or (module is None and inventory.complete):
+    ) -> tuple[Module | None, list[Finding]]:
+        if module and module.status == "missing":
             return None, [error("module-missing", self.part, f"{self.where} is empty. Fit the module, or correct 'at'.")]
         if module is None:
             return None, [] if any(f.doubt for f in inventory.findings) else [self._unseen("does not list")]

@@ -1,0 +1,1 @@
+"""Talking to devices, and reading hardware exports."""

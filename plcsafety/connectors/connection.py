@@ -1,0 +1,105 @@
+"""A named device with logical values, whichever connector is behind it."""
+
+import math
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from typing import TypeVar
+
+from plcsafety.connectors.protocol import Connector, Reader, Watched
+from plcsafety.errors import DeviceError, RefusedError
+from plcsafety.inventory import Export, Inventory, Value
+from plcsafety.project.devices import Device, Signal
+from plcsafety.project.loader import CONNECTORS_GROUP
+from plcsafety.project.procedures import installed
+from plcsafety.project.profiles import Profile
+
+T = TypeVar("T")
+
+
+def _connector(device: Device, profile: Profile | None, export: Export | None) -> Connector:
+    """Built-in names come first, so no plugin can stand in for one. Each is imported when it is needed."""
+    if device.connector == "s7":
+        from plcsafety.connectors.s7.connector import S7Connector
+
+        return S7Connector(device, export)
+    if device.connector == "modbus":
+        from plcsafety.connectors.modbus.connector import ModbusConnector
+
+        return ModbusConnector(device, profile)
+    plugin: Connector = installed(CONNECTORS_GROUP, device.connector)(device)
+    return plugin
+
+
+class Connection:
+    def __init__(self, name: str, device: Device, profile: Profile | None = None, export: Export | None = None) -> None:
+        self.name, self.device = name, device
+        self._parts = device, profile, export
+        self._made: Connector | None = None
+
+    @property
+    def _connector(self) -> Connector:
+        if self._made is None:
+            self._made = _connector(*self._parts)
+        return self._made
+
+    def _failure(self, cause: Exception) -> DeviceError:
+        kind = RefusedError if isinstance(cause, RefusedError) else DeviceError
+        what = str(cause) if isinstance(cause, DeviceError) else f"its connector failed with {cause!r}."
+        return kind(f"{self.name} ({self.device.endpoint}): {what}")
+
+    def _call(self, action: Callable[[], T]) -> T:
+        try:
+            return action()
+        except Exception as cause:  # a plugin can raise anything, and none of it is an answer
+            raise self._failure(cause) from cause
+
+    def inventory(self) -> Inventory:
+        return self._call(lambda: self._connector.inventory())
+
+    def reader(self, signals: Mapping[str, Signal]) -> Reader:
+        read_wire = self._call(lambda: self._connector.reader(signals))
+        inverted = [name for name, signal in signals.items() if signal.invert]
+        scaled = [(name, signal.scale) for name, signal in signals.items() if not signal.is_bool]
+
+        def read() -> dict[str, Value]:
+            try:
+                values = read_wire()
+                if len(values) != len(signals):
+                    raise DeviceError("it returned other signals than were asked for.")
+                for name in inverted:
+                    values[name] = not values[name]
+                for name, scale in scaled:
+                    values[name] = value = values[name] * scale
+                    if not math.isfinite(value):
+                        raise DeviceError(f"'{name}' is not a number. Check its type, address and word_order.")
+            except Exception as cause:
+                raise self._failure(cause) from cause
+            return values
+
+        return read
+
+    def write(self, signal: Signal, value: Value) -> None:
+        if signal.safe is None:
+            raise DeviceError(f"{self.name}: {signal.address} has no 'safe' value, so it is never written.")
+        if signal.is_bool:
+            wire: Value = bool(value) != signal.invert
+        else:
+            wire = value / signal.scale if signal.type == "real" else round(value / signal.scale)
+        self._call(lambda: self._connector.write(signal, wire))
+
+    @property
+    def watchdog_timeout(self) -> float | None:
+        return self._connector.watchdog_timeout if isinstance(self._connector, Watched) else None
+
+    def feed_watchdog(self) -> None:
+        if isinstance(self._connector, Watched):
+            self._call(self._connector.feed_watchdog)
+
+    def stop_watchdog(self) -> None:
+        if isinstance(self._connector, Watched):
+            self._call(self._connector.stop_watchdog)
+
+    def close(self) -> None:
+        if self._made is not None:
+            with suppress(Exception):
+                self._made.close()

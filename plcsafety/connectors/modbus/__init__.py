@@ -1,0 +1,1 @@
+"""Modbus TCP, RTU over TCP and serial RTU, on pymodbus."""

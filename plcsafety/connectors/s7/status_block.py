@@ -1,0 +1,91 @@
+"""The status block, in which a PLC program lists what is installed."""
+
+import struct
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from plcsafety.connectors.s7.lists import text, version
+from plcsafety.errors import RefusedError
+from plcsafety.inventory import Module, Status
+
+HEADER = struct.Struct(">4sHHIB3x")  # mark, heartbeat, count, signature, safety mode
+ENTRY = struct.Struct(">HH20s16s4sBB2x")  # station, slot, order number, serial, firmware, flags, DIAG
+MARK = b"PSI1"
+MOST_MODULES = 256
+FLAGS = ("present", "faulty", "PASS_OUT", "QBAD", "ACK_REQ")
+
+_HEARTBEAT_PATIENCE = 1.0
+_ATTEMPTS = 5
+_FLAG_WORDS = {
+    "faulty": "the module reports a fault",
+    "PASS_OUT": "PASS_OUT: it is passivated",
+    "QBAD": "QBAD: substitute values are in use",
+    "ACK_REQ": "ACK_REQ: it waits for acknowledgement",
+}
+# Recalled, not confirmed.
+_DIAG_WORDS = {
+    0: "timeout seen by the module",
+    1: "module or channel fault",
+    2: "CRC or sequence error seen by the module",
+    4: "timeout seen by the CPU",
+    5: "sequence error seen by the CPU",
+    6: "CRC error seen by the CPU",
+}
+
+
+class Stale(Exception):
+    """The block is there, but cannot be taken for current."""
+
+
+@dataclass(frozen=True, slots=True)
+class StatusBlock:
+    signature: str | None
+    safety_mode: bool | None
+    modules: tuple[Module, ...]
+
+
+def read_status_block(read: Callable[[int, int], bytes], db: int) -> StatusBlock:
+    """`read(start, size)` takes as many requests as it needs, so the block is read until two readings agree."""
+    mark, first_beat, count, *_ = HEADER.unpack(read(0, HEADER.size))
+    if mark != MARK:
+        raise RefusedError(f"DB{db} is not a status block: it does not start with PSI1. Check 'db', and call the FB.")
+    deadline = time.perf_counter() + _HEARTBEAT_PATIENCE
+    while HEADER.unpack(read(0, HEADER.size))[1] == first_beat:
+        if time.perf_counter() > deadline:
+            raise Stale(f"The heartbeat in DB{db} has stood for 1 s. Check that the CPU runs and calls the FB.")
+        time.sleep(0.005)
+    previous = None
+    for _ in range(_ATTEMPTS):
+        if count > MOST_MODULES:
+            raise RefusedError(f"DB{db} claims {count} modules, and a status block holds {MOST_MODULES}. Check it.")
+        data = read(0, HEADER.size + count * ENTRY.size)
+        content = data[:4] + data[6:]
+        if content == previous and HEADER.unpack_from(data)[2] == count:
+            return decode(data)
+        previous, count = content, HEADER.unpack_from(data)[2]
+    raise Stale(f"DB{db} kept changing while it was read. Wait until the modules have settled, and try again.")
+
+
+def decode(data: bytes) -> StatusBlock:
+    _, _, _, signature, mode = HEADER.unpack_from(data)
+    modules = tuple(_module(*entry) for entry in ENTRY.iter_unpack(data[HEADER.size :]))
+    if len({module.place for module in modules}) < len(modules):
+        raise Stale("The status block lists one slot twice. Check the stations and slots given to the FB.")
+    return StatusBlock(f"{signature:08X}", {1: True, 2: False}.get(mode), modules)
+
+
+def _module(station: int, slot: int, number: bytes, serial: bytes, firmware: bytes, bits: int, diag: int) -> Module:
+    flags = {name for bit, name in enumerate(FLAGS) if bits >> bit & 1}
+    details = [words for name, words in _FLAG_WORDS.items() if name in flags]
+    details += (f"DIAG: {_DIAG_WORDS.get(bit, f'bit {bit}')}" for bit in range(8) if diag >> bit & 1)
+    status: Status = "ok"
+    if "present" not in flags:
+        status = "missing"
+    elif "faulty" in flags:
+        status = "fault"
+    elif flags - {"present"}:
+        status = "passivated"
+    return Module(
+        station, slot, text(number), status, "status-db", text(serial), version(firmware), details=tuple(details)
+    )

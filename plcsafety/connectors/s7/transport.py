@@ -1,0 +1,201 @@
+"""One S7 connection, on python-snap7's protocol and ISO layers.
+
+Its `Client` is left out: it has no working timeout, hides the CPU's reason for a refusal, and
+returns a status list cut short when a fragment fails.
+"""
+
+import socket
+import struct
+from collections.abc import Callable
+from contextlib import suppress
+from time import perf_counter
+from typing import Any, TypeVar
+
+from snap7.connection import ISOTCPConnection
+from snap7.datatypes import S7Area, S7WordLen
+from snap7.error import S7Error
+from snap7.s7protocol import S7Protocol
+
+from plcsafety.connectors import network
+from plcsafety.errors import DeviceError, RefusedError
+from plcsafety.project.devices import Device
+
+T = TypeVar("T")
+_AREAS = {"DB": S7Area.DB, "I": S7Area.PE, "Q": S7Area.PA, "M": S7Area.MK, "P": 0x80}
+_USERDATA, _SUCCESS, _NOT_PERMITTED = 7, 0xFF, 0x8104
+_READ_OVERHEAD = 18
+_MOST_FRAGMENTS = 1000
+_PUT_GET = (
+    "the CPU does not permit PUT/GET (error 0x8104). In TIA Portal, open the CPU's properties, Protection & "
+    "Security, Connection mechanisms, and tick 'Permit access with PUT/GET communication from remote partner'."
+)
+_OPTIMISED = "untick 'Optimized block access' in the block's attributes in TIA Portal, then compile and download"
+
+
+class _IsoConnection(ISOTCPConnection):
+    def __init__(self, connection: socket.socket, device: Device) -> None:
+        super().__init__(device.host or "", device.tcp_port, remote_tsap=0x100 | device.rack << 5 | device.slot)
+        self._connection, self._pending = connection, b""
+        self.deadline = 0.0
+        self.timed_out = False
+
+    def _tcp_connect(self) -> None:
+        self.socket = self._connection
+
+    def _recv_exact(self, size: int) -> bytes:
+        try:
+            while len(self._pending) < size:
+                self._pending += network.receive(self._connection, self.deadline)
+        except TimeoutError:
+            self.timed_out = True
+            raise
+        data, self._pending = self._pending[:size], self._pending[size:]
+        return data
+
+
+class S7Transport:
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self._protocol = S7Protocol()
+        self._iso: _IsoConnection | None = None
+        self._pdu_size = 0
+
+    def close(self) -> None:
+        if self._iso:
+            with suppress(OSError):
+                self._iso.disconnect()
+        self._iso = None
+
+    def _connected(self, deadline: float) -> _IsoConnection:
+        if self._iso:
+            return self._iso
+        device = self._device
+        hint = "the CPU is powered and has this address"
+        iso = _IsoConnection(network.connect(device.host or "", device.tcp_port, device.timeout, hint), device)
+        iso.deadline = deadline
+        try:
+            iso.connect(device.timeout)
+            reply = self._round_trip(iso, self._protocol.build_setup_communication_request(1, 1, 960))
+            self._pdu_size = min(int(self._protocol.parse_response(reply)["parameters"]["pdu_length"]), 960)
+            if self._pdu_size < 64:
+                raise ValueError
+        except (S7Error, OSError, LookupError, TypeError, ValueError, struct.error):
+            iso.disconnect()
+            if iso.timed_out:
+                raise self._timeout() from None
+            raise DeviceError(
+                f"no CPU accepted the connection at rack {device.rack}, slot {device.slot}. Check 'rack' and 'slot': "
+                "an S7-1200/1500 is in slot 1, an S7-300 in slot 2, and an S7-400 where HW Config shows it."
+            ) from None
+        self._iso = iso
+        return iso
+
+    def _timeout(self) -> DeviceError:
+        return DeviceError(
+            f"it timed out: no reply within {self._device.timeout:g} s. Check the network and that this is an "
+            "S7 port, or raise 'timeout'."
+        )
+
+    @staticmethod
+    def _round_trip(iso: _IsoConnection, request: bytes) -> bytes:
+        iso.send_data(request)
+        while (reply := iso.receive_data())[4:6] != request[4:6]:
+            pass  # an answer to an earlier request; the deadline ends this
+        return reply
+
+    def _exchange(self, build: Callable[[], bytes], subject: str, take: Callable[[dict[str, Any]], T]) -> T:
+        """One request, sent once. After anything but a clean answer the connection is dropped."""
+        deadline = perf_counter() + self._device.timeout
+        iso = self._connected(deadline)
+        iso.deadline = deadline
+        try:
+            reply = self._round_trip(iso, build())
+            _raise_refusal(reply, subject)
+            return take(self._protocol.parse_response(reply))
+        except RefusedError:
+            raise
+        except (S7Error, OSError, LookupError, TypeError, AttributeError, ValueError, struct.error) as cause:
+            self.close()
+            if iso.timed_out:
+                raise self._timeout() from None
+            raise DeviceError(f"the connection broke, or the reply was garbled ({cause}). Check the network.") from None
+        except BaseException:
+            self.close()
+            raise
+
+    def largest_read(self) -> int:
+        self._connected(perf_counter() + self._device.timeout)
+        return self._pdu_size - _READ_OVERHEAD
+
+    def read(self, area: str, db: int, start: int, size: int) -> bytes:
+        """At most `largest_read` bytes."""
+
+        def take(response: dict[str, Any]) -> bytes:
+            self._protocol.extract_read_data(response, S7WordLen.BYTE, size)
+            return bytes(response["data"]["data"])
+
+        code: Any = _AREAS[area]
+        subject = f"DB{db} up to byte {start + size - 1}" if db else f"{area} up to byte {start + size - 1}"
+        return self._exchange(
+            lambda: self._protocol.build_read_request(code, db, start, S7WordLen.BYTE, size), subject, take
+        )
+
+    def write(self, area: str, db: int, byte: int, bit: int | None, data: bytes) -> None:
+        """A bit is written as a bit: writing its byte back could undo the PLC's change to a neighbour."""
+        code: Any = _AREAS[area]
+        start, length = (byte, S7WordLen.BYTE) if bit is None else (byte * 8 + bit, S7WordLen.BIT)
+        self._exchange(
+            lambda: self._protocol.build_write_request(code, db, start, length, data),
+            f"DB{db} byte {byte}" if db else f"{area} byte {byte}",
+            self._protocol.check_write_response,
+        )
+
+    def status_list(self, list_id: int, index: int = 0) -> list[bytes]:
+        """The records of a system status list. Empty if the CPU refuses it or it does not add up."""
+
+        def take(response: dict[str, Any]) -> tuple[bytes, dict[str, int]]:
+            self._protocol.check_userdata_response(response, 4, 1)
+            return bytes(response["data"]["data"]), response["parameters"]
+
+        def next_fragment() -> bytes:
+            return self._protocol.build_userdata_followup_request(4, 1, parameters["sequence_number"])
+
+        try:
+            data, parameters = self._exchange(lambda: self._protocol.build_read_szl_request(list_id, index), "", take)
+            for _ in range(_MOST_FRAGMENTS):
+                if not parameters["last_data_unit"]:
+                    break
+                more, parameters = self._exchange(next_fragment, "", take)
+                data += more
+        except RefusedError:
+            return []
+        if len(data) < 8 or parameters["last_data_unit"]:
+            return []
+        answered, _, length, count = struct.unpack_from(">4H", data)
+        if answered & 0xFF != list_id & 0xFF or length == 0 or len(data) - 8 < length * count:
+            return []
+        return [data[8 + n * length : 8 + (n + 1) * length] for n in range(count)]
+
+
+def _raise_refusal(reply: bytes, subject: str) -> None:
+    """Read the reason from the raw reply: the library reports most of these as a truncated item."""
+    if reply[1] == _USERDATA:
+        if any(reply[20:22]) or reply[22] != _SUCCESS:
+            raise RefusedError("the CPU has no such status list.")
+        return
+    if code := reply[10] << 8 | reply[11]:
+        if code == _NOT_PERMITTED:
+            raise RefusedError(_PUT_GET)
+        raise RefusedError(f"the CPU refused {subject} (error 0x{code:04X}). Check its protection level.")
+    if reply[14] == _SUCCESS:
+        return
+    is_block = subject.startswith("DB")
+    if reply[14] == 0x05 and is_block:
+        remedy = f"the block is too short, or optimised. Check its length, or {_OPTIMISED}"
+    elif reply[14] == 0x0A and is_block:
+        remedy = f"the block does not exist, or is optimised. Check its number, or {_OPTIMISED}"
+    elif reply[14] == 0x03:
+        remedy = "access is denied. Check the CPU's protection level, and that PUT/GET is permitted"
+    else:
+        remedy = "no such address. Check it against the hardware configuration"
+    raise RefusedError(f"cannot access {subject} (code 0x{reply[14]:02X}): {remedy}.")
