@@ -1,0 +1,82 @@
+"""Read a safety PLC, rate its safety functions, test them, and keep the records.
+
+The names in `__all__` are the public interface. The modules behind them may change.
+"""
+
+from typing import TYPE_CHECKING
+
+from plcsafety.lazy import lazy_exports
+from plcsafety.version import __version__
+
+if TYPE_CHECKING:
+    from plcsafety.api.assessing import assess
+    from plcsafety.api.catalogue import find_components
+    from plcsafety.api.filing import due, export_records, export_trace, merge_logs, open_log
+    from plcsafety.api.judging import judge
+    from plcsafety.api.reporting import write_report
+    from plcsafety.api.scanning import scan
+    from plcsafety.api.simulating import simulate
+    from plcsafety.api.starting import init_project
+    from plcsafety.api.testing import run_tests
+    from plcsafety.checks import Check
+    from plcsafety.connectors.protocol import Connector
+    from plcsafety.errors import DeviceError, InputError, LogAlteredError, PlcSafetyError
+    from plcsafety.inventory import Inventory, Module
+    from plcsafety.project.devices import Device, Signal
+    from plcsafety.project.loader import load_project
+    from plcsafety.project.project import Project
+    from plcsafety.trace import Bracket
+
+__all__ = [
+    "Bracket",
+    "Check",
+    "Connector",
+    "Device",
+    "DeviceError",
+    "InputError",
+    "Inventory",
+    "LogAlteredError",
+    "Module",
+    "PlcSafetyError",
+    "Project",
+    "Signal",
+    "__version__",
+    "assess",
+    "due",
+    "export_records",
+    "export_trace",
+    "find_components",
+    "init_project",
+    "judge",
+    "load_project",
+    "merge_logs",
+    "open_log",
+    "run_tests",
+    "scan",
+    "simulate",
+    "write_report",
+]
+
+if not TYPE_CHECKING:
+    __getattr__ = lazy_exports(
+        __name__,
+        {
+            "plcsafety.api.assessing": "assess",
+            "plcsafety.api.catalogue": "find_components",
+            "plcsafety.api.filing": "due export_records export_trace merge_logs open_log",
+            "plcsafety.api.judging": "judge",
+            "plcsafety.api.reporting": "write_report",
+            "plcsafety.api.scanning": "scan",
+            "plcsafety.api.simulating": "simulate",
+            "plcsafety.api.starting": "init_project",
+            "plcsafety.api.testing": "run_tests",
+            "plcsafety.checks": "Check",
+            "plcsafety.connectors.protocol": "Connector",
+            "plcsafety.errors": "DeviceError InputError LogAlteredError PlcSafetyError",
+            "plcsafety.inventory": "Inventory Module",
+            "plcsafety.project.devices": "Device Signal",
+            "plcsafety.project.loader": "load_project",
+            "plcsafety.project.project": "Project",
+            "plcsafety.trace": "Bracket",
+        },
+    )

@@ -18,14 +18,28 @@ from plcsafety.reading.text import fold
 from plcsafety.reading.yaml import Document, Key, read_yaml
 
 _FIGURES = {spelt(field) for field in Figures.model_fields}
-_NUMBER_HEADINGS = ("ordernumber", "partnumber", "articlenumber", "bestellnummer", "artikelnummer", "mlfb", "component")
+_NUMBER_HEADINGS = (
+    "ordernumber",
+    "partnumber",
+    "articlenumber",
+    "bestellnummer",
+    "artikelnummer",
+    "mlfb",
+    "component",
+)
 _HEADINGS = {
     **{fold(key): key for key in (*_FIGURES, "name", "manufacturer", "source", "kind", "labels", "revision", "remark")},
     **dict.fromkeys((*_NUMBER_HEADINGS, "orderno", "partno"), "order_number"),
     **{f"λ{suffix}": f"lambda_{suffix}" for suffix in ("d", "du", "dd", "s")},
     **dict.fromkeys(("use", "usecase"), "labels"),
-    **{"pfhd": "pfh", "pfdavg": "pfd", "silcl": "sil", "cat": "category", "kategorie": "category"},
-    **{"bezeichnung": "name", "hersteller": "manufacturer", "quelle": "source"},
+    "pfhd": "pfh",
+    "pfdavg": "pfd",
+    "silcl": "sil",
+    "cat": "category",
+    "kategorie": "category",
+    "bezeichnung": "name",
+    "hersteller": "manufacturer",
+    "quelle": "source",
 }
 _UNITLESS = ("", "-", "1", "cycles", "operations")
 
@@ -74,7 +88,12 @@ def _component(entry: Entry, place: str, manufacturer: str = "", source: str | N
         if entry.kind == "safety"
     )
     return Component(
-        entry.order_number, entry.name, entry.manufacturer or manufacturer, cited(entry.source), entry.kind, uses
+        entry.order_number,
+        entry.name,
+        entry.manufacturer or manufacturer,
+        cited(entry.source),
+        entry.kind,
+        uses,
     )
 
 

@@ -46,7 +46,9 @@ def _read_device(project: Project, name: str, exports: Mapping[str, Export]) -> 
     source = project.devices[name].inventory
     wanted = [source.signature, source.safety_mode]
     wanted += (signal for part in project.parts.values() for signal in (part.fault_signal, part.cycles_signal))
-    signals = {signal: project.signals[signal] for signal in wanted if signal and project.signals[signal].device == name}
+    signals = {
+        signal: project.signals[signal] for signal in wanted if signal and project.signals[signal].device == name
+    }
     with closing(connection_to(project, name, exports)) as connection:
         inventory = read_inventory(connection)
         if not signals or inventory.state in ("unreachable", "stop"):

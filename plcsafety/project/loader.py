@@ -8,16 +8,26 @@ from plcsafety.errors import InputError
 from plcsafety.project.devices import DEFAULT_PORTS
 from plcsafety.project.functions import Function, Subsystem
 from plcsafety.project.model import refuse_empty_values, validated
+from plcsafety.project.procedures import installed_names, resolve_test
 from plcsafety.project.profiles import Profile, load_profile
 from plcsafety.project.project import FORMAT_VERSION, Project, ProjectFile, beside
 from plcsafety.project.references import check_references, require
 from plcsafety.project.samples import read_samples
 from plcsafety.project.signals import resolve_signals
-from plcsafety.project.procedures import installed_names, resolve_test
 from plcsafety.reading.yaml import Block, Document, collector_paused, read_yaml
 
 CONNECTORS_GROUP = "plcsafety.connectors"
-_SECTIONS = ("machine", "libraries", "defaults", "devices", "signals", "parts", "subsystems", "functions", "tests")
+_SECTIONS = (
+    "machine",
+    "libraries",
+    "defaults",
+    "devices",
+    "signals",
+    "parts",
+    "subsystems",
+    "functions",
+    "tests",
+)
 
 
 def load_project(path: str | os.PathLike[str]) -> Project:

@@ -15,7 +15,7 @@ from plcsafety.project.functions import Function, Method, Subsystem
 from plcsafety.project.model import Model
 from plcsafety.project.parts import Part
 from plcsafety.project.profiles import Profile
-from plcsafety.project.quantities import YEAR, Count, Integer, Interval, Names, Text
+from plcsafety.project.quantities import YEAR, Count, Day, Integer, Interval, Names, Text
 from plcsafety.project.tests import Test
 from plcsafety.reading.yaml import Document, Key
 
@@ -37,6 +37,7 @@ class ProjectFile(Model):
     )
     method: Method = "iec61508"
     mission_time: Interval = 20 * YEAR
+    commissioned: Day | None = Field(None, description="When the mission time began")
     operation: Operation | None = None
     libraries: Names = Field((), description="VDMA 66413, YAML, CSV or XLSX component libraries")
     annex_k: Text | None = Field(None, description="Your own copy of ISO 13849-1 Table K.1, as CSV or XLSX")

@@ -19,7 +19,10 @@ _CODES = {"int": "h", "uint": "H", "dint": "i", "udint": "I", "real": "f"}
 
 
 def resolve_signals(
-    document: Document, signals: Mapping[str, Signal], devices: Mapping[str, Device], profiles: Mapping[str, Profile]
+    document: Document,
+    signals: Mapping[str, Signal],
+    devices: Mapping[str, Device],
+    profiles: Mapping[str, Profile],
 ) -> dict[str, Signal]:
     tags_in = cache(read_tags)
     resolved = {}
@@ -91,9 +94,7 @@ def fitted(signal: Signal, device: Device, value: bool | float) -> bool | float:
     return value
 
 
-def _refuse_rival_safe_values(
-    document: Document, signals: Mapping[str, Signal], devices: Mapping[str, Device]
-) -> None:
+def _refuse_rival_safe_values(document: Document, signals: Mapping[str, Signal], devices: Mapping[str, Device]) -> None:
     first: dict[object, tuple[str, float]] = {}
     for name, signal in signals.items():
         if signal.safe is not None:
@@ -102,5 +103,6 @@ def _refuse_rival_safe_values(
             other, others_wire = first.setdefault(place, (name, wire))
             if wire != others_wire:
                 raise document.error(
-                    ("signals", name, "safe"), f"'{other}' has the same address and another safe value. Keep one."
+                    ("signals", name, "safe"),
+                    f"'{other}' has the same address and another safe value. Keep one.",
                 )

@@ -7,7 +7,17 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import Field
 
 from plcsafety.project.model import Model
-from plcsafety.project.quantities import Duration, Integer, Interval, Length, Names, SignalValue, Text, any_case
+from plcsafety.project.quantities import (
+    Duration,
+    Integer,
+    Interval,
+    Length,
+    Names,
+    SignalValue,
+    Text,
+    any_case,
+    show_duration,
+)
 
 Restart = Annotated[Literal["manual", "automatic"], any_case()]
 Kind = Literal["duration", "speed", "length", "number"]
@@ -83,12 +93,27 @@ BUILT_IN = {
             **_RESET_LIMITS,
         },
         checks=(
-            *("unmuted-stop", "valid-passage", "single-sensor", "discrepancy", "muting-end", "muting-timeout"),
+            *(
+                "unmuted-stop",
+                "valid-passage",
+                "single-sensor",
+                "discrepancy",
+                "muting-end",
+                "muting-timeout",
+            ),
             *("rearm", *_RESTART_CHECKS, "lamp", "muting-enable", "override", "reset-pulse", "sequence"),
             "safety-distance",
         ),
         optional=frozenset(
-            {"sensor_3", "sensor_4", "muting_enable", "override", "muting_lamp", "max_override_time", *_RESET_LIMITS}
+            {
+                "sensor_3",
+                "sensor_4",
+                "muting_enable",
+                "override",
+                "muting_lamp",
+                "max_override_time",
+                *_RESET_LIMITS,
+            }
         ),
         options=("distance", "arrangement", "direction", "restart"),
     ),
@@ -143,3 +168,18 @@ def required_roles(test: Test, vocabulary: Vocabulary, present: set[str]) -> lis
     if "max_override_time" in test.limits and test.procedure == "muting":
         roles.add("override")
     return [role for role in vocabulary.roles if role in roles]
+
+
+def response_time(test: Test, vocabulary: Vocabulary) -> float:
+    """The shortest time that a recording must resolve."""
+    durations = [value for name, value in test.limits.items() if vocabulary.limits[name] == "duration"]
+    return float(test.limits.get("response_time") or min(durations, default=0.1))
+
+
+def show_limits(limits: Mapping[str, float], vocabulary: Vocabulary | None) -> str:
+    def shown(name: str, value: float) -> str:
+        kind = vocabulary.limits.get(name) if vocabulary else None
+        unit = {"speed": " mm/s", "length": " mm"}.get(kind or "", "")
+        return f"{name} {show_duration(value) if kind == 'duration' else f'{value:g}{unit}'}"
+
+    return ", ".join(shown(name, value) for name, value in limits.items())

@@ -64,8 +64,10 @@ def assess_project(
     if not results:
         findings.append(doubt("data-missing", project.name, "The project has no function yet. Add one to 'functions'."))
     if survey and survey.simulated:
-        findings.append(note("simulated", project.name, "The devices are simulators. This is no evidence for a machine."))
-    return Assessment(method, tuple(results), ranked(findings), tuple(replacements), installation, survey)
+        findings.append(
+            note("simulated", project.name, "The devices are simulators. This is no evidence for a machine.")
+        )
+    return Assessment(method, tuple(results), ranked(findings), tuple(replacements), installation, survey, parts)
 
 
 def _overruled(verdict: Verdict, findings: Iterable[Finding]) -> Verdict:

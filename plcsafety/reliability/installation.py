@@ -35,16 +35,18 @@ class Installation:
         return findings
 
 
-def _is_controller(project: Project, name: str) -> bool:
-    device = project.devices[name]
-    return bool(device.expect or device.inventory.model_fields_set or name in project.profiles)
+def controllers(project: Project) -> tuple[str, ...]:
+    """The devices that are set up to say what they hold or run."""
+    return tuple(
+        name
+        for name, device in project.devices.items()
+        if device.expect or device.inventory.model_fields_set or name in project.profiles
+    )
 
 
 def governing_devices(project: Project, function: str) -> tuple[str, ...]:
     """The devices that hold the function's parts. If it places none, any controller could run it."""
-    if placed := project.devices_of(function):
-        return placed
-    return tuple(name for name in project.devices if _is_controller(project, name)) or tuple(project.devices)
+    return project.devices_of(function) or controllers(project) or tuple(project.devices)
 
 
 def same_number(first: str, second: str) -> bool:
@@ -58,7 +60,7 @@ def show_place(device: str, place: Place) -> str:
 def examine(project: Project, database: Database, exports: Mapping[str, Export], survey: Survey | None) -> Installation:
     inventories = survey.inventories if survey else {}
     placed = {name: part for name, part in project.parts.items() if part.at}
-    places = {name: _place(project, name, part, exports) for name, part in placed.items()}
+    places = places_of(project, exports)
     configured = {name: {m.place: m for m in export.modules} for name, export in exports.items()}
     modules: dict[str, Module] = {}
     part_findings: dict[str, tuple[Finding, ...]] = {}
@@ -90,6 +92,10 @@ def examine(project: Project, database: Database, exports: Mapping[str, Export],
     return Installation(places, modules, part_findings, device_findings, tuple(others))
 
 
+def places_of(project: Project, exports: Mapping[str, Export]) -> dict[str, Place]:
+    return {name: _place(project, name, part, exports) for name, part in project.parts.items() if part.at}
+
+
 def _place(project: Project, name: str, part: Part, exports: Mapping[str, Export]) -> Place:
     assert part.at
     if isinstance(part.at.station, int):
@@ -99,7 +105,8 @@ def _place(project: Project, name: str, part: Part, exports: Mapping[str, Export
     if len(found) != 1:
         hint = "Give its number." if found else suggest(wanted, (station.name for station in stations))
         raise project.document.error(
-            ("parts", name, "at", "station"), f"the export has {len(found) or 'no'} stations named '{wanted}'. {hint}"
+            ("parts", name, "at", "station"),
+            f"the export has {len(found) or 'no'} stations named '{wanted}'. {hint}",
         )
     return found[0].number, part.at.slot
 
@@ -128,7 +135,9 @@ class _Slot:
         self, inventory: Inventory, module: Module | None, planned: Module | None
     ) -> tuple[Module | None, list[Finding]]:
         if module and module.status == "missing":
-            return None, [error("module-missing", self.part, f"{self.where} is empty. Fit the module, or correct 'at'.")]
+            return None, [
+                error("module-missing", self.part, f"{self.where} is empty. Fit the module, or correct 'at'.")
+            ]
         if module is None:
             return None, [] if any(f.doubt for f in inventory.findings) else [self._unseen("does not list")]
         findings = list(module_faults(self.part, self.where, module))

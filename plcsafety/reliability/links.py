@@ -55,7 +55,9 @@ class Links:
         try:
             if calculation.method in _CLOSED_FORMS:
                 return _CLOSED_FORMS[calculation.method](calculation)
-            from plcsafety.reliability import markov  # SciPy takes longer to import than most projects to assess
+            from plcsafety.reliability import (
+                markov,
+            )  # SciPy takes longer to import than most projects to assess
 
             return markov.drawn(calculation, settings.markov) if settings.markov else markov.generated(calculation)
         except Missing as missing:
@@ -79,6 +81,17 @@ def _declared(part: RatedPart) -> Link:
     category, hft = values.get("category"), values.get("hft")
     redundant = None if category is None and hft is None else category in ("3", "4") or bool(hft)
     figures = (("pfh", "/h"), ("pfd", ""))
-    steps = tuple(Step(key.upper(), Term(values[key]), unit, part.source(key)) for key, unit in figures if key in values)
-    link = Link(part.name, "declared", values.get("pfh"), values.get("pfd"), limit, redundant, lacks=lacks, steps=steps)
+    steps = tuple(
+        Step(key.upper(), Term(values[key]), unit, part.source(key)) for key, unit in figures if key in values
+    )
+    link = Link(
+        part.name,
+        "declared",
+        values.get("pfh"),
+        values.get("pfd"),
+        limit,
+        redundant,
+        lacks=lacks,
+        steps=steps,
+    )
     return replace(link, structure=f"Category {category}") if category else link

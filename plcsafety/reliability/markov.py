@@ -112,9 +112,7 @@ def generated(calculation: Calculation) -> Link:
     pfh, pfh_max = calculation.attempt("pfh", first_failure) or (None, None)
     pfd = calculation.attempt("pfd", unavailability)
     limit = calculation.attempt("limit", lambda: claim_limit(group))
-    return calculation.link(
-        group.architecture, pfh=pfh, pfd=pfd, limit=limit, redundant=group.hft > 0, pfh_max=pfh_max
-    )
+    return calculation.link(group.architecture, pfh=pfh, pfd=pfd, limit=limit, redundant=group.hft > 0, pfh_max=pfh_max)
 
 
 def drawn(calculation: Calculation, drawing: Chain) -> Link:

@@ -1,0 +1,41 @@
+"""Test procedures and the bench they run on. The names here are what a procedure plugin needs."""
+
+from typing import TYPE_CHECKING
+
+from plcsafety.lazy import lazy_exports
+
+if TYPE_CHECKING:
+    from plcsafety.project.tests import Test, Vocabulary
+    from plcsafety.trace import Trace
+    from plcsafety_rigs.bench import Bench, CannotGoOn, Scenario
+    from plcsafety_rigs.judging.tally import Tally
+    from plcsafety_rigs.judging.timeline import Line
+    from plcsafety_rigs.procedures import Procedure
+    from plcsafety_rigs.rig import Rig
+
+__all__ = [
+    "Bench",
+    "CannotGoOn",
+    "Line",
+    "Procedure",
+    "Rig",
+    "Scenario",
+    "Tally",
+    "Test",
+    "Trace",
+    "Vocabulary",
+]
+
+if not TYPE_CHECKING:
+    __getattr__ = lazy_exports(
+        __name__,
+        {
+            "plcsafety.project.tests": "Test Vocabulary",
+            "plcsafety.trace": "Trace",
+            "plcsafety_rigs.bench": "Bench CannotGoOn Scenario",
+            "plcsafety_rigs.judging.tally": "Tally",
+            "plcsafety_rigs.judging.timeline": "Line",
+            "plcsafety_rigs.procedures": "Procedure",
+            "plcsafety_rigs.rig": "Rig",
+        },
+    )

@@ -1,0 +1,1 @@
+"""Simulated devices, safety logic and plant, served over real sockets. Not a public interface."""

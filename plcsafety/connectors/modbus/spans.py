@@ -23,7 +23,9 @@ class Planner:
         for address, size, key in wanted:
             tables[address.table].append(Item(address.number, size, key))
         return [
-            (table, span) for table, items in tables.items() for span in plan(items, MOST_PER_READ[table], self._cuts[table])
+            (table, span)
+            for table, items in tables.items()
+            for span in plan(items, MOST_PER_READ[table], self._cuts[table])
         ]
 
     def split(self, table: Table, span: Span[K]) -> list[tuple[Table, Span[K]]]:

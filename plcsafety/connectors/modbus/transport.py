@@ -80,7 +80,11 @@ class ModbusTransport:
             reply = self._reply(wire, frame, began + self._device.timeout)
             if reply[0] == request.function_code | 0x80 and len(reply) == 2:
                 raise self._refusal(reply[1], subject)
-            if reply[0] != request.function_code or not reply.startswith(starts, 1) or size not in (None, len(reply) - 1):
+            if (
+                reply[0] != request.function_code
+                or not reply.startswith(starts, 1)
+                or size not in (None, len(reply) - 1)
+            ):
                 raise ValueError("it does not answer the request")
         except RefusedError:
             raise
@@ -93,7 +97,9 @@ class ModbusTransport:
                     f"{self._device.unit}), 'framing' and the line, or raise 'timeout'."
                 ) from None
             if isinstance(cause, OSError):
-                raise DeviceError("the connection broke. Check the network and the device's limit on clients.") from None
+                raise DeviceError(
+                    "the connection broke. Check the network and the device's limit on clients."
+                ) from None
             if isinstance(cause, ValueError | LookupError | struct.error):
                 raise DeviceError(f"the reply was garbled: {cause}. Check 'framing' and the line.") from None
             raise
@@ -127,7 +133,9 @@ class ModbusTransport:
         if code in _NO_SUCH_UNIT:
             return DeviceError(f"no device answers as unit {self._device.unit} (exception {code}). Check 'unit'.")
         reason = _REFUSALS.get(code, "look the code up in the device's manual")
-        return (IllegalRange if code in (2, 3) else RefusedError)(f"{subject} was refused (exception {code}): {reason}.")
+        return (IllegalRange if code in (2, 3) else RefusedError)(
+            f"{subject} was refused (exception {code}): {reason}."
+        )
 
     def read(self, table: Table, start: int, count: int) -> bytes:
         """Registers as big-endian words, or bits packed from the lowest."""

@@ -4,6 +4,7 @@ Its `Client` is left out: it has no working timeout, hides the CPU's reason for 
 returns a status list cut short when a fragment fails.
 """
 
+import logging
 import socket
 import struct
 from collections.abc import Callable
@@ -30,6 +31,8 @@ _PUT_GET = (
     "Security, Connection mechanisms, and tick 'Permit access with PUT/GET communication from remote partner'."
 )
 _OPTIMISED = "untick 'Optimized block access' in the block's attributes in TIA Portal, then compile and download"
+
+logging.getLogger("snap7").addHandler(logging.NullHandler())
 
 
 class _IsoConnection(ISOTCPConnection):

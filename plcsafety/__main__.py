@@ -1,0 +1,3 @@
+from plcsafety.cli import main
+
+main()

@@ -1,0 +1,75 @@
+"""A rig ready for one run: simulated or locked, surveyed, and connected."""
+
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from plcsafety.connectors.connection import Connection
+from plcsafety.connectors.survey import connection_to, survey
+from plcsafety.inventory import Export, Survey
+from plcsafety.project.project import Project
+from plcsafety.records.record import Evidence
+from plcsafety_rigs.arming import sole_driver
+from plcsafety_rigs.clock import Clock, RealClock
+from plcsafety_rigs.preflight import Mode
+
+if TYPE_CHECKING:
+    from plcsafety_simulators.plant import Plant
+    from plcsafety_simulators.traits import Traits
+
+EVIDENCE: Mapping[Mode, Evidence] = {
+    "simulate": "simulated",
+    "arm": "rig",
+    "guided": "guided",
+    "observe": "observed",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Site:
+    survey: Survey
+    connections: Mapping[str, Connection]
+    clock: Clock
+    evidence: Evidence
+    plant: "Plant | None"
+
+    @property
+    def unreachable(self) -> str | None:
+        """Why the run cannot begin."""
+        found = [self.survey.inventories[name] for name in self.connections]
+        return " ".join(each.findings[0].message for each in found if each.state == "unreachable") or None
+
+
+@contextmanager
+def site_for(
+    project: Project,
+    exports: Mapping[str, Export],
+    mode: Mode,
+    used: Collection[str],
+    also_read: Collection[str] = (),
+    tests: Collection[str] = (),
+    traits: "Traits | None" = None,
+) -> Iterator[Site]:
+    """`used` are the devices the run talks to. `tests` and `traits` make the simulated machine."""
+    names = [name for name in project.devices if name in used or name in also_read]
+    plant = None
+    with ExitStack() as stack:
+        if traits is not None:
+            from plcsafety.api.simulating import cell_of
+
+            cell = stack.enter_context(cell_of(project, names, tests, traits, stepped=True))
+            project, plant = cell.project, cell.plant
+        elif mode == "arm":
+            stack.enter_context(sole_driver(project.devices[name] for name in used))
+        found = survey(project, names, exports)
+        connections = {
+            name: stack.enter_context(closing(connection_to(project, name, exports))) for name in names if name in used
+        }
+        yield Site(
+            found,
+            connections,
+            plant or RealClock(),
+            "simulated" if found.simulated else EVIDENCE[mode],
+            plant,
+        )

@@ -1,0 +1,57 @@
+"""A run whose stimulus and judge are the user's own Python."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime
+
+from plcsafety.api.connecting import site_for
+from plcsafety.api.filing import Filing, Result
+from plcsafety.checks import Check, CheckVerdict
+from plcsafety.connectors.exports import exports_of
+from plcsafety.errors import DeviceError, StorageError
+from plcsafety.project.procedures import vocabulary_of
+from plcsafety.project.tests import response_time
+from plcsafety_rigs.bench import Bench
+from plcsafety_rigs.interrupts import Interrupts
+from plcsafety_rigs.preflight import Mode
+from plcsafety_rigs.recorder import Recorder
+from plcsafety_rigs.rig import Rig
+from plcsafety_rigs.session import Session
+from plcsafety_simulators.cell import simulated_tests
+from plcsafety_simulators.traits import Traits
+
+_VERDICTS: dict[bool | None, CheckVerdict] = {True: "pass", False: "fail", None: "inconclusive"}
+
+
+@contextmanager
+def custom_run(filing: Filing, name: str, traits: Traits | None, passed: Callable[[], bool | None]) -> Iterator[Rig]:
+    """Every signal of the project is recorded. Without `traits` the rig is real. `passed` says how the test went."""
+    project, tests = filing.project, simulated_tests(filing.project)
+    mode: Mode = "simulate" if traits else "arm"
+    used = {signal.device for signal in project.signals.values()}
+    response = min((response_time(t, vocabulary_of(t.procedure)) for t in project.tests.values()), default=0.1)
+    resets = {test.drive["reset"] for test in project.tests.values() if "reset" in test.drive}
+    resets |= {signal for signal in project.signals if "reset" in signal.lower()}
+    with (
+        site_for(project, exports_of(project), mode, used, (), tests, traits) as site,
+        Interrupts(raising=True) as interrupts,
+    ):
+        if site.unreachable:
+            raise DeviceError(site.unreachable)
+        began = datetime.now().astimezone()
+        recorder = Recorder(site.connections, project.signals, {}, site.clock, response)
+        session = Session(recorder, project.signals, resets, site.clock, interrupts, 2 * response)
+        bench = Bench(recorder, project.signals, {}, lambda role, value: None, interrupts)
+        rig = Rig(project, recorder, session, bench)
+        with session:
+            recorder.start()
+            yield rig
+        verdict = _VERDICTS[None if session.unsafe else passed()]
+        undecided = any(check.verdict == "inconclusive" for check in rig.measurements)
+        checks = (*rig.measurements, Check("assertions", "inconclusive" if undecided else verdict))
+        result = Result(name, site.evidence, checks, resolution=session.trace.resolution, unsafe=tuple(session.unsafe))
+        result = filing.file(result, session.trace, began, site.survey)
+    if session.unsafe:
+        raise DeviceError(f"THE RIG IS NOT KNOWN TO BE SAFE: {'; '.join(session.unsafe)}")
+    if not result.stored:
+        raise StorageError(result.findings[-1].message)

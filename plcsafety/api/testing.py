@@ -1,0 +1,176 @@
+"""Running a project's tests, and logging them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from datetime import datetime
+from typing import TYPE_CHECKING, get_args
+
+from plcsafety.api.connecting import EVIDENCE, Site, site_for
+from plcsafety.api.filing import Filing, LogChoice, Result, Run
+from plcsafety.api.inputs import File, ProjectLike, as_project, database_of, require_name
+from plcsafety.api.judging import Answers, answered
+from plcsafety.api.surveying import devices_behind
+from plcsafety.checks import Check
+from plcsafety.components.database import Database
+from plcsafety.connectors.exports import exports_of
+from plcsafety.errors import InputError
+from plcsafety.findings import Finding, ranked
+from plcsafety.inventory import Export, Value
+from plcsafety.project.procedures import vocabulary_of
+from plcsafety.project.project import Project
+from plcsafety.project.tests import BUILT_IN
+from plcsafety.reliability.installation import controllers, examine
+from plcsafety_rigs.bench import Hands
+from plcsafety_rigs.interrupts import Interrupts
+from plcsafety_rigs.preflight import Mode, preflight
+from plcsafety_rigs.runner import Progress, Setup, never_started, run_test
+
+if TYPE_CHECKING:
+    from plcsafety_simulators.traits import Traits
+
+
+def chosen_tests(project: Project, tests: Sequence[str]) -> list[str]:
+    for name in tests:
+        require_name(project, name, project.tests, "test")
+    if not project.tests:
+        raise InputError(f"{project.path}: the project has no tests. Add one under 'tests'.")
+    return list(dict.fromkeys(tests or project.tests))
+
+
+def run_tests(
+    project: ProjectLike,
+    tests: Sequence[str] = (),
+    *,
+    mode: Mode,
+    duration: float | None = None,
+    fault: str | None = None,
+    tester: str | None = None,
+    note: str = "",
+    log: LogChoice = None,
+    key: File | None = None,
+    answers: Answers | None = None,
+    tell: Callable[[str], None] = print,
+    progress: Callable[[Progress], None] | None = None,
+) -> Run:
+    """Run the named tests, or all, and log each unless `log` is False.
+
+    The mode "arm" moves the machine and does not ask. "observe" watches for `duration` seconds.
+    "guided" gives its instructions to `tell`. `fault` goes with "simulate".
+    """
+    loaded = as_project(project)
+    names = chosen_tests(loaded, [tests] if isinstance(tests, str) else tests)
+    if mode not in get_args(Mode):
+        raise InputError(f"no mode '{mode}'. Choose from: {', '.join(get_args(Mode))}.")
+    if (mode == "observe") != bool(duration and duration > 0):
+        raise InputError("--observe, and only that, takes a duration above zero, such as 8h.")
+    if fault and mode != "simulate":
+        raise InputError("--fault goes with --simulate.")
+    traits = None
+    if mode == "simulate":
+        from plcsafety.api.simulating import traits_for
+
+        traits = traits_for(loaded, fault, names)
+    campaign = Campaign(Filing(loaded, log, tester, note, key), mode, traits, duration or 0.0, tell, progress)
+    return campaign.run(names, answers)
+
+
+@dataclass(frozen=True, slots=True)
+class Campaign:
+    """Tests that are run the same way. `traits` is the simulated machine, if it is one."""
+
+    filing: Filing
+    mode: Mode
+    traits: "Traits | None" = None
+    duration: float = 0.0
+    tell: Callable[[str], None] = print
+    progress: Callable[[Progress], None] | None = None
+
+    def run(self, names: Sequence[str], answers: Answers | None = None) -> Run:
+        project = self.filing.project
+        for name in names:
+            preflight(project, name, self.mode)
+            if self.traits and project.tests[name].procedure not in BUILT_IN:
+                raise project.document.error(
+                    ("tests", name, "procedure"), "the simulators have no logic for it. Use a rig."
+                )
+        database, exports = database_of(project), exports_of(project)
+        # Nobody can look at the mounting of a simulated machine.
+        manual = {name: [] if self.traits else answered(project, name, answers) for name in names}
+        interrupts = Interrupts()
+
+        def run_one(name: str) -> Result:
+            return self._run_one(name, database, exports, interrupts, manual[name])
+
+        if self.mode == "observe" and not any(device.serial for device in project.devices.values()):
+            with (
+                interrupts,
+                ThreadPoolExecutor(len(names)) as pool,
+            ):  # all watch the same stretch of production
+                return Run(tuple(pool.map(run_one, names)), bool(interrupts.received))
+        results: list[Result] = []
+        for name in names:
+            if interrupts.received or any(result.unsafe for result in results):
+                skipped = never_started("an earlier test was interrupted, or left the rig unsafe.")
+                results.append(Result(name, EVIDENCE[self.mode], tuple(skipped.checks)))
+            else:
+                results.append(run_one(name))
+        return Run(tuple(results), bool(interrupts.received))
+
+    def _run_one(
+        self,
+        name: str,
+        database: Database,
+        exports: Mapping[str, Export],
+        interrupts: Interrupts,
+        manual: Sequence[Check],
+    ) -> Result:
+        project = self.filing.project
+        test, driving = project.tests[name], self.mode in ("arm", "simulate")
+        signals = [*test.signals.values(), *([*test.drive.values(), *test.prepare] if driving else [])]
+        used = {project.signals[signal].device for signal in signals}
+        behind = devices_behind(project, [test.function]) if project.devices_of(test.function) else controllers(project)
+        with site_for(project, exports, self.mode, used, behind, [name], self.traits) as site, interrupts:
+            began = datetime.now().astimezone()
+            findings = ranked(examine(project, database, exports, site.survey).touching(project, test.function))
+            if site.unreachable:
+                outcome = never_started(site.unreachable)
+            else:
+                setup = Setup(self.mode, site.clock, interrupts, self._hands(name, site), self.duration, self.progress)
+                outcome = run_test(project, name, site.connections, setup)
+            checks = (*outcome.checks, *manual, *_installation_check(findings, site))
+            resolution = round(outcome.trace.resolution, 6)
+            result = Result(
+                name,
+                site.evidence,
+                checks,
+                None,
+                resolution,
+                findings,
+                outcome.aborted,
+                tuple(outcome.unsafe),
+            )
+            return self.filing.file(result, outcome.trace, began, site.survey)
+
+    def _hands(self, name: str, site: Site) -> Hands | None:
+        test = self.filing.project.tests[name]
+        inputs = [role for role in vocabulary_of(test.procedure).inputs if role in test.signals]
+        if self.mode == "guided":
+            return Hands([role for role in inputs if role != "disturbance"], lambda _, words: self.tell(words), True)
+        if (plant := site.plant) is None:
+            return None
+
+        def act(values: Mapping[str, Value], _: str) -> None:
+            plant.act({test.observe[role]: value for role, value in values.items()})
+
+        return Hands([role for role in inputs if role not in test.drive], act, False)
+
+
+def _installation_check(findings: Sequence[Finding], site: Site) -> list[Check]:
+    """A run on other hardware or another program than the project's says nothing about the project's."""
+    unread = [f for name in site.connections for f in site.survey.inventories[name].findings if f.doubt]
+    wrong = [finding for finding in findings if finding.severity == "error" or finding.code == "cpu-stop"]
+    if site.unreachable or not (wrong or unread):
+        return []
+    first = (*wrong, *unread)[0]
+    return [Check("installation", "inconclusive", reason=f"{first.code}: {first.message}")]

@@ -1,0 +1,57 @@
+"""The outcome of one check of a test."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+TestVerdict = Literal["pass", "fail", "inconclusive"]
+CheckVerdict = Literal["pass", "fail", "inconclusive", "waived"]
+
+
+@dataclass(frozen=True, slots=True)
+class Check:
+    """`measured` brackets the worst case seen, in seconds. `figures` holds others, such as a distance in mm."""
+
+    id: str
+    verdict: CheckVerdict
+    measured: tuple[float, float] | None = None
+    limit: float | None = None
+    reason: str = ""
+    count: int = 0  # how often its situation was seen
+    figures: Mapping[str, float] = field(default_factory=dict)
+    at: float | None = None  # in the trace: the first violation, else the worst case
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "id": self.id,
+            "verdict": self.verdict,
+            "measured": list(self.measured) if self.measured else None,
+            "limit": self.limit,
+            "reason": self.reason,
+            "count": self.count,
+            "figures": dict(self.figures),
+            "at": self.at,
+        }
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "Check":
+        return cls(**{**data, "measured": tuple(data["measured"]) if data["measured"] else None})
+
+    @property
+    def shown_measured(self) -> str:
+        return "" if self.measured is None else "{:.1f} to {:.1f} ms".format(*(1000 * t for t in self.measured))
+
+    @property
+    def shown_limit(self) -> str:
+        return "" if self.limit is None else f"{1000 * self.limit:.6g} ms"
+
+    @property
+    def remark(self) -> str:
+        figures = (f"{name.replace('_', ' ')} {value:.4g} mm" for name, value in self.figures.items())
+        return "; ".join(filter(None, (self.reason, *figures)))
+
+
+def worst(verdicts: Iterable[CheckVerdict]) -> TestVerdict:
+    """A pass needs at least one thing that passed."""
+    seen = set(verdicts)
+    return "fail" if "fail" in seen else "pass" if "pass" in seen and "inconclusive" not in seen else "inconclusive"

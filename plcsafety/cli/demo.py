@@ -1,0 +1,48 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from plcsafety.cli import options
+from plcsafety.cli.assess import show_assessment
+from plcsafety.cli.output import print_json, say
+from plcsafety.cli.progress import showing_progress
+from plcsafety.cli.results import show_run
+from plcsafety.cli.scan import show_scan
+
+
+def demo(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where the files go.")] = Path("plcsafety-demo"),
+    as_json: options.Json = False,
+) -> None:
+    """Do the whole job on a simulated cell."""
+    from plcsafety.api import assessing, reporting, scanning, starting, testing
+
+    project, report = starting.demo_project(folder), folder / "report.html"
+
+    def step(number: int, command: str) -> None:
+        if not as_json:
+            say("\n" * (number > 1), f"Step {number} of 4: plcsafety {command}\n", style="bold cyan")
+
+    step(1, f"scan {project} --simulate")
+    scan = scanning.scan(project, simulate=True)
+    if not as_json:
+        show_scan(scan)
+    step(2, f"assess {project} --live --simulate")
+    assessment = assessing.assess(project, simulate=True)
+    if not as_json:
+        show_assessment(assessment, details=False)
+    step(3, f"test {project} --simulate")
+    with showing_progress(real_time=False) as progress:
+        run = testing.run_tests(project, mode="simulate", note="Demonstration", progress=progress)
+    if not as_json:
+        show_run(run)
+    step(4, f"report {project} --live --simulate -o {report}")
+    reporting.write_report(project, report, simulate=True)
+    if as_json:
+        steps = {"scan": scan.to_json(), "assess": assessment.to_json(), "test": run.to_json()}
+        print_json({"project": str(project), "report": str(report), **steps})
+    else:
+        say(f"Open {report}. Then see a defect being caught:")
+        say(f"  plcsafety test {project} infeed_muting --simulate --fault muting-never-ends")
+    raise options.exit_by(run.verdict if assessment.verdict == "met" else assessment.verdict)

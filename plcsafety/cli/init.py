@@ -1,0 +1,49 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from plcsafety.cli import options
+from plcsafety.cli.output import print_json, say
+
+
+def init(
+    file: Annotated[Path, typer.Argument(metavar="[FILE]", help="The project to write.")] = Path("plcsafety.yaml"),
+    source: Annotated[
+        str | None,
+        typer.Option("--from", metavar="SOURCE", help="A .aml or .cfg export, s7://HOST or modbus://HOST."),
+    ] = None,
+    status_db: options.StatusDb = None,
+    profile: options.Profile = None,
+    rack: options.Rack = None,
+    slot: options.Slot = None,
+    unit: options.Unit = None,
+    libraries: options.Libraries = None,
+    as_json: options.Json = False,
+) -> None:
+    """Write a commented project to start from."""
+    from plcsafety.api.starting import init_project
+
+    init_project(
+        file,
+        source,
+        status_db=status_db,
+        profile=profile,
+        rack=rack,
+        slot=slot,
+        unit=unit,
+        libraries=libraries or (),
+    )
+    if as_json:
+        print_json({"file": str(file)})
+    else:
+        say(f"Wrote {file}. Follow the numbered steps in it, then run: plcsafety assess {file}")
+
+
+def schema() -> None:
+    """Print the project file's JSON Schema, for editors."""
+    import json
+
+    from plcsafety.project.schema import project_schema
+
+    print(json.dumps(project_schema(), indent=1))

@@ -1,0 +1,59 @@
+"""Arguments and options that several commands share."""
+
+from datetime import date, datetime
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from plcsafety.errors import InputError
+
+ProjectFile = Annotated[Path, typer.Argument(metavar="PROJECT", help="The project file.", show_default=False)]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+Live = Annotated[bool, typer.Option("--live", help="Use what the devices report now.")]
+Simulate = Annotated[bool, typer.Option("--simulate", help="Use simulators built from the project.")]
+Fault = Annotated[str | None, typer.Option("--fault", metavar="NAME", help="Give the simulators this fault.")]
+Libraries = Annotated[
+    list[Path] | None,
+    typer.Option("--library", metavar="FILE", help="A VDMA 66413, YAML, CSV or XLSX library. Repeatable."),
+]
+LogFile = Annotated[
+    Path | None, typer.Option("--log", metavar="FILE", help="The log. Default: PROJECT.records.sqlite.")
+]
+NoLog = Annotated[bool, typer.Option("--no-log", help="Do not record the result.")]
+Tester = Annotated[str | None, typer.Option("--tester", metavar="NAME", help="Who did it. Default: your login.")]
+Note = Annotated[str, typer.Option("--note", metavar="TEXT", help="A note for the record.", show_default=False)]
+Key = Annotated[
+    Path | None,
+    typer.Option("--key", metavar="FILE", envvar="PLCSAFETY_KEY", help="Sign records with this private key."),
+]
+Answers = Annotated[
+    list[str] | None,
+    typer.Option("--answer", metavar="[TEST:]N=yes|no", help="Answer checklist step N. Repeatable."),
+]
+StatusDb = Annotated[int | None, typer.Option("--status-db", metavar="N", help="S7 URL: number of the status block.")]
+Profile = Annotated[
+    str | None, typer.Option("--profile", metavar="NAME", help="Modbus URL: a bundled profile, or a file.")
+]
+Rack = Annotated[int | None, typer.Option("--rack", metavar="N", help="S7 URL: the CPU's rack. Default: 0.")]
+Slot = Annotated[int | None, typer.Option("--slot", metavar="N", help="S7 URL: the CPU's slot. Default: 1.")]
+Unit = Annotated[int | None, typer.Option("--unit", metavar="N", help="Modbus URL: the unit id. Default: 1.")]
+
+_EXIT_CODES = {"met": 0, "pass": 0, "ok": 0, "intact": 0, "unknown": 3, "inconclusive": 3}
+
+
+def exit_by(verdict: str) -> typer.Exit:
+    return typer.Exit(_EXIT_CODES.get(verdict, 1))
+
+
+def moment(option: str, text: str | None) -> date | None:
+    """A date, or a datetime if the text has a time."""
+    try:
+        return None if text is None else datetime.fromisoformat(text) if ":" in text else date.fromisoformat(text)
+    except ValueError:
+        raise InputError(f"{option} '{text}' is not a date. Write it like 2026-03-31.") from None
+
+
+def day(option: str, text: str | None) -> date | None:
+    found = moment(option, text)
+    return found.date() if isinstance(found, datetime) else found

@@ -1,0 +1,64 @@
+"""Progress and time left on standard error: a bar at a terminal, and a line a minute in a log."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
+
+from plcsafety.cli.output import console, printable, warn
+
+if TYPE_CHECKING:
+    from plcsafety_rigs.runner import Progress
+
+_LINE_EVERY = 30.0
+
+
+def _left(progress: "Progress") -> str:
+    minutes, seconds = divmod(round(max(progress.total - progress.done, 0)), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02} left"
+
+
+@contextmanager
+def showing_progress(*, real_time: bool, bar: bool = True) -> Iterator[Callable[["Progress"], None]]:
+    if not bar or not console(stderr=True).is_terminal:
+        yield _lines(real_time)
+        return
+    from rich import progress as bars
+
+    columns = (
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(16),
+        bars.TextColumn("{task.fields[left]}"),
+    )
+    with bars.Progress(*columns, console=console(stderr=True), transient=True, refresh_per_second=2) as display:
+        tasks: dict[str, bars.TaskID] = {}
+
+        def show(progress: "Progress") -> None:
+            if progress.test not in tasks:
+                tasks[progress.test] = display.add_task("", left="")
+            text, left = (
+                printable(f"{progress.test}: {progress.step}")[:46],
+                _left(progress) if real_time else "",
+            )
+            display.update(
+                tasks[progress.test],
+                description=text,
+                completed=progress.done,
+                total=progress.total,
+                left=left,
+            )
+
+        yield show
+
+
+def _lines(real_time: bool) -> Callable[["Progress"], None]:
+    last: dict[str, float] = {}
+
+    def show(progress: "Progress") -> None:
+        now = time.perf_counter()
+        if real_time and now - last.get(progress.test, -_LINE_EVERY) >= _LINE_EVERY:
+            last[progress.test] = now
+            with suppress(OSError):  # a closed pipe is no reason to abort a run
+                warn(f"{progress.test}: {progress.step}; about {_left(progress)}")
+
+    return show

@@ -1,0 +1,38 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from plcsafety.cli import options
+from plcsafety.cli.output import Verdict, print_json, say, warn_unreachable
+
+
+def report(
+    project: options.ProjectFile,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="FILE.html or FILE.pdf.")],
+    live: options.Live = False,
+    simulate: options.Simulate = False,
+    fault: options.Fault = None,
+    libraries: options.Libraries = None,
+    log: options.LogFile = None,
+    as_json: options.Json = False,
+) -> None:
+    """Write the document that gets signed and filed."""
+    from plcsafety.api.reporting import write_report
+    from plcsafety.records.schedule import CURRENT
+
+    dossier = write_report(
+        project, output, live=live, simulate=simulate, log=log, libraries=libraries or (), fault=fault
+    )
+    if as_json:
+        print_json({"file": str(output), **dossier.to_json()})
+    else:
+        say(f"Wrote {output}", ", which contains simulated evidence" * dossier.simulated)
+        say("Functions: ", Verdict(dossier.assessment.verdict))
+        if dossier.schedule is None:
+            say("Log: ", Verdict("altered"), f". {dossier.verification.problem}")
+        else:
+            tests = dossier.schedule.tests
+            say(f"Tests current on the real machine: {sum(test.status in CURRENT for test in tests)} of {len(tests)}")
+    warn_unreachable(dossier.assessment.findings)
+    raise options.exit_by(dossier.verdict)

@@ -1,0 +1,99 @@
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from plcsafety.cli import options
+from plcsafety.cli.output import Verdict, print_findings, print_json, print_table, say, warn_unreachable
+
+if TYPE_CHECKING:
+    from plcsafety.api.scanning import Scan, ScannedDevice
+
+_MOST_DIAGNOSTICS = 10
+
+
+def scan(
+    source: Annotated[
+        str,
+        typer.Argument(
+            metavar="SOURCE",
+            help="A project, s7://HOST[:PORT], modbus://HOST[:PORT], or a .aml or .cfg export.",
+        ),
+    ],
+    status_db: options.StatusDb = None,
+    profile: options.Profile = None,
+    rack: options.Rack = None,
+    slot: options.Slot = None,
+    unit: options.Unit = None,
+    libraries: options.Libraries = None,
+    simulate: options.Simulate = False,
+    fault: options.Fault = None,
+    as_json: options.Json = False,
+) -> None:
+    """List modules and diagnostics, and match them to components."""
+    from plcsafety.api import scanning
+
+    result = scanning.scan(
+        source,
+        status_db=status_db,
+        profile=profile,
+        rack=rack,
+        slot=slot,
+        unit=unit,
+        libraries=libraries or (),
+        simulate=simulate,
+        fault=fault,
+    )
+    print_json(result.to_json()) if as_json else show_scan(result)
+    warn_unreachable(result.findings)
+    wrong, unsure = (
+        any(test(f) for f in result.findings) for test in (lambda f: f.severity == "error", lambda f: f.doubt)
+    )
+    raise typer.Exit(1 if wrong else 3 if unsure else 0)
+
+
+def show_scan(result: "Scan") -> None:
+    for index, device in enumerate(result.devices):
+        if index:
+            say()
+        _show_device(device)
+    print_findings(result.findings)
+
+
+def _show_device(device: "ScannedDevice") -> None:
+    found = device.inventory
+    facts = ["simulated"] * found.simulated
+    facts += [] if found.safety_mode is None else [f"safety mode {'on' if found.safety_mode else 'OFF'}"]
+    facts += [f"signature {found.signature}"] if found.signature else []
+    say(
+        f"{device.id}: ",
+        Verdict(found.state) if found.state != "unknown" else "state not known",
+        *(f", {fact}" for fact in facts),
+    )
+    if found.details and not found.simulated:
+        say("; ".join(f"{name}: {value}" for name, value in found.details.items()), style="dim")
+    rows = []
+    for module, component in device.modules:
+        station = " ".join(filter(None, (str(module.station), device.station_names.get(module.station))))
+        kind = "" if component is None or component.kind == "safety" else f" ({component.kind})"
+        what = component.name + kind if component else "not in the database" * bool(module.order_number)
+        status = "configured" if module.source == "export" and module.status == "unknown" else Verdict(module.status)
+        rows.append(
+            [
+                station,
+                module.slot,
+                module.order_number,
+                module.firmware,
+                status,
+                "; ".join([what, *module.details]),
+            ]
+        )
+    if found.complete or not found.simulated or found.state != "unknown":
+        print_table(
+            ["Station", "Slot", "Order number", "Firmware", "Status", "Component"],
+            rows,
+            ["Station", "Component"],
+        )
+    for entry in found.diagnostics[:_MOST_DIAGNOSTICS]:
+        say(f"  {entry.time.isoformat(' ', 'milliseconds') if entry.time else 'no time'}  {entry.code}  {entry.text}")
+    if len(found.diagnostics) > _MOST_DIAGNOSTICS:
+        say(f"  {len(found.diagnostics) - _MOST_DIAGNOSTICS} older entries are in --json.")

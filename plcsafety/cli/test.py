@@ -1,0 +1,101 @@
+import sys
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from plcsafety.cli import options
+from plcsafety.cli.output import print_json, warn
+from plcsafety.cli.progress import showing_progress
+from plcsafety.cli.results import checklist_answers, confirm, show_run
+from plcsafety.errors import InputError
+
+if TYPE_CHECKING:
+    from plcsafety.project.project import Project
+    from plcsafety_rigs.preflight import Mode
+
+
+def test(
+    project: options.ProjectFile,
+    tests: Annotated[
+        list[str] | None, typer.Argument(metavar="[TEST]...", help="Default: all.", show_default=False)
+    ] = None,
+    simulate: options.Simulate = False,
+    arm: Annotated[bool, typer.Option("--arm", help="Drive the real machine. It will move.")] = False,
+    guided: Annotated[bool, typer.Option("--guided", help="Tell an operator what to do, and only read.")] = False,
+    observe: Annotated[
+        str | None, typer.Option(metavar="DURATION", help="Watch production for this long, such as 8h.")
+    ] = None,
+    yes: Annotated[bool, typer.Option("--yes", help="Do not ask before --arm.")] = False,
+    fault: options.Fault = None,
+    tester: options.Tester = None,
+    note: options.Note = "",
+    answers: options.Answers = None,
+    key: options.Key = None,
+    log: options.LogFile = None,
+    no_log: options.NoLog = False,
+    as_json: options.Json = False,
+) -> None:
+    """Run tests on simulators or a machine, and log them."""
+    from plcsafety.api import inputs, testing
+    from plcsafety.project import quantities
+    from plcsafety_rigs.preflight import preflight
+
+    loaded = inputs.as_project(project)
+    names = testing.chosen_tests(loaded, tests or ())
+    flags: dict[Mode, bool] = {
+        "simulate": simulate,
+        "arm": arm,
+        "guided": guided,
+        "observe": observe is not None,
+    }
+    modes = [mode for mode, given in flags.items() if given]
+    if len(modes) != 1:
+        raise InputError(
+            "choose one of --simulate, --arm, --guided and --observe DURATION. Nothing was written.\n"
+            f"--arm would write:\n{_writes(loaded, names)}"
+        )
+    try:
+        duration = None if observe is None else quantities.duration(observe)
+    except ValueError as problem:
+        raise InputError(f"--observe: {problem}.") from None
+    answer = checklist_answers(loaded, names, answers or ())
+    if arm and not yes and sys.stdin.isatty():
+        for name in names:
+            preflight(loaded, name, "arm")
+        warn(f"THE MACHINE WILL MOVE. This run writes:\n{_writes(loaded, names)}")
+        if not confirm("Is everyone outside the danger zone, and is it secured?", default=False):
+            raise InputError("not confirmed; nothing was written.")
+    with showing_progress(real_time=not simulate, bar=not guided) as progress:
+        run = testing.run_tests(
+            loaded,
+            names,
+            mode=modes[0],
+            duration=duration,
+            fault=fault,
+            tester=tester,
+            note=note,
+            log=False if no_log else log,
+            key=key,
+            answers=answer,
+            tell=lambda words: warn(f">>> {words}"),
+            progress=progress,
+        )
+    print_json(run.to_json()) if as_json else show_run(run)
+    for result in run.tests:
+        if result.unsafe:
+            warn(f"DANGER: after {result.id} the rig is NOT known to be safe. Stop the machine by hand.")
+        elif result.aborted:
+            warn(f"error: {result.id} did not finish: {result.aborted}")
+    raise options.exit_by(run.verdict)
+
+
+def _writes(project: "Project", names: Sequence[str]) -> str:
+    from plcsafety_rigs.preflight import written_signals
+
+    lines = []
+    for name in dict.fromkeys(signal for test in names for signal in written_signals(project.tests[test])):
+        signal = project.signals[name]
+        safe = "NO safe value" if signal.safe is None else f"safe value {str(signal.safe).lower()}"
+        lines.append(f"  {name}: {signal.device} ({project.devices[signal.device].endpoint}) {signal.address}, {safe}")
+    return "\n".join(lines) or "  nothing: these tests drive no signal"

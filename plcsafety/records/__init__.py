@@ -1,0 +1,1 @@
+"""The log of test runs, and the schedule that follows from it."""

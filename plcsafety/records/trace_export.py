@@ -1,0 +1,74 @@
+"""A trace as CSV or VCD. Each change stands at the time by which it had surely happened."""
+
+import csv
+import heapq
+import re
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+
+import numpy as np
+from vcd import VCDWriter
+
+from plcsafety.trace import Channel, Trace
+
+SIMULATED = "simulated"  # a column that marks the file, so that judging it again cannot make it real
+Change = tuple[int, str, float | None]  # microseconds, role, and the value or None for a gap
+
+
+def _changes_of(role: str, channel: Channel, start: float) -> list[Change]:
+    def tick(seconds: float) -> int:
+        return max(round((seconds - start) * 1e6), 0)
+
+    changes: list[Change] = [
+        (tick(t), role, v) for t, v in zip(channel.since.tolist(), channel.values.tolist(), strict=True)
+    ]
+    changes[0] = 0, role, changes[0][2]
+    for first, last in channel.gaps:
+        changes.append((tick(first) + 1, role, None))
+        if last <= channel.until[-1] or last <= channel.since[-1]:
+            changes.append((tick(last), role, float(channel.values[np.searchsorted(channel.since, last, "right") - 1])))
+    return sorted(changes, key=lambda change: change[0])
+
+
+def _changes(trace: Trace) -> Iterator[Change]:
+    each = (_changes_of(role, channel, trace.start) for role, channel in trace.channels.items())
+    return iter(heapq.merge(*each, key=lambda change: change[0]))
+
+
+def write_trace_csv(trace: Trace, simulated: bool, path: Path) -> None:
+    """A row at each change and one at the end; an empty cell is a gap."""
+    current: dict[str, object] = {
+        **dict.fromkeys(trace.channels, ""),
+        **({SIMULATED: 1} if simulated else {}),
+    }
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["time", *current])
+        tick, end = 0, round((trace.end - trace.start) * 1e6)
+        for tick, changes in groupby(_changes(trace), key=lambda change: change[0]):
+            current |= {role: "" if value is None else f"{value:.9g}" for _, role, value in changes}
+            writer.writerow([f"{tick / 1e6:.6f}", *current.values()])
+        if end > tick:
+            writer.writerow([f"{end / 1e6:.6f}", *current.values()])
+
+
+def write_vcd(trace: Trace, simulated: bool, path: Path) -> None:
+    with path.open("w", encoding="ascii") as file, VCDWriter(file, timescale="1 us", date="") as writer:
+        variables = {
+            role: writer.register_var("plcsafety", re.sub(r"\W", "_", role, flags=re.ASCII), *_kind(channel))
+            for role, channel in trace.channels.items()
+        }
+        if simulated:
+            writer.register_var("plcsafety", SIMULATED, "wire", 1, init=1)
+        tick = 0
+        for tick, role, value in _changes(trace):
+            if trace.channels[role].analog:
+                writer.change(variables[role], tick, float("nan") if value is None else value)
+            else:
+                writer.change(variables[role], tick, "x" if value is None else int(value))
+        writer.flush(max(tick, round((trace.end - trace.start) * 1e6)))
+
+
+def _kind(channel: Channel) -> tuple[str, int]:
+    return ("real", 64) if channel.analog else ("wire", 1)

@@ -1,0 +1,1 @@
+"""One document model, its charts, and its HTML and PDF renderers."""

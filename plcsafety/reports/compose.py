@@ -1,0 +1,244 @@
+"""From a dossier to a document."""
+
+import json
+from collections.abc import Iterator
+
+from plcsafety.inventory import Module, Place
+from plcsafety.project.quantities import show_duration
+from plcsafety.reliability.bands import show_figure
+from plcsafety.reliability.installation import same_number
+from plcsafety.reliability.rating import link_levels
+from plcsafety.reliability.results import FunctionResult, show_level
+from plcsafety.reports import charts
+from plcsafety.reports.document import (
+    Block,
+    Document,
+    Figure,
+    Heading,
+    Paragraph,
+    Signatures,
+    Text,
+    Working,
+    code,
+    facts,
+    mark,
+    table,
+)
+from plcsafety.reports.dossier import Dossier
+from plcsafety.reports.runs import test_sections
+from plcsafety.reports.summary import further_items, summary, titled
+from plcsafety.version import __version__
+
+_DISCLAIMER = (
+    "plcsafety supports an engineer's verification. It is not a certified tool and performs no safety function. "
+    "Times are brackets: the true time lies between the two figures."
+)
+_METHODS = {
+    "iec61508": "IEC 61508-6:2010, Annex B, with the architectural limits of IEC 61508-2",
+    "iec61508-2000": "IEC 61508-6:2000, Annex B, with the architectural limits of IEC 61508-2",
+    "iec62061": "IEC 62061:2005, subsystem architectures C and D",
+    "iso13849": "ISO 13849-1, simplified procedure",
+    "markov": "Continuous-time Markov chain, solved numerically",
+}
+
+
+def compose(dossier: Dossier) -> Document:
+    project = dossier.project
+    blocks = [
+        *summary(dossier),
+        Heading("Machine and program", new_page=True),
+        *_identity(dossier),
+        *_modules(dossier),
+    ]
+    for index, result in enumerate(dossier.assessment.functions):
+        blocks += [Heading("Safety functions", new_page=True)] if index == 0 else []
+        blocks += _function(result)
+    if project.tests:
+        blocks += [Heading("Tests", new_page=True), *test_sections(dossier)]
+    blocks += [
+        Heading("Findings", new_page=True),
+        *_findings(dossier),
+        Heading("Sources"),
+        *_sources(dossier),
+    ]
+    blocks += [
+        Heading("Signatures"),
+        Paragraph(_DISCLAIMER),
+        Signatures(["Tested by", "Verified by", "Accepted by"]),
+    ]
+    return Document(
+        f"Safety verification: {project.name}",
+        f"Machine {project.machine_id}, as of {dossier.made:%Y-%m-%d %H:%M %z}",
+        f"{project.machine_id}, {dossier.made:%Y-%m-%d}",
+        "Contains SIMULATED evidence, which says nothing about a real machine" if dossier.simulated else "",
+        blocks,
+    )
+
+
+def _identity(dossier: Dossier) -> Iterator[Block]:
+    project, survey, log = dossier.project, dossier.assessment.survey, dossier.verification
+    details = [
+        [k, v if isinstance(v, str) else json.dumps(v, ensure_ascii=False)] for k, v in project.file.machine.items()
+    ]
+    state = f"{log.records} record(s), {log.signed} signed, chain intact" if log.intact else str(log.problem)
+    yield facts(
+        [
+            ["Project", f"{project.name} ({project.path.name})"],
+            *details,
+            ["Mission time", show_duration(project.file.mission_time)],
+            ["Project hash", code(project.digest)],
+            ["Log", mark("intact" if log.intact else "altered", state)],
+            *([["Head hash", code(log.head)]] if log.intact and log.records else []),
+            ["Software", f"plcsafety {__version__}"],
+        ]
+    )
+    if log.intact and log.records:
+        yield Paragraph(
+            "'plcsafety log verify --head' with this hash shows that the log still holds these records.",
+            "small",
+        )
+    rows: list[list[Text | str]] = []
+    for name, device in project.devices.items():
+        found = survey.inventories.get(name) if survey else None
+        state = (found.state + " (SIMULATED)" * found.simulated) if found else "not read"
+        mode = "" if found is None or found.safety_mode is None else mark("on" if found.safety_mode else "off")
+        expected, signature = device.expect.signature if device.expect else "", found and found.signature
+        same = signature and expected and int(signature, 16) == int(expected, 16)
+        rows.append(
+            [
+                name,
+                device.connector,
+                state,
+                mode,
+                expected,
+                mark("yes" if same else "no", signature) if signature and expected else signature or "",
+            ]
+        )
+    if rows:
+        yield Heading("Devices", 2)
+        yield table(
+            {
+                "Device": 1.3,
+                "Connector": 1,
+                "State": 1.6,
+                "Safety mode": 1.1,
+                "Accepted signature": 1.6,
+                "Found": 1.4,
+            },
+            rows,
+        )
+
+
+def _modules(dossier: Dossier) -> Iterator[Block]:
+    project, assessment = dossier.project, dossier.assessment
+    designed: dict[tuple[str, Place], list[str]] = {}
+    for name, place in assessment.installation.places.items():
+        if at := project.parts[name].at:
+            designed.setdefault((at.device, place), []).append(name)
+    inventories = assessment.survey.inventories if assessment.survey else {}
+    listed = [(name, m.place) for name, found in inventories.items() for m in found.modules if m.status != "unknown"]
+    rows: list[list[Text | str]] = []
+    for device, place in sorted({*designed, *listed}):
+        parts = designed.get((device, place), [])
+        planned = next(filter(None, (project.parts[part].component for part in parts)), "")
+        module = inventories[device].at(place) if device in inventories else None
+        found = ", ".join(filter(None, (module.order_number, module.firmware, module.serial))) if module else ""
+        rows.append(
+            [
+                f"{device} {place[0]}/{place[1]}",
+                ", ".join(parts),
+                planned,
+                found,
+                _comparison(module, planned),
+            ]
+        )
+    if rows:
+        yield Heading("Modules as designed and as found", 2)
+        if not inventories:
+            yield Paragraph("The devices were not read for this report. Each test names what it found.", "small")
+        yield table({"Station/slot": 1.1, "Part": 1, "Designed": 2.1, "Found": 2.3, "Status": 1.4}, rows)
+
+
+def _comparison(module: Module | None, planned: str) -> Text:
+    if module is None:
+        return mark("not read")
+    if module.status != "missing" and planned and module.order_number and not same_number(planned, module.order_number):
+        return mark("differs")
+    return mark("as designed" if module.status == "ok" and planned and module.order_number else module.status)
+
+
+def _function(result: FunctionResult) -> Iterator[Block]:
+    yield Heading(titled(result.id, result.function.name), 2)
+    reached = f"{result.level}, with a {result.measure} of {show_figure(result.figure)}{'' if result.low_demand else ' per hour'}"
+    rows: list[list[Text | str]] = [
+        ["Verdict", mark(result.verdict)],
+        ["Required", result.required],
+        ["Reached", reached],
+    ]
+    rows += (["Because", f"{f.subject}: {f.message}"] for f in result.findings if f.severity == "error" or f.doubt)
+    yield facts(rows + ([["Margin", " ".join(result.advice())]] if result.advice() else []))
+    if result.links:
+        yield Figure(
+            charts.block_diagram(result),
+            f"The chain of {result.id}, with each link's {result.measure} and share.",
+        )
+        yield table(
+            {"Link": 2, "Structure": 2, result.measure: 1.2, "Share": 0.9, "Level": 1.5},
+            [
+                [
+                    link.id,
+                    ", ".join(filter(None, (link.structure, link.method))),
+                    show_figure(link.pfd if result.low_demand else link.pfh),
+                    "" if share is None else f"{100 * share:.1f} %",
+                    show_level(*link_levels(link, result.low_demand), result.low_demand),
+                ]
+                for link, share in zip(result.links, result.shares, strict=True)
+            ],
+        )
+    yield Heading("Calculation", 3)
+    yield from (Working(title, lines) for title, lines in result.explanation())
+
+
+def _findings(dossier: Dossier) -> Iterator[Block]:
+    rows: list[list[Text | str]] = [
+        ["note" if f.severity == "note" else mark(f.severity), f.code, f.subject, f.message]
+        for f in dossier.assessment.findings
+    ]
+    yield (
+        table({"Severity": 1, "Code": 1.5, "Subject": 1.3, "Finding": 4}, rows)
+        if rows
+        else Paragraph("There are none.")
+    )
+    if more := further_items(dossier):
+        yield Heading("Further open items", 2)
+        yield facts(more)
+    if dossier.schedule and dossier.schedule.dated:
+        yield Heading("Replacement dates", 2)
+        yield table(
+            {"Part": 2, "Limited by": 1.5, "Life": 1, "Due": 1.5, "Status": 1.3},
+            [
+                [
+                    p.part,
+                    p.reason,
+                    show_duration(p.life),
+                    str(p.due or "no installed date"),
+                    mark(dossier.schedule.status_of(p)),
+                ]
+                for p in dossier.schedule.dated
+            ],
+        )
+
+
+def _sources(dossier: Dossier) -> Iterator[Block]:
+    assessment = dossier.assessment
+    methods = dict.fromkeys(link.method for result in assessment.functions for link in result.links if link.method)
+    rows = [[method, _METHODS[method]] for method in methods if method]
+    if any(result.function.passive_barrier for result in assessment.functions):
+        rows.append(
+            [
+                "passive barrier",
+                'Lugauer, Stiehl and Zaeh, "Functional safety of hybrid laser safety systems"',
+            ]
+        )
+    rows += ([part, "; ".join(sources)] for part, sources in assessment.sources().items() if sources)
+    yield facts(rows) if rows else Paragraph("No figure was used.")

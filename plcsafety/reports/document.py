@@ -1,0 +1,119 @@
+"""What a report is made of. All text in it is plain, and no renderer reads it as markup."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+Tone = Literal["plain", "good", "bad", "open", "code"]
+_GOOD = ("met", "pass", "ok", "yes", "intact", "run", "on", "as designed")
+_BAD = (
+    "not-met",
+    "fail",
+    "failed",
+    "overdue",
+    "no",
+    "altered",
+    "error",
+    "fault",
+    "passivated",
+    "missing",
+    "off",
+    "differs",
+)
+_SIGNS = {"good": "✓", "bad": "✗", "open": "?"}
+
+
+@dataclass(frozen=True, slots=True)
+class Text:
+    text: str
+    tone: Tone = "plain"
+    sign: str = ""
+
+
+def mark(word: str, text: str | None = None) -> Text:
+    """A verdict as a sign and a word, so that it reads without colour."""
+    tone: Tone = "good" if word in _GOOD else "bad" if word in _BAD else "open"
+    sign = "!" if word in ("warning", "due-soon", "waived") else _SIGNS[tone]
+    return Text(text or word.replace("-", " "), tone, sign)
+
+
+def code(text: str) -> Text:
+    return Text(text, "code")
+
+
+@dataclass(frozen=True, slots=True)
+class Heading:
+    text: str
+    level: int = 1
+    new_page: bool = False
+    kind: str = "heading"
+
+
+@dataclass(frozen=True, slots=True)
+class Paragraph:
+    text: str
+    style: Literal["plain", "small", "warning"] = "plain"
+    kind: str = "paragraph"
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    """`widths` are shares of the page's width. With no header, the first column holds labels."""
+
+    header: Sequence[str]
+    widths: Sequence[float]
+    rows: Sequence[Sequence[Text]]
+    kind: str = "table"
+
+
+def table(columns: dict[str, float], rows: Sequence[Sequence[Text | str]], *, header: bool = True) -> Table:
+    cells = [[cell if isinstance(cell, Text) else Text(cell) for cell in row] for row in rows]
+    return Table(list(columns) if header else [], list(columns.values()), cells)
+
+
+def facts(rows: Sequence[Sequence[Text | str]]) -> Table:
+    return table({"label": 1, "value": 3.6}, rows, header=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Answers:
+    """The questions of the first page, each with its answer and a line of detail."""
+
+    items: Sequence[tuple[str, Text, str]]
+    kind: str = "answers"
+
+
+@dataclass(frozen=True, slots=True)
+class Figure:
+    svg: str
+    caption: str
+    kind: str = "figure"
+
+
+@dataclass(frozen=True, slots=True)
+class Working:
+    """Lines of a calculation."""
+
+    title: str
+    lines: Sequence[str]
+    kind: str = "working"
+
+
+@dataclass(frozen=True, slots=True)
+class Signatures:
+    roles: Sequence[str]
+    kind: str = "signatures"
+
+
+Block = Heading | Paragraph | Table | Answers | Figure | Working | Signatures
+
+
+@dataclass(frozen=True, slots=True)
+class Document:
+    """`banner` stands on every page."""
+
+    title: str
+    subtitle: str
+    footer: str
+    banner: str = ""
+    blocks: Sequence[Block] = field(default_factory=list)

@@ -1,0 +1,15 @@
+"""A document as one HTML file that asks for nothing else."""
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from plcsafety.reports.document import Document
+
+
+def render(document: Document) -> bytes:
+    environment = Environment(
+        loader=PackageLoader("plcsafety.reports"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+    )
+    return environment.get_template("report.html").render(document=document).encode(errors="replace")

@@ -1,0 +1,137 @@
+"""Each test: its limits, its latest run, and its history."""
+
+from collections.abc import Iterator
+
+from plcsafety.checks import Check
+from plcsafety.project.procedures import vocabulary_of
+from plcsafety.project.quantities import show_duration
+from plcsafety.project.tests import show_limits
+from plcsafety.records.record import Record
+from plcsafety.reports import charts
+from plcsafety.reports.document import Block, Figure, Heading, Paragraph, Text, code, facts, mark, table
+from plcsafety.reports.dossier import Dossier, Runs
+from plcsafety.reports.summary import titled
+from plcsafety.reports.timing import worst_case
+
+_MOST_HISTORY = 40
+_TRENDED = ("unmuted-stop", "stop", "stop-on-entry")
+
+
+def _evidence(record: Record) -> str:
+    return "SIMULATED" if record.simulated else record.evidence
+
+
+def _response(record: Record) -> Check | None:
+    timed = [check for check in record.checks if check.measured and check.limit]
+    return next((check for check in timed if check.id in _TRENDED), timed[0] if timed else None)
+
+
+def test_sections(dossier: Dossier) -> Iterator[Block]:
+    project = dossier.project
+    statuses = {test.id: test for test in dossier.schedule.tests} if dossier.schedule else {}
+    for index, (name, test) in enumerate(project.tests.items()):
+        runs, status = dossier.runs.get(name), statuses.get(name)
+        yield Heading(titled(name, test.name), 2, new_page=index > 0 and runs is not None)
+        rows: list[list[Text | str]] = [
+            [
+                "Procedure",
+                f"{test.procedure}, for {test.function}, every {show_duration(project.interval_of(name))}",
+            ],
+            ["Limits", show_limits(test.limits, vocabulary_of(test.procedure))],
+            ["Status", mark(status.status) if status else mark("unknown", "cannot tell: the log is altered")],
+        ]
+        if runs is None:
+            yield facts(rows)
+            yield Paragraph("No run of this test is on record." if status else "Its records are not shown.")
+            continue
+        if runs.shown.details["limits"] != test.limits:
+            rows.append(
+                [
+                    "Limits of this run",
+                    show_limits(runs.shown.details["limits"], vocabulary_of(test.procedure)),
+                ]
+            )
+        if runs.shown.simulated:
+            yield Paragraph("SIMULATED RUN. It is no evidence for a real machine.", "warning")
+        yield facts(rows + _about(runs.shown))
+        yield from _latest(runs)
+        yield from _history(runs)
+
+
+def _about(record: Record) -> list[list[Text | str]]:
+    details = record.details
+    signed = f", signed with key {record.seal.signer[:16]}" if record.seal.signer else ""
+    programs = [f"{device['id']} {device['signature']}" for device in details["devices"] if device["signature"]]
+    modules = [
+        f"{module['order_number']} ({module['station']}/{module['slot']}"
+        + (f", {module['serial']})" if module["serial"] else ")")
+        for device in details["devices"]
+        for module in device["modules"]
+        if module["order_number"] and module["status"] != "unknown"
+    ]
+    rows: list[list[Text | str]] = [
+        ["Run", f"{record.performed:%Y-%m-%d %H:%M %z} by {record.tester}, evidence: {_evidence(record)}"],
+        ["Result", mark(record.verdict)],
+        [
+            "Record",
+            f"{record.id}, {details['software']}, sampled to {1000 * details['resolution']:.3g} ms{signed}",
+        ],
+        ["Program found", ", ".join(programs) or "not read"],
+    ]
+    optional = {
+        "Modules found": "; ".join(modules[:12]) + (" ..." * (len(modules) > 12)),
+        "Note": details["note"],
+    }
+    optional["Recording"] = details["recording"]["file"] if "recording" in details else ""
+    return rows + [[label, text] for label, text in optional.items() if text]
+
+
+def _latest(runs: Runs) -> Iterator[Block]:
+    record, trace = runs.shown, runs.trace
+    yield table(
+        {"Check": 1.5, "Verdict": 1.35, "Seen": 0.5, "Worst case": 1.75, "Limit": 0.9, "Remark": 2.6},
+        [[c.id, mark(c.verdict), str(c.count), c.shown_measured, c.shown_limit, c.remark] for c in record.checks],
+    )
+    if not trace.channels or trace.end <= trace.start:
+        return
+    kind = "Simulated run" if record.simulated else "Run"
+    yield Figure(
+        charts.timing_chart(trace, trace.start, trace.end),
+        f"{kind} {record.id}, whole. Grey marks a gap in the samples.",
+    )
+    if close := worst_case(record.checks, trace):
+        check, start, end = close
+        yield Figure(
+            charts.timing_chart(trace, start, end, check),
+            f"{kind} {record.id}, the worst case of {check.id}.",
+        )
+
+
+def _history(runs: Runs) -> Iterator[Block]:
+    timed = [(record, check) for record in runs.counting if (check := _response(record))]
+    points = [(record.performed, *check.measured) for record, check in timed if check.measured]
+    if points:
+        newest = timed[0][1]
+        caption = f"Trend of {newest.id} over the real runs. Each bar is the worst bracket of one run."
+        yield Figure(charts.trend_chart(points, newest.limit or 0.0), caption)
+    # Simulated runs must not crowd the real ones, and least of all a failure, out of the table.
+    by_id = {record.id: record for record in (*runs.counting, *runs.history)}
+    ranked = sorted(by_id.values(), key=lambda r: (r.simulated, r.verdict != "fail", -r.performed.timestamp()))
+    listed = sorted(ranked[:_MOST_HISTORY], key=lambda record: (record.performed, record.id), reverse=True)
+    yield Heading("History", 3)
+    yield table(
+        {"Record": 0.7, "Performed": 1.5, "Tester": 1.5, "Evidence": 1.2, "Result": 1.3, "Note": 2.4},
+        [
+            [
+                code(str(r.id)),
+                f"{r.performed:%Y-%m-%d %H:%M}",
+                r.tester,
+                _evidence(r),
+                mark(r.verdict),
+                r.details["note"],
+            ]
+            for r in listed
+        ],
+    )
+    if runs.total > len(listed):
+        yield Paragraph(f"{runs.total - len(listed)} more runs are in the log.", "small")

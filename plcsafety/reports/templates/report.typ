@@ -1,0 +1,75 @@
+#let doc = json(bytes(sys.inputs.document))
+#let ink = rgb("#1c2430")
+#let grey = rgb("#566170")
+#let rule = rgb("#c3cad4")
+#let tint = rgb("#f0f3f7")
+#let tones = (good: rgb("#17663a"), bad: rgb("#b3261e"), open: rgb("#8a5a00"))
+#let mono = "DejaVu Sans Mono"
+
+#set document(title: doc.title, author: "plcsafety")
+#set text(font: ("Libertinus Serif", mono), size: 10pt, fill: ink, lang: "en", hyphenate: false, ligatures: false)
+#set page(
+  paper: "a4",
+  margin: (x: 19mm, top: 23mm, bottom: 21mm),
+  header: if doc.banner != "" {
+    block(width: 100%, inset: 4pt, stroke: 1pt + tones.bad, align(center, text(weight: "bold", fill: tones.bad, doc.banner)))
+  },
+  footer: context text(size: 8.5pt, fill: grey)[#doc.footer #h(1fr) Page #counter(page).display("1 of 1", both: true)],
+)
+#show heading.where(level: 1): it => block(above: 18pt, below: 9pt, sticky: true, text(size: 16pt, it.body))
+#show heading.where(level: 2): it => block(above: 16pt, below: 7pt, sticky: true, text(size: 12.5pt, it.body))
+#show heading.where(level: 3): it => block(above: 11pt, below: 5pt, sticky: true, text(size: 10pt, it.body))
+
+#let cell(it) = if it.tone == "plain" { it.text } else if it.tone == "code" { text(font: mono, size: 7.5pt, it.text) } else {
+  text(fill: tones.at(it.tone), weight: "bold")[#text(font: mono, it.sign)~#it.text]
+}
+
+#let render(b) = if b.kind == "heading" {
+  if b.new_page { pagebreak(weak: true) }
+  heading(level: b.level, b.text)
+} else if b.kind == "paragraph" {
+  if b.style == "warning" {
+    block(sticky: true, text(weight: "bold", fill: tones.bad, b.text))
+  } else { par(text(size: if b.style == "small" { 8.5pt } else { 10pt }, b.text)) }
+} else if b.kind == "table" {
+  set text(size: 9pt)
+  let labelled = b.header.len() == 0
+  show table.cell: it => if labelled and it.x == 0 { text(fill: grey, it) } else { it }
+  block(breakable: b.rows.len() > 6, table(
+    columns: b.widths.map(width => width * 1fr),
+    stroke: (x, y) => (bottom: 0.4pt + rule),
+    inset: (x: 4pt, y: 3.6pt),
+    fill: (x, y) => if y == 0 and not labelled { tint },
+    ..if labelled { () } else { (table.header(..b.header.map(strong)),) },
+    ..b.rows.flatten().map(cell),
+  ))
+} else if b.kind == "answers" {
+  grid(columns: (1fr,) * b.items.len(), column-gutter: 8pt, inset: 9pt, fill: tint, ..b.items.map(((question, answer, detail)) => [
+    #question \
+    #v(1pt) #text(size: 16pt, cell(answer)) \
+    #text(size: 9pt, fill: grey, detail)
+  ]))
+} else if b.kind == "figure" {
+  block(breakable: false, above: 10pt, below: 10pt)[
+    #image(bytes(b.svg), format: "svg", width: 100%, alt: b.caption)
+    #v(-7pt) #text(size: 8.5pt, fill: grey, b.caption)
+  ]
+} else if b.kind == "working" {
+  block(above: 7pt, below: 3pt, sticky: true, text(size: 8.5pt, weight: "bold", b.title))
+  set text(size: 8.5pt)
+  set par(hanging-indent: 12pt, spacing: 3.6pt, leading: 3.2pt)
+  pad(left: 8pt, for line in b.lines { par(line) })
+} else if b.kind == "signatures" {
+  block(breakable: false, table(
+    columns: (1.1fr, 2fr, 1.2fr, 2.4fr),
+    rows: (auto, ..b.roles.map(role => 13mm)),
+    align: bottom,
+    stroke: (x, y) => if y > 0 { (bottom: 0.6pt + ink) },
+    [], ..("Name", "Date", "Signature").map(label => text(size: 9pt, fill: grey, label)),
+    ..b.roles.map(role => (role, [], [], [])).flatten(),
+  ))
+}
+
+#block(below: 8pt, text(size: 21pt, weight: "bold", doc.title))
+#block(below: 14pt, text(fill: grey, doc.subtitle))
+#for b in doc.blocks { render(b) }

@@ -1,0 +1,53 @@
+"""A trace cut into columns of time, for a chart or a terminal."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from plcsafety.checks import Check
+from plcsafety.trace import Channel, Trace
+
+Column = tuple[float, float] | None  # the lowest and highest value in it, or None in a gap
+
+
+def columns(channel: Channel, start: float, end: float, count: int) -> list[Column]:
+    """No pulse is lost, however narrow it is."""
+    bounds = np.linspace(start, end, count + 1)
+    runs = np.maximum(np.searchsorted(channel.since, bounds, "right") - 1, 0)
+    found: list[Column] = []
+    for first, last in zip(runs, runs[1:], strict=False):
+        values = channel.values[first : last + 1]
+        found.append((float(values.min()), float(values.max())))
+    for gap in channel.gaps:
+        first, last = np.searchsorted(bounds, gap)
+        for index in range(max(first - 1, 0), min(last, count)):
+            found[index] = None
+    return found
+
+
+def worst_case(checks: Sequence[Check], trace: Trace) -> tuple[Check, float, float] | None:
+    """The check that most deserves a close look, and a window around it."""
+
+    def gravity(check: Check) -> tuple[bool, float]:
+        return check.verdict == "fail", check.measured[1] / check.limit if check.measured and check.limit else 0.0
+
+    check = max((check for check in checks if check.at is not None), key=gravity, default=None)
+    if check is None or check.at is None:
+        return None
+    span = max(check.limit or 0.5, min(check.measured[1], 5 * (check.limit or 0.5)) if check.measured else 0.0)
+    start, end = max(trace.start, check.at - span), min(trace.end, check.at + 2 * span)
+    return (check, start, end) if start < end else None
+
+
+def text_diagram(trace: Trace, start: float, end: float, width: int) -> list[tuple[str, str]]:
+    """A row of characters to each role."""
+    rows = []
+    for role, channel in trace.channels.items():
+        top = float(np.abs(channel.values).max()) or 1.0
+        cells = columns(channel, start, end, width)
+        if channel.analog:
+            row = ("░" if c is None else "▁▂▃▄▅▆▇█"[round(7 * max(map(abs, c)) / top)] for c in cells)
+        else:
+            row = ("░" if c is None else "▒" if c[0] != c[1] else "█" if c[0] else "▁" for c in cells)
+        rows.append((role, "".join(row)))
+    return rows

@@ -1,0 +1,87 @@
+"""A recording of a test's roles that keeps what is not known about its timing."""
+
+import json
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True, slots=True)
+class Bracket:
+    """A moment or a duration that is known to lie between `low` and `high` seconds."""
+
+    low: float
+    high: float
+
+    def __sub__(self, earlier: "Bracket") -> "Bracket":
+        return Bracket(self.low - earlier.high, self.high - earlier.low)
+
+    def __add__(self, seconds: float) -> "Bracket":
+        return Bracket(self.low + seconds, self.high + seconds)
+
+    def __str__(self) -> str:
+        return f"{1000 * self.low:.1f} to {1000 * self.high:.1f} ms"
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Channel:
+    """Runs of one value each. Run i had begun by `since[i]` and had not ended before `until[i]`.
+
+    So its edge to the next run lies between `until[i]` and `since[i + 1]`. In a gap nothing was seen.
+    """
+
+    since: Floats
+    until: Floats
+    values: Floats
+    gaps: tuple[tuple[float, float], ...] = ()
+    analog: bool = False
+    resolution: float = 0.0  # the longest time between two samples, gaps aside
+    deadband: float = 0.0  # changes smaller than this were not kept
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Trace:
+    channels: Mapping[str, Channel]
+    start: float
+    end: float
+
+    @property
+    def resolution(self) -> float:
+        return max((channel.resolution for channel in self.channels.values()), default=0.0)
+
+    def to_bytes(self) -> bytes:
+        """A line of JSON, then each channel's three columns as little-endian doubles, all deflated."""
+        described = {
+            role: {
+                "runs": len(c.values),
+                "gaps": c.gaps,
+                "analog": c.analog,
+                "resolution": c.resolution,
+                "deadband": c.deadband,
+            }
+            for role, c in self.channels.items()
+        }
+        packer = zlib.compressobj(1)
+        packed = [packer.compress(json.dumps({"start": self.start, "end": self.end, "channels": described}).encode())]
+        packed.append(packer.compress(b"\n"))
+        for channel in self.channels.values():
+            for column in (channel.since, channel.until, channel.values):
+                packed.append(packer.compress(np.ascontiguousarray(column, "<f8").data))
+        return b"".join([*packed, packer.flush()])
+
+    @classmethod
+    def from_bytes(cls, packed: bytes) -> "Trace":
+        data = zlib.decompress(packed)
+        at = data.index(b"\n") + 1
+        head, channels = json.loads(data[:at]), {}
+        for role, described in head["channels"].items():
+            runs, gaps = described.pop("runs"), tuple(map(tuple, described.pop("gaps")))
+            since, until, values = np.frombuffer(data, "<f8", 3 * runs, at).reshape(3, runs)
+            channels[role] = Channel(since, until, values, gaps, **described)
+            at += 24 * runs
+        return cls(channels, head["start"], head["end"])

@@ -1,0 +1,113 @@
+"""Taking hold of a rig, and leaving it safe."""
+
+import hashlib
+import logging
+import socket
+import tempfile
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from plcsafety.connectors.connection import Connection
+from plcsafety.errors import DeviceError, RefusedError
+from plcsafety.inventory import Value
+from plcsafety.project.devices import Device, Signal
+
+log = logging.getLogger("plcsafety")
+Connect = Callable[[str], AbstractContextManager[Connection]]
+
+
+def _lock_file(device: Device) -> Path:
+    endpoint = device.endpoint
+    if device.host and not device.serial:
+        with suppress(OSError, UnicodeError):
+            endpoint = f"{socket.gethostbyname(device.host)}:{device.tcp_port}"
+    return Path(tempfile.gettempdir()) / f"plcsafety-{hashlib.sha256(endpoint.encode()).hexdigest()[:16]}.lock"
+
+
+@contextmanager
+def sole_driver(devices: Iterable[Device]) -> Iterator[None]:
+    """Wait until no other process on this computer drives these devices. The lock dies with its process."""
+    with ExitStack() as stack:
+        for path, device in sorted({_lock_file(device): device for device in devices}.items()):
+            lock = FileLock(path, mode=0o666)
+            try:
+                try:
+                    lock.acquire(timeout=0)
+                except Timeout:
+                    log.warning("Another process is driving %s. Waiting for it to finish.", device.endpoint)
+                    lock.acquire()
+            except OSError as cause:
+                raise DeviceError(f"cannot lock {path} ({cause.strerror}). Remove it if no test is running.") from None
+            stack.callback(lock.release)
+        yield
+
+
+def make_safe(
+    connection: Connect,
+    signals: Mapping[str, Signal],
+    resets: Collection[str],
+    held: Collection[str],
+    settle: Callable[[], None],
+) -> list[str]:
+    """Write each safe value once, the resets last. Return what could not be made safe.
+
+    `settle` gives the controller time to see the demands before a reset that is `held` is let go.
+    """
+    release = _Release(connection)
+    for name, signal in signals.items():
+        if name not in resets:
+            release.signal(name, signal)
+    demands_failed = bool(release.failures)
+    if held and not demands_failed:
+        settle()
+    for name, signal in signals.items():
+        if name in held and demands_failed:
+            release.failures.append(f"'{name}' is left held, because letting go of it could start the machine")
+        elif name in resets:
+            release.signal(name, signal)
+    # A watchdog that is left running is the last thing that can still drop the outputs.
+    for device in () if release.failures else {signal.device for signal in signals.values()}:
+        with suppress(DeviceError), connection(device) as connected:
+            connected.stop_watchdog()
+    if release.failures:
+        log.critical(
+            "DANGER: THE RIG IS NOT KNOWN TO BE SAFE. Stop the machine by hand before anyone goes near it.\n%s",
+            "\n".join(f"  {failure}" for failure in release.failures),
+        )
+    return release.failures
+
+
+class _Release:
+    def __init__(self, connection: Connect) -> None:
+        self._connection = connection
+        self._dead: dict[str, DeviceError] = {}
+        self._probed: set[str] = set()
+        self.failures: list[str] = []
+
+    def signal(self, name: str, signal: Signal) -> None:
+        assert signal.safe is not None
+        with self._connection(signal.device) as connection:
+            failure = self._dead.get(signal.device) or self._write(connection, name, signal, signal.safe)
+        if failure:
+            self.failures.append(f"'{name}' could not be set to its safe value {signal.safe}: {failure}")
+
+    def _write(self, connection: Connection, name: str, signal: Signal, safe: Value) -> DeviceError | None:
+        if signal.device not in self._probed:
+            # A read may be repeated and a write may not, so let a read find a dead connection first.
+            self._probed.add(signal.device)
+            with suppress(DeviceError):
+                connection.reader({name: signal})()
+        try:
+            connection.write(signal, safe)
+        except DeviceError as failure:
+            try:  # a write whose confirmation was lost may have acted all the same
+                return None if connection.reader({name: signal})()[name] == safe else failure
+            except RefusedError:
+                return failure
+            except DeviceError:
+                self._dead[signal.device] = failure
+                return failure
+        return None

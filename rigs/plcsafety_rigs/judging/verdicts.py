@@ -1,0 +1,39 @@
+"""From a judge's checks to a test's: aborted runs, waivers and checklists."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from plcsafety.checks import Check
+
+
+def cut_short(checks: Iterable[Check], reason: str) -> list[Check]:
+    """What was seen to fail has failed. Nothing else is settled by a run that did not finish."""
+    return [c if c.verdict == "fail" else replace(c, verdict="inconclusive", reason=reason) for c in checks]
+
+
+def waived(checks: Iterable[Check], waivers: Mapping[str, str]) -> list[Check]:
+    """A waived check still fails if it was seen to fail."""
+    return [
+        replace(check, verdict="waived", reason=waivers[check.id])
+        if check.id in waivers and check.verdict != "fail"
+        else check
+        for check in checks
+    ]
+
+
+def checklist(steps: Sequence[str], answers: Sequence[bool | None]) -> list[Check]:
+    return [
+        Check(
+            f"checklist-{number}",
+            "inconclusive",
+            reason=f"{step}: not answered. Use --answer {number}=yes or no",
+        )
+        if answer is None
+        else Check(
+            f"checklist-{number}",
+            "pass" if answer else "fail",
+            reason=f"{step}: {'yes' if answer else 'no'}",
+            count=1,
+        )
+        for number, (step, answer) in enumerate(zip(steps, answers, strict=True), 1)
+    ]

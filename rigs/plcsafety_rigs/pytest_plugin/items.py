@@ -1,0 +1,156 @@
+"""A project's functions and tests as pytest items. Anything but met or pass is red."""
+
+import json
+from collections.abc import Generator, Iterable, Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from plcsafety.api.assessing import assess
+from plcsafety.api.custom import custom_run
+from plcsafety.api.filing import Filing
+from plcsafety.api.simulating import traits_for
+from plcsafety.api.testing import Campaign
+from plcsafety.checks import Check
+from plcsafety.errors import PlcSafetyError
+from plcsafety.project.loader import load_project
+from plcsafety.reliability.bands import show_figure
+from plcsafety.reliability.results import Assessment
+from plcsafety_rigs.rig import Rig
+
+_PASSED = pytest.StashKey[bool]()
+_NO_MODE = "no rig: add --plcsafety-mode simulate, or arm to drive the real machine"
+
+
+class Plugin:
+    def __init__(self, config: pytest.Config) -> None:
+        option = config.option
+        here = config.invocation_params.dir
+        self.mode, self.fault = option.plcsafety_mode, option.plcsafety_fault
+        self.filing: dict[str, Any] = {
+            "log": False if option.plcsafety_no_log else option.plcsafety_log and here / option.plcsafety_log,
+            "tester": option.plcsafety_tester,
+            "key": option.plcsafety_key and here / option.plcsafety_key,
+        }
+        if self.fault and self.mode != "simulate":
+            raise pytest.UsageError("--plcsafety-fault goes with --plcsafety-mode simulate.")
+        try:
+            self.project = load_project(here / option.plcsafety_project)
+            self.traits = traits_for(self.project, self.fault, None) if self.mode == "simulate" else None
+        except PlcSafetyError as problem:
+            raise pytest.UsageError(str(problem)) from None
+        config.addinivalue_line("markers", "plcsafety: a function or test of the plcsafety project")
+
+    @cached_property
+    def assessment(self) -> Assessment:
+        live = bool(self.mode and self.project.devices)
+        return assess(
+            self.project,
+            live=live,
+            simulate=live and self.mode == "simulate",
+            fault=self.fault if live else None,
+        )
+
+    def pytest_report_header(self) -> str:
+        return f"plcsafety: {self.project.name}, mode {self.mode or 'not given'}"
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_collection_modifyitems(self, session: pytest.Session, items: list[pytest.Item]) -> None:
+        if any("::" in argument for argument in session.config.args):
+            return  # one test was asked for by name, so the machine must not run the others
+        path = self.project.path
+        file = ProjectFile.from_parent(session, path=path, nodeid=path.name, plugin=self)
+        items[:0] = session.genitems(file)
+
+    @pytest.hookimpl(wrapper=True)
+    def pytest_runtest_makereport(self, item: pytest.Item) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+        report = yield
+        if report.when == "call":
+            item.stash[_PASSED] = report.passed
+        return report
+
+    def rig(self, item: pytest.Item) -> Iterator[Rig]:
+        if self.mode is None:
+            pytest.fail(_NO_MODE, pytrace=False)
+        filing = Filing(self.project, **self.filing)
+        try:
+            with custom_run(filing, item.nodeid, self.traits, lambda: item.stash.get(_PASSED, None)) as rig:
+                yield rig
+                _publish(item, rig.measurements)
+        except PlcSafetyError as problem:
+            raise pytest.fail.Exception(str(problem), pytrace=False) from None
+
+
+def _publish(item: pytest.Item, checks: Iterable[Check]) -> None:
+    """Into the JUnit XML."""
+    for check in checks:
+        item.user_properties.append((check.id, check.verdict + (f": {check.reason}" if check.reason else "")))
+        if check.measured:
+            item.user_properties.append((f"{check.id}.measured", json.dumps(check.measured)))
+            item.user_properties.append((f"{check.id}.limit", check.limit))
+
+
+class ProjectFile(pytest.File):
+    def __init__(self, *, plugin: Plugin, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self.plugin = plugin
+
+    def collect(self) -> Iterator[pytest.Item]:
+        project = self.plugin.project
+        yield from (FunctionItem.from_parent(self, name=f"assess[{name}]", subject=name) for name in project.functions)
+        yield from (RunItem.from_parent(self, name=f"test[{name}]", subject=name) for name in project.tests)
+
+
+class _Item(pytest.Item):
+    parent: ProjectFile
+
+    def __init__(self, *, subject: str, **arguments: Any) -> None:
+        super().__init__(**arguments)
+        self.subject, self.plugin = subject, self.parent.plugin
+        self.add_marker("plcsafety")
+
+    def reportinfo(self) -> tuple[Path, int, str]:
+        return self.path, 0, self.name
+
+    def repr_failure(self, excinfo: pytest.ExceptionInfo[BaseException], style: Any = None) -> Any:
+        if isinstance(excinfo.value, PlcSafetyError | pytest.fail.Exception):
+            return str(excinfo.value)
+        return super().repr_failure(excinfo, style)
+
+
+class FunctionItem(_Item):
+    def runtest(self) -> None:
+        result = next(function for function in self.plugin.assessment.functions if function.id == self.subject)
+        self.user_properties += [
+            ("pfh", result.pfh),
+            ("pfd", result.pfd),
+            ("sil", result.sil),
+            ("pl", result.pl),
+        ]
+        if result.verdict != "met":
+            reached = f"{result.measure} {show_figure(result.figure)}, {result.level}"
+            lines = [f"{self.subject} is {result.verdict}: {reached}; {result.required} is required"]
+            pytest.fail("\n".join(lines + [f"{f.code} {f.subject}: {f.message}" for f in result.findings]))
+
+
+class RunItem(_Item):
+    def runtest(self) -> None:
+        plugin = self.plugin
+        if plugin.mode is None:
+            pytest.fail(_NO_MODE)
+        run = Campaign(Filing(plugin.project, **plugin.filing), plugin.mode, plugin.traits).run([self.subject])
+        (result,) = run.tests
+        self.user_properties += [("evidence", result.evidence), ("record", result.record)]
+        _publish(self, result.checks)
+        if run.interrupted:
+            raise KeyboardInterrupt
+        if result.unsafe:
+            self.session.shouldstop = "the rig is not known to be safe"
+        if run.verdict != "pass":
+            lines = [f"{c.id}: {c.verdict}. {c.reason}" for c in result.checks if c.verdict in ("fail", "inconclusive")]
+            lines += (
+                f"{finding.code}: {finding.message}" for finding in result.findings if finding.severity == "error"
+            )
+            pytest.fail("\n".join([f"{self.subject}: {run.verdict}", *lines]))

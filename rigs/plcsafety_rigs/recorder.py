@@ -1,0 +1,248 @@
+"""The recorder: every device is sampled on its own thread, and each sample carries its own times."""
+
+import math
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from plcsafety.connectors.connection import Connection
+from plcsafety.connectors.protocol import Reader
+from plcsafety.errors import DeviceError
+from plcsafety.inventory import Value
+from plcsafety.project.devices import Signal
+from plcsafety.trace import Bracket, Trace
+from plcsafety_rigs.clock import Clock
+from plcsafety_rigs.track import Track
+
+MOST_CHANGES = 1_500_000  # 36 MB, and about three times that while it is judged and stored
+_RETRY_PAUSE = 0.02
+_KEEP_EVERY = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class Thinning:
+    """Which analog changes a long recording must keep: `matters(role, kept, new, latest)`."""
+
+    matters: Callable[[str, float, float, Mapping[str, Value | None]], bool]
+    deadbands: Mapping[str, float] = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class _Device:
+    connection: Connection
+    observed: dict[str, Signal] = field(default_factory=dict)
+    read: Reader | None = None
+    failure: DeviceError | None = None
+    failing_since: float = math.inf
+    watchdog: float | None = None
+    fed: float = math.inf
+    lock: threading.Lock = field(default_factory=threading.Lock)
+    turnstile: threading.Lock = field(default_factory=threading.Lock)
+    wake: threading.Event = field(default_factory=threading.Event)
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        """Whoever waits holds the turnstile, so a busy sampler cannot starve a write."""
+        with self.turnstile:
+            self.lock.acquire()
+        try:
+            yield
+        finally:
+            self.lock.release()
+
+
+class Recorder:
+    """Records `observed` roles by reading them, and the other `driven` ones from its own writes.
+
+    `response` is the shortest time that matters. It sets the pace, and a longer pause is a gap.
+    """
+
+    def __init__(
+        self,
+        connections: Mapping[str, Connection],
+        observed: Mapping[str, Signal],
+        driven: Mapping[str, Signal],
+        clock: Clock,
+        response: float,
+        thinning: Thinning | None = None,
+    ) -> None:
+        self._clock, self._response, self._thinning = clock, response, thinning
+        self._driven, self._observed = driven, observed
+        self._devices = {name: _Device(connection) for name, connection in connections.items()}
+        deadbands = thinning.deadbands if thinning else {}
+        self._tracks = {
+            role: Track(s.update_time or 0.0, response, analog=not s.is_bool, deadband=deadbands.get(role, 0.0))
+            for role, s in {**driven, **observed}.items()
+        }
+        for role, signal in observed.items():
+            self._devices[signal.device].observed[role] = signal
+        self.latest: dict[str, Value | None] = dict.fromkeys(self._tracks)
+        self._threads: list[threading.Thread] = []
+        self._stopping = False
+        self._end: float | None = None
+        self._hurry_until = 0.0
+        self._broken: DeviceError | None = None
+        self._origin = clock.now()
+
+    def now(self) -> float:
+        return self._clock.now() - self._origin
+
+    def try_reading(self) -> None:
+        """Raise now what would fail at every sample, before anything is written."""
+        for device in self._devices.values():
+            if device.observed:
+                device.read = device.connection.reader(device.observed)
+                device.read()
+
+    def arm_watchdog(self, name: str) -> None:
+        device = self._devices[name]
+        if device.watchdog is None and (timeout := device.connection.watchdog_timeout):
+            with device.turn():
+                device.connection.feed_watchdog()
+                device.watchdog, device.fed = timeout, self.now()
+
+    def start(self) -> None:
+        for name, device in self._devices.items():
+            self._sample(device)
+            if device.failure:
+                raise device.failure
+            if not self._clock.stepped:
+                self._threads.append(threading.Thread(target=self._run, args=(device,), name=name, daemon=True))
+                self._threads[-1].start()
+
+    def stop(self) -> None:
+        """Tell the threads to end. One that is stuck on a dead device is not waited for."""
+        self._stopping = True
+        self._end = self.now()
+        for device in self._devices.values():
+            device.wake.set()
+
+    @contextmanager
+    def connection(self, name: str) -> Iterator[Connection]:
+        """A device's connection, for as long as no sampler is using it."""
+        with self._devices[name].turn():
+            yield self._devices[name].connection
+
+    def _run(self, device: _Device) -> None:
+        try:
+            while not self._stopping:
+                with device.turn():
+                    if not self._stopping:
+                        self._sample(device)
+                if device.failure:
+                    device.wake.wait(_RETRY_PAUSE)
+                elif not device.observed or self.now() > self._hurry_until:
+                    device.wake.wait(min(self._response / 50, (device.watchdog or math.inf) / 8))
+                if device.wake.is_set() and not self._stopping:
+                    device.wake.clear()
+        except Exception as cause:
+            self._broken = DeviceError(f"the recorder of {device.connection.name} failed with {cause!r}.")
+
+    def _sample(self, device: _Device) -> None:
+        try:
+            self._feed(device)
+            if device.read is None:
+                return
+            request = self.now()
+            values = device.read()
+            reply = self.now()
+        except DeviceError as failure:
+            device.failure, device.failing_since = failure, min(device.failing_since, self.now())
+            for role in device.observed:
+                self._tracks[role].lost()
+                self.latest[role] = None
+            return
+        if self._stopping:  # it may already show the rig being made safe
+            return
+        for role, value in values.items():
+            track = self._tracks[role]
+            if self._thinning and track.values and not device.observed[role].is_bool:
+                kept = track.values[-1]
+                if reply - track.since[-1] < _KEEP_EVERY and not self._thinning.matters(role, kept, value, self.latest):
+                    value = kept
+            track.sampled(request, reply, value)
+        self.latest.update(values)
+        device.failure, device.failing_since = None, math.inf
+
+    def _feed(self, device: _Device) -> None:
+        if device.watchdog and self.now() - device.fed > device.watchdog / 4:
+            began = self.now()
+            device.connection.feed_watchdog()
+            if self.now() - device.fed > device.watchdog:
+                self._broken = DeviceError(f"the watchdog of {device.connection.name} ran out, so its outputs dropped.")
+            device.fed, device.failure, device.failing_since = began, None, math.inf
+
+    def hurry(self, seconds: float) -> None:
+        """Sample back to back for a while, because an edge is expected."""
+        was_resting = self.now() > self._hurry_until
+        self._hurry_until = max(self._hurry_until, self.now() + seconds)
+        for device in self._devices.values() if was_resting else ():
+            device.wake.set()
+
+    def write(self, signal: Signal, value: Value, role: str | None = None) -> Bracket:
+        """Send it once, and return when it acted."""
+        device = self._devices[signal.device]
+        track = self._tracks[role] if role and role not in self._observed else None
+        self.hurry(self._response)
+        with device.turn():
+            request = self.now()
+            try:
+                device.connection.write(signal, value)
+            except BaseException:
+                if track:
+                    track.held_until(request, known_after=False)
+                raise
+            reply = self.now()
+        if role and track:
+            track.written(request, reply, value)
+            self.latest[role] = value
+        return Bracket(request, reply + (signal.update_time or 0.0))
+
+    def idle(self, most: float, *, attentive: bool) -> None:
+        """Let a little time pass, and no more than `most`."""
+        if self._clock.stepped:
+            watchdog = min((device.watchdog or math.inf for device in self._devices.values()), default=math.inf)
+            self._clock.sleep(min(most, watchdog / 4, self._response * (0.04 if attentive else 0.5)))
+            for device in self._devices.values():
+                self._sample(device)
+        else:
+            if attentive and not self._thinning:
+                self.hurry(0.01)
+            self._clock.sleep(min(most, 0.002 if attentive else 0.02))
+        if self._broken:
+            raise self._broken
+        if self._thinning and sum(len(track.values) for track in self._tracks.values()) > MOST_CHANGES:
+            raise DeviceError(f"the trace is full at {MOST_CHANGES:,} changes. Look for a chattering signal.")
+
+    def raise_if_lost(self) -> None:
+        """Reads may reconnect, but not for longer than the device's timeout."""
+        for device in self._devices.values():
+            if (failure := device.failure) and self.now() - device.failing_since > device.connection.device.timeout:
+                raise failure
+
+    def sampled_since(self, role: str, time: float) -> bool:
+        return self._tracks[role].last_request >= time
+
+    def became(self, role: str, holds: Callable[[Value], bool]) -> Bracket:
+        """When the role last came to meet the condition."""
+        track = self._tracks[role]
+        with self.connection(self._observed[role].device):
+            index = next(i for i in reversed(range(len(track.values))) if holds(track.values[i]))
+            while index and holds(track.values[index - 1]):
+                index -= 1
+            return Bracket(track.until[index - 1] if index else -math.inf, track.since[index])
+
+    def trace(self) -> Trace:
+        """What has been recorded so far."""
+        for thread in self._threads if self._stopping else ():
+            thread.join()
+        channels = {}
+        end = self.now() if self._end is None else self._end
+        for role, track in self._tracks.items():
+            with self.connection({**self._driven, **self._observed}[role].device):
+                if role not in self._observed:
+                    track.held_until(end, known_after=True)
+                if track.values:
+                    channels[role] = track.channel(end)
+        return Trace(channels, 0.0, end)

@@ -1,0 +1,68 @@
+"""Which columns of a recording play which roles."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import Path
+from typing import TypeVar
+
+from plcsafety.errors import InputError
+from plcsafety.project.procedures import vocabulary_of
+from plcsafety.project.project import Project
+from plcsafety.project.tests import required_roles, response_time
+from plcsafety.trace import Channel, Trace
+
+K = TypeVar("K")
+SIMULATED = "simulated"
+_RIG_ONLY = ("disturbance", "reset")
+
+
+@dataclass(frozen=True, slots=True)
+class Recording:
+    trace: Trace
+    simulated: bool = False
+    began: datetime | None = None
+
+
+class Wanted:
+    def __init__(self, path: Path, project: Project, test: str) -> None:
+        self._path, self._project, self._test = path, project, project.tests[test]
+        self.vocabulary = vocabulary_of(self._test.procedure)
+        self.response = response_time(self._test, self.vocabulary)
+
+    def match(self, find: Callable[..., K | None], present: Sequence[str]) -> dict[str, K]:
+        """`find(*names)` gives the column with the first of the names that the file has."""
+        test, found = self._test, {}
+        for role in self.vocabulary.roles:
+            signals = filter(None, (test.observe.get(role), test.drive.get(role)))
+            # A signal that is named like another role must not take that role's column.
+            column = find(role, *(signal for signal in signals if signal not in self.vocabulary.roles))
+            if column is not None and not self._is_foreign(role):
+                found[role] = column
+        if found.keys() >= {"channel_1", "channel_2"}:
+            found.pop("guard_clear", None)
+        named = [role for role in test.signals if role not in _RIG_ONLY]
+        for role in (*required_roles(test, self.vocabulary, set(found)), *named):
+            if role not in found:
+                signal = f" or '{test.signals[role]}'" if role in test.signals else ""
+                raise InputError(
+                    f"{self._path}: no column for the role '{role}'. Name one '{role}'{signal}. "
+                    f"The file has: {', '.join(present[:30])}."
+                )
+        return found
+
+    def _is_foreign(self, role: str) -> bool:
+        test = self._test
+        return (
+            (role in ("sensor_3", "sensor_4") and test.arrangement == "two-sensor")
+            or (role in ("channel_1", "channel_2") and "guard_clear" in test.signals)
+            or (role == "position" and "standstill_tolerance" not in test.limits and test.procedure == "monitored_stop")
+        )
+
+    def widened(self, role: str, channel: Channel) -> Channel:
+        """By the update time of the role's signal: a reading can be that old, and a write can act that late."""
+        signal = self._test.signals.get(role)
+        lag = (self._project.signals[signal].update_time or 0.0) if signal else 0.0
+        if role in self._test.observe:
+            return replace(channel, until=channel.until - lag)
+        return replace(channel, since=channel.since + lag) if lag else channel

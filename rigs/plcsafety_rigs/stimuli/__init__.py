@@ -1,0 +1,1 @@
+"""Stimuli: the situations each procedure provokes. They decide no verdict."""

@@ -1,0 +1,238 @@
+"""The fault catalogue: defects that commissioning finds, each a small change to a sound machine."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from plcsafety.errors import InputError, suggest
+from plcsafety.project.tests import Test
+from plcsafety_simulators.traits import Traits
+
+Fits = Callable[[Test], bool]
+NEVER = math.inf
+
+
+@dataclass(frozen=True, slots=True)
+class Scope:
+    """The tests in which a fault can show. With no procedures, `assess --live` finds it."""
+
+    procedures: tuple[str, ...]
+    needs: str = ""
+    fits: Fits = lambda test: True
+
+    def given(self, key: str) -> "Scope":
+        return Scope(self.procedures, key, lambda test: key in test.signals or key in test.limits)
+
+    def where(self, needs: str, fits: Fits) -> "Scope":
+        return Scope(self.procedures, needs, fits)
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """`caught_by` has a check for each procedure of its scope, one for all of them, or a finding's code."""
+
+    name: str
+    kind: str
+    description: str
+    scope: Scope
+    caught_by: tuple[str, ...]
+    traits: Traits
+
+    def shows_in(self, test: Test) -> bool:
+        return test.procedure in self.scope.procedures and self.scope.fits(test)
+
+    def check_for(self, procedure: str) -> str:
+        return self.caught_by[self.scope.procedures.index(procedure) if len(self.caught_by) > 1 else 0]
+
+    @property
+    def verdict(self) -> str:
+        """What the check or the function then says."""
+        if self.scope.procedures:
+            return "inconclusive" if self.traits.outage else "fail"
+        return "unknown" if self.traits.cpu in ("stop", "no heartbeat", "no put/get", "optimised") else "not-met"
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "kind": self.kind,
+            "description": self.description,
+            "procedures": list(self.scope.procedures),
+            "needs": self.scope.needs,
+            "caught_by": list(self.caught_by),
+            "verdict": self.verdict,
+        }
+
+
+_MUTING, _STOP, _ROBOT = Scope(("muting",)), Scope(("stop",)), Scope(("monitored_stop",))
+_GUARDS, _DEVICES = Scope(("muting", "stop")), Scope(())
+_MANUAL = _GUARDS.where("restart: manual", lambda test: test.restart == "manual")
+_WINDOW = _MUTING.given("discrepancy_time")
+_PAIRED = _MUTING.where("two-sensor or four-parallel", lambda test: test.arrangement != "four-sequential")
+_TWO = _MUTING.where("two-sensor", lambda test: test.arrangement == "two-sensor")
+_FOUR = _MUTING.where("four sensors", lambda test: test.arrangement != "two-sensor")
+_PARALLEL = _MUTING.where("four-parallel", lambda test: test.arrangement == "four-parallel")
+_FORWARD = _PAIRED.where("forward travel, not sequential", lambda t: _PAIRED.fits(t) and t.direction != "backward")
+_PUSHED = _ROBOT.where("disturbance, category 2", lambda t: "disturbance" in t.signals and t.stop_category == 2)
+_TRACKED = _ROBOT.where("position, category 2", lambda t: "position" in t.signals and t.stop_category == 2)
+_DRIFTED = _ROBOT.where("disturbance, position, category 2", lambda t: _PUSHED.fits(t) and _TRACKED.fits(t))
+_PLAIN = "unmuted-stop stop"
+
+
+def _category(*categories: int) -> Scope:
+    return _ROBOT.where(f"category {' or '.join(map(str, categories))}", lambda test: test.stop_category in categories)
+
+
+def _resume(kind: str) -> Scope:
+    return _ROBOT.where(f"resume: {kind}, category 2", lambda test: test.resume == kind and test.stop_category == 2)
+
+
+# fmt: off
+_ROWS: list[tuple[str, str, Scope, str, dict[str, Any], str]] = [
+    ("curtain-bridged", "wiring", _MUTING, "unmuted-stop", {"stuck": {"curtain_clear": True}},
+     "A jumper left across the light curtain's outputs"),
+    ("sensors-cross-connected", "wiring", _TWO, "single-sensor", {"bridged": ("sensor_1", "sensor_2")},
+     "A short between the two muting sensors"),
+    ("sensor-wire-broken", "wiring", _MUTING, "valid-passage", {"stuck": {"sensor_2": False}},
+     "Muting sensor 2 never reaches the controller"),
+    ("lamp-dead", "wiring", _MUTING.given("muting_lamp"), "lamp", {"stuck": {"muting_lamp": False}},
+     "The muting lamp never lights"),
+    ("lamp-always-on", "wiring", _MUTING.given("muting_lamp"), "lamp", {"stuck": {"muting_lamp": True}},
+     "The muting lamp is wired to the supply"),
+    ("enable-bridged", "wiring", _MUTING.given("muting_enable"), "muting-enable", {"stuck": {"muting_enable": True}},
+     "Muting enable is tied on"),
+    ("output-welded", "wiring", _GUARDS, _PLAIN, {"stuck": {"output_on": True}},
+     "The output never goes off"),
+    ("channel-2-bridged", "wiring", _STOP.given("channel_2"), "each-channel", {"stuck": {"channel_2": True}},
+     "A jumper across one channel"),
+    ("channels-in-parallel", "wiring", _STOP.given("channel_2"), "each-channel", {"bridged": ("channel_1", "channel_2")},
+     "It stops only when both channels open"),
+    ("scanner-bridged", "wiring", _ROBOT, "stop-on-entry", {"stuck": {"operator_inside": False}},
+     "The scanner's field never reaches the robot"),
+    ("one-sensor-mutes", "logic", _FORWARD, "single-sensor", {"mutes_on_sensor": 2},
+     "Sensor 2 mutes on its own"),
+    ("no-discrepancy-check", "logic", _WINDOW, "discrepancy", {"discrepancy_time": NEVER},
+     "The second sensor may come at any time"),
+    ("discrepancy-one-order", "logic", _FORWARD, "discrepancy", {"discrepancy_time": NEVER, "only_when_first": 2},
+     "No discrepancy check when sensor 2 comes first"),
+    ("no-exit-discrepancy", "logic", _PARALLEL, "discrepancy", {"ignores_exit_discrepancy": True},
+     "No discrepancy check on the exit pair"),
+    ("muting-never-ends", "logic", _MUTING, "muting-timeout", {"max_muting_time": NEVER},
+     "The muting timer never runs out"),
+    ("timeout-one-order", "logic", _TWO, "muting-timeout", {"max_muting_time": NEVER, "only_when_first": 2},
+     "No muting timer when sensor 2 comes first"),
+    ("timer-retriggers", "logic", _MUTING, "muting-timeout", {"timer_restarts": True},
+     "Each interruption of the field starts the muting timer again"),
+    ("muting-holds", "logic", _MUTING, "muting-end", {"holds_until_all_free": True},
+     "Muting lasts until every sensor is free"),
+    ("muting-rearms", "logic", _MUTING, "rearm", {"rearms": True},
+     "A sensor that drops and returns mutes again"),
+    ("mutes-occupied-field", "logic", _MUTING, "single-sensor", {"mutes_occupied_field": True},
+     "Muting starts although the field is already interrupted"),
+    ("any-two-sensors", "logic", _FOUR, "sequence", {"ignores_order": True},
+     "Any two of four sensors mute, in any order"),
+    ("override-latches", "logic", _MUTING.given("override"), "override", {"override_latches": True},
+     "The override stays on when it is let go"),
+    ("override-endless", "logic", _MUTING.given("max_override_time"), "override", {"max_override_time": NEVER},
+     "The override has no time limit"),
+    ("override-without-load", "logic", _MUTING.given("override"), "override", {"override_without_load": True},
+     "The override works with no sensor covered"),
+    ("automatic-restart", "logic", _MANUAL, "restart-interlock", {"restarts_after": 0.0},
+     "It restarts as soon as the field or guard is clear"),
+    ("delayed-restart", "logic", _MANUAL, "restart-interlock", {"restarts_after": 2.0},
+     "It restarts by itself after two seconds"),
+    ("reset-remembered", "logic", _MANUAL, "restart-interlock", {"remembers_reset": True},
+     "A reset during the demand is stored and acted on later"),
+    ("reset-beats-demand", "logic", _MANUAL, "restart-interlock", {"reset_overrides_demand": True},
+     "A set-dominant latch: reset runs the machine during a demand"),
+    ("reset-by-level", "logic", _MANUAL, "reset-edge", {"reset_by_level": True},
+     "A held or jammed reset restarts it"),
+    ("reset-any-tap", "logic", _GUARDS.given("reset_min_time"), "reset-pulse", {"reset_min_time": 0.0},
+     "A reset pulse may be as short as a glitch"),
+    ("reset-any-length", "logic", _GUARDS.given("reset_max_time"), "reset-pulse", {"reset_max_time": NEVER},
+     "A reset pulse may be as long as a jammed button"),
+    ("feedback-ignored", "logic", _STOP.given("feedback_closed"), "feedback", {"checks_feedback": False},
+     "It restarts with a contactor welded"),
+    ("blind-to-own-entry", "logic", _ROBOT, "robot-entry", {"blind_to_own_entry": True},
+     "The robot stops only if the operator comes second"),
+    ("robot-creeps", "logic", _TRACKED, "standstill-held", {"creep": 0.4, "standstill_tolerance": NEVER},
+     "The axis creeps below the speed limit, and nothing watches its position"),
+    ("no-speed-monitor", "logic", _PUSHED, "motion-trips", {"standstill_speed": NEVER},
+     "Speed at standstill is not monitored"),
+    ("no-position-monitor", "logic", _DRIFTED, "motion-trips", {"standstill_tolerance": NEVER},
+     "Drift at standstill is not monitored"),
+    ("monitors-one-way", "logic", _PUSHED, "motion-trips", {"monitors_one_way": True},
+     "Motion backwards is not monitored"),
+    ("power-cut-early", "logic", _category(1, 2), "stop-category", {"power_cut": "at once"},
+     "Power is removed before the controlled stop"),
+    ("power-kept", "logic", _category(0, 1), "stop-category", {"power_cut": "never"},
+     "Power stays on after the stop"),
+    ("resumes-inside", "logic", _category(2), "resume", {"resumes_inside_after": 3.0},
+     "It resumes after three seconds with the operator still inside"),
+    ("resumes-unasked", "logic", _resume("manual"), "resume", {"needs_reset": False},
+     "It resumes without the reset it should wait for"),
+    ("never-resumes", "logic", _resume("automatic"), "resume", {"needs_reset": True},
+     "It waits for a reset although it should resume by itself"),
+    ("stops-needlessly", "logic", _ROBOT, "continues-outside", {"stops_for": "operator_inside"},
+     "The operator alone stops it"),
+    ("slow-response", "timing", _GUARDS, _PLAIN, {"late_by": 1.0},
+     "Input filters double the response time"),
+    ("response-just-late", "timing", _GUARDS, _PLAIN, {"late_by": 0.1},
+     "The stop is a tenth late"),
+    ("sometimes-slow", "timing", _GUARDS, _PLAIN, {"late_by": 0.5, "late_every": 4},
+     "Every fourth stop is late"),
+    ("channel-2-slow", "timing", _STOP.given("channel_2"), "each-channel", {"late_by": 0.5, "late_channel": "channel_2"},
+     "One channel alone stops it late"),
+    ("discrepancy-just-long", "timing", _WINDOW, "discrepancy", {"discrepancy_time": 1.2},
+     "The discrepancy time is a fifth too long"),
+    ("muting-just-long", "timing", _MUTING, "muting-timeout", {"max_muting_time": 1.1},
+     "The muting time is a tenth too long"),
+    ("discrepancy-too-short", "timing", _WINDOW, "valid-passage", {"discrepancy_time": 0.5},
+     "A slow load is refused"),
+    ("muting-too-short", "timing", _MUTING, "valid-passage", {"max_muting_time": 0.7},
+     "A long load is cut off"),
+    ("run-down-too-long", "timing", _GUARDS.where("distance", lambda t: t.distance is not None), "safety-distance",
+     {"late_by": 9.0}, "The stop takes ten times as long as the distance was laid out for"),
+    ("weak-brake", "timing", _ROBOT, "stop-on-entry", {"stop_time": 1.5},
+     "Braking takes half as long again as allowed"),
+    ("brake-fades", "timing", _ROBOT, "robot-entry", {"stop_time": 1.2, "weak_every": 6},
+     "Every sixth stop is a little late"),
+    ("slow-trip", "timing", _PUSHED, "motion-trips", {"late_by": 0.5},
+     "Power is removed late after motion at standstill"),
+    ("standard-module", "modules", _DEVICES, "module-mismatch", {"module": "standard"},
+     "A standard module in a safety module's slot"),
+    ("module-pulled", "modules", _DEVICES, "module-missing", {"module": "missing"},
+     "A safety module's slot is empty"),
+    ("module-faulty", "modules", _DEVICES, "module-fault", {"module": "faulty"},
+     "A safety module reports a fault"),
+    ("module-passivated", "modules", _DEVICES, "module-fault", {"module": "passivated"},
+     "A safety module is passivated"),
+    ("part-fault", "modules", _DEVICES, "module-fault", {"fault_signals": True},
+     "The parts' fault signals are on"),
+    ("safety-mode-off", "modules", _DEVICES, "safety-mode-off", {"cpu": "safety mode off"},
+     "Safety mode was left off"),
+    ("program-changed", "modules", _DEVICES, "signature-changed", {"cpu": "other program"},
+     "Another safety program is loaded"),
+    ("cpu-stopped", "modules", _DEVICES, "cpu-stop", {"cpu": "stop"},
+     "The CPU is in STOP"),
+    ("heartbeat-stopped", "communication", _DEVICES, "inventory-stale", {"cpu": "no heartbeat"},
+     "The status block's FB is no longer called"),
+    ("put-get-off", "communication", _DEVICES, "device-unreachable", {"cpu": "no put/get"},
+     "PUT/GET is not permitted"),
+    ("optimised-block", "communication", _DEVICES, "device-unreachable", {"cpu": "optimised"},
+     "The status block has optimised access"),
+    ("link-drops", "communication", _GUARDS, _PLAIN, {"outage": True},
+     "The connection drops just as the machine is stopping"),
+]
+# fmt: on
+
+FAULTS = {
+    name: Fault(name, kind, description, scope, tuple(checks.split()), Traits(**changes))
+    for name, kind, scope, checks, changes, description in _ROWS
+}
+
+
+def fault_named(name: str) -> Fault:
+    if name not in FAULTS:
+        raise InputError(f"no fault '{name}'. {suggest(name, FAULTS)} 'plcsafety simulate --list-faults' lists them.")
+    return FAULTS[name]

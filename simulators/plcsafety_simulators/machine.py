@@ -1,0 +1,95 @@
+"""One test's logic, wired to its signals with the delays that their update times allow."""
+
+from collections import deque
+from collections.abc import Mapping
+from typing import Protocol
+
+from plcsafety.project.project import Project
+from plcsafety.project.tests import BUILT_IN, Test
+from plcsafety_simulators.memory import Point
+from plcsafety_simulators.muting import MutingLogic
+from plcsafety_simulators.robot import Robot
+from plcsafety_simulators.stop import StopLogic
+from plcsafety_simulators.traits import Traits
+
+Pending = dict[str, deque[tuple[float, float]]]
+_RESTING_TRUE = ("curtain_clear", "guard_clear", "channel_1", "channel_2", "feedback_closed", "muting_enable")
+
+
+class Logic(Protocol):
+    @property
+    def stops(self) -> int: ...
+
+    def scan(self, now: float, inputs: Mapping[str, float]) -> dict[str, float]: ...
+
+
+def _logic(test: Test, traits: Traits, lag: float, points: Mapping[str, Point]) -> Logic:
+    delay = max(test.limits["response_time"] - lag, 0.0) * traits.response_time
+    if test.procedure == "muting":
+        return MutingLogic(test, traits, delay)
+    if test.procedure == "stop":
+        return StopLogic(test, traits, delay)
+    cruise = min(max(250.0, 20 * test.limits["standstill_speed"]), points[test.observe["speed"]].largest)
+    track = min(2000.0, points[test.observe["position"]].largest / 2) if "position" in test.observe else 2000.0
+    return Robot(test, traits, delay, lag, cruise, track)
+
+
+class Machine:
+    def __init__(self, project: Project, test: Test, traits: Traits, points: Mapping[str, Point]) -> None:
+        inputs = BUILT_IN[test.procedure].inputs
+        sources = {**test.observe, **test.drive}
+        self._traits = traits
+        self.inputs = {role: points[signal] for role, signal in sources.items() if role in inputs}
+        # An input that is both driven and observed is shown back on its observed signal.
+        self.outputs = {r: s for r, s in test.observe.items() if r not in inputs or s != sources[r]}
+        lags = {
+            signal: project.signals[signal].update_time or 0.0 for signal in (*sources.values(), *self.outputs.values())
+        }
+        self._input_delay = {role: lags[sources[role]] / 2 for role in self.inputs}
+        self._output_delay = {role: lags[signal] / 2 for role, signal in self.outputs.items()}
+        lag = 2 * (max(self._input_delay.values()) + max(self._output_delay.values()))
+        self.logic = _logic(test, traits, lag, points)
+        self._cycle = max(test.limits["response_time"] - lag, test.limits["response_time"] / 5) * traits.scan_cycle
+        self._scans = 0
+        for role, point in self.inputs.items():
+            if project.signals[sources[role]].safe is None:
+                point.set(role in _RESTING_TRUE)
+        self._seen = {role: point.get() for role, point in self.inputs.items()}
+        self._arriving: Pending = {}
+        self._sensed = dict(self._seen)
+        self._given: dict[str, float] = {}
+        self._leaving: Pending = {role: deque() for role in self.outputs}
+        self.shown: dict[str, float] = {}
+
+    def sense(self, now: float) -> None:
+        """Take note of inputs that have been written."""
+        for role, point in self.inputs.items():
+            if (value := point.get()) != self._sensed[role]:
+                self._sensed[role] = value
+                self._arriving.setdefault(role, deque()).append((now + self._input_delay[role], value))
+
+    def advance(self, until: float) -> None:
+        while (now := self._scans * self._cycle) <= until:
+            self._scans += 1
+            if self._arriving:
+                _deliver(self._arriving, now, self._seen)
+                self._arriving = {role: queue for role, queue in self._arriving.items() if queue}
+            given = self.logic.scan(now, self._wired(self._seen))
+            for role, queue in self._leaving.items():
+                value = self._traits.stuck.get(role, given[role] if role in given else self._seen[role])
+                if value != self._given.get(role):
+                    self._given[role] = value
+                    queue.append((now + self._output_delay[role] if now else now, value))
+        _deliver(self._leaving, until, self.shown)
+
+    def _wired(self, inputs: dict[str, float]) -> Mapping[str, float]:
+        traits = self._traits
+        if traits.bridged:
+            inputs = inputs | dict.fromkeys(traits.bridged, any(inputs[role] for role in traits.bridged))
+        return {**inputs, **traits.stuck} if traits.stuck else inputs
+
+
+def _deliver(pending: Pending, now: float, into: dict[str, float]) -> None:
+    for role, queue in pending.items():
+        while queue and queue[0][0] <= now + 1e-9:
+            into[role] = queue.popleft()[1]

@@ -1,0 +1,77 @@
+"""A device's memory, and signals at their addresses in it. The encoding is the simulators' own."""
+
+import ctypes
+from collections import defaultdict
+from typing import Any
+
+from plcsafety.project.addresses import modbus_address, s7_address
+from plcsafety.project.devices import Signal
+
+AREA_BYTES = 2 * 65536 + 4
+Memory = defaultdict[object, bytearray]  # S7: by (area, block); Modbus: by table, two bytes to an address
+_C_TYPES: dict[tuple[str, int], Any] = {
+    ("int", 1): ctypes.c_int8,
+    ("uint", 1): ctypes.c_uint8,
+    ("int", 2): ctypes.c_int16,
+    ("uint", 2): ctypes.c_uint16,
+    ("dint", 4): ctypes.c_int32,
+    ("udint", 4): ctypes.c_uint32,
+    ("real", 4): ctypes.c_float,
+}
+
+
+def new_memory() -> Memory:
+    return defaultdict(lambda: bytearray(AREA_BYTES))
+
+
+class Point:
+    """One signal, read and written as its logical value."""
+
+    def __init__(self, signal: Signal, connector: str, memory: Memory, low_word_first: bool) -> None:
+        self._signal, self._mask = signal, 0
+        kind = signal.type or "bool"
+        if connector == "s7":
+            s7 = s7_address(signal.address)
+            self._area, self._at, self._size = memory[s7.area, s7.db], s7.byte, s7.size
+            self._mask = 0 if s7.size else 1 << s7.bit
+        else:
+            modbus = modbus_address(signal.address)
+            self._area, self._at = memory[modbus.table], 2 * modbus.number
+            self._size = 4 if kind in ("dint", "udint", "real") else 2
+            if kind == "bool":
+                bit = modbus.bit or 0
+                self._at, self._mask = self._at + (0 if bit >= 8 else 1), 1 << bit % 8
+        self._swap = low_word_first and self._size == 4
+        self._type: Any = None if kind == "bool" else _C_TYPES[kind, self._size].__ctype_be__
+        bits = 8 * self._size
+        self._least, self._most = (
+            (-(2 ** (bits - 1)), 2 ** (bits - 1) - 1) if kind in ("int", "dint") else (0, 2**bits - 1)
+        )
+
+    @property
+    def largest(self) -> float:
+        return float("inf") if self._signal.type == "real" else float(self._most * abs(self._signal.scale))
+
+    def _ordered(self, data: bytes) -> bytes:
+        return data[2:] + data[:2] if self._swap else data
+
+    def get(self) -> float:
+        if self._mask:
+            return bool(self._area[self._at] & self._mask) != self._signal.invert
+        data = self._ordered(bytes(self._area[self._at : self._at + self._size]))
+        return float(self._type.from_buffer_copy(data).value * self._signal.scale)
+
+    def set_bits(self, bits: int) -> None:
+        """For a value that is a pattern, such as a signature, whether or not its type has a sign."""
+        data = (bits % 256**self._size).to_bytes(self._size, "big")
+        self._area[self._at : self._at + self._size] = self._ordered(data)
+
+    def set(self, value: float) -> None:
+        if self._mask:
+            on = bool(value) != self._signal.invert
+            self._area[self._at] = self._area[self._at] & ~self._mask | (self._mask if on else 0)
+            return
+        steps = value / self._signal.scale
+        if self._signal.type != "real":
+            steps = min(max(round(steps if self._least else abs(steps)), self._least), self._most)
+        self._area[self._at : self._at + self._size] = self._ordered(bytes(self._type(steps)))

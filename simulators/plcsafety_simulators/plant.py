@@ -1,0 +1,85 @@
+"""The simulated cell without its sockets: memories, machines and time."""
+
+import threading
+import time
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
+
+from plcsafety.project.project import Project
+from plcsafety_simulators.machine import Machine
+from plcsafety_simulators.memory import Point, new_memory
+from plcsafety_simulators.traits import Traits
+
+
+class Plant:
+    """Also the bench's clock. In real time the machines catch up whenever a device is asked something."""
+
+    def __init__(
+        self,
+        project: Project,
+        devices: Collection[str],
+        tests: Collection[str],
+        traits: Traits,
+        stepped: bool,
+    ) -> None:
+        self.stepped, self.traits = stepped, traits
+        self.memories = {name: new_memory() for name in devices}
+        self.points: dict[str, Point] = {}
+        for name, signal in project.signals.items():
+            if signal.device in devices:
+                device, profile = project.devices[signal.device], project.profiles.get(signal.device)
+                low_first = (device.word_order or (profile.word_order if profile else "big")) == "little"
+                self.points[name] = point = Point(signal, device.connector, self.memories[signal.device], low_first)
+                if signal.safe is not None or signal.is_bool:
+                    point.set(signal.safe or False)
+        self._machines = [Machine(project, project.tests[name], traits, self.points) for name in tests]
+        self._outputs = {signal for machine in self._machines for signal in machine.outputs.values()}
+        self._answering = {project.signals[signal].device for signal in self._outputs}
+        self._outage_length = 4 * max((project.tests[name].limits["response_time"] for name in tests), default=0.0)
+        self._outage_from: float | None = None
+        self._published: dict[str, float] = {}
+        self._lock = threading.RLock()
+        self._time, self._origin = 0.0, time.perf_counter()
+
+    def now(self) -> float:
+        return self._time if self.stepped else time.perf_counter() - self._origin
+
+    def sleep(self, seconds: float) -> None:
+        self._time += seconds
+
+    @contextmanager
+    def access(self, *, writing: bool = False) -> Iterator[None]:
+        """Around every use of a memory."""
+        with self._lock:
+            now = self.now()
+            self._advance(now)
+            yield
+            for machine in self._machines if writing else ():
+                machine.sense(now)
+
+    def _advance(self, now: float) -> None:
+        if self.traits.cpu == "stop":
+            return
+        shown: dict[str, float] = {}
+        for machine in self._machines:
+            machine.advance(now)
+            for role, value in machine.shown.items():
+                # Where functions share an output, it is on only if all of them allow it.
+                signal = machine.outputs[role]
+                shown[signal] = min(value, shown[signal], key=abs) if signal in shown else value
+        for signal, value in shown.items():
+            if self._published.get(signal) != value:
+                self.points[signal].set(value)
+        self._published = shown
+        if self.traits.outage and self._outage_from is None and any(m.logic.stops for m in self._machines):
+            self._outage_from = now
+
+    def is_cut_off(self, device: str) -> bool:
+        began = self._outage_from
+        return began is not None and device in self._answering and self.now() < began + self._outage_length
+
+    def act(self, values: Mapping[str, float]) -> None:
+        """Do what an operator would: change these signals at the machine itself."""
+        with self.access(writing=True):
+            for signal, value in values.items():
+                self.points[signal].set(value)

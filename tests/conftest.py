@@ -1,0 +1,23 @@
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, settings
+from support import EXAMPLES, Command
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def cli(tmp_path):
+    """The installed command, run in the test's own folder."""
+    return Command(tmp_path)
+
+
+@pytest.fixture
+def examples(tmp_path):
+    """A copy of the examples in the test's folder, so that logs land there."""
+    shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
+    return tmp_path

@@ -1,0 +1,103 @@
+"""Small projects, one machine to each, in every arrangement that the procedures know."""
+
+from support import write_project
+
+from plcsafety import load_project
+from plcsafety.api.filing import Filing
+from plcsafety.api.testing import Campaign
+
+MUTING_LIMITS = {"response_time": "100 ms", "discrepancy_time": "600 ms", "max_muting_time": "4 s"}
+ROBOT_LIMITS = {"stop_time": "400 ms", "response_time": "100 ms", "standstill_speed": 5, "standstill_tolerance": 2}
+RESET_LIMITS = {"reset_min_time": "200 ms", "reset_max_time": "1500 ms"}
+TWO = ["curtain_clear", "sensor_1", "sensor_2", "reset"]
+FOUR = [*TWO, "sensor_3", "sensor_4"]
+ROBOT = ["operator_inside", "robot_inside", "reset", "disturbance"]
+ROBOT_OUTPUTS = ["robot_inside", "speed", "position", "drive_power"]
+DISTANCE = {"resolution": 30, "installed": 500, "run_down_time": "50 ms"}
+
+
+def machine(procedure, inputs, outputs, limits, *, update_time="0 s", **options):
+    """Inputs are coils of a Modbus rig, and outputs are read from an S7."""
+    signals, drive, observe = {}, {}, {}
+    for number, role in enumerate(inputs):
+        analog = {"address": "holding 0", "type": "int", "scale": 0.1, "safe": 0} if role == "disturbance" else {}
+        signals[f"in_{role}"] = {
+            "device": "rig",
+            "address": f"coil {number}",
+            "safe": role == "operator_inside",
+            **analog,
+        }
+        signals[f"in_{role}"] |= {"invert": True} if role == "operator_inside" else {}
+        drive[role] = f"in_{role}"
+    for number, role in enumerate(outputs):
+        analog = role in ("speed", "position")
+        place = {"address": f"DB1.DBD{4 + 4 * number}", "type": "real"} if analog else {"address": f"DB1.DBX0.{number}"}
+        signals[f"out_{role}"] = {"device": "plc", **place}
+        observe[role] = f"out_{role}"
+    return {
+        "devices": {
+            "plc": {"connector": "s7", "host": "127.0.0.1", "update_time": update_time},
+            "rig": {"connector": "modbus", "host": "127.0.0.1", "update_time": update_time},
+        },
+        "signals": signals,
+        "parts": {"all": {"pfh": "5e-8", "sil": 3}},
+        "functions": {"SF": {"requires": "SIL 2", "chain": ["all"]}},
+        "tests": {
+            "it": {
+                "procedure": procedure,
+                "function": "SF",
+                "limits": limits,
+                "drive": drive,
+                "observe": observe,
+                **options,
+            }
+        },
+    }
+
+
+def muting(inputs=TWO, limits=None, **options):
+    return machine("muting", inputs, ["output_on", "muting_lamp"], {**MUTING_LIMITS, **(limits or {})}, **options)
+
+
+def robot(limits=None, **options):
+    return machine("monitored_stop", ROBOT, ROBOT_OUTPUTS, {**ROBOT_LIMITS, **(limits or {})}, **options)
+
+
+def stop(inputs=("guard_clear", "reset"), limits=None, **options):
+    return machine("stop", inputs, ["output_on"], {"response_time": "100 ms", **(limits or {})}, **options)
+
+
+def without_limit(project, limit):
+    del project["tests"]["it"]["limits"][limit]
+    return project
+
+
+MACHINES = {
+    "two-sensor": muting(),
+    "two-sensor-all-options": muting(
+        [*TWO, "muting_enable", "override"], {**RESET_LIMITS, "max_override_time": "2 s"}, distance=DISTANCE
+    ),
+    "two-sensor-automatic": muting(TWO[:3], restart="automatic"),
+    "four-parallel": muting(FOUR, arrangement="four-parallel"),
+    "four-parallel-backward": muting(FOUR, arrangement="four-parallel", direction="backward"),
+    "four-sequential": without_limit(muting(FOUR, arrangement="four-sequential"), "discrepancy_time"),
+    "four-sequential-forward": muting(FOUR, arrangement="four-sequential", direction="forward"),
+    "guard": stop(distance=DISTANCE),
+    "guard-automatic": stop(["guard_clear", "feedback_closed"], restart="automatic"),
+    "two-channels": stop(["channel_1", "channel_2", "feedback_closed", "reset"], RESET_LIMITS),
+    "category-2": robot(),
+    "category-2-manual": robot(resume="manual"),
+    "category-1": robot(stop_category=1),
+    "category-1-manual": robot(stop_category=1, resume="manual"),
+    "category-0": robot(stop_category=0),
+    "category-0-manual": robot(stop_category=0, resume="manual"),
+}
+
+
+def loaded(folder, project):
+    return load_project(write_project(folder, project))
+
+
+def run_with(project, traits, log=False):
+    """One simulated run of a machine that is built with these traits."""
+    return Campaign(Filing(project, log), "simulate", traits).run(list(project.tests)).tests[0]
