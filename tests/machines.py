@@ -1,10 +1,9 @@
 """Small projects, one machine to each, in every arrangement that the procedures know."""
 
-from support import write_project
-
 from plcsafety import load_project
 from plcsafety.api.filing import Filing
 from plcsafety.api.testing import Campaign
+from support import write_project
 
 MUTING_LIMITS = {"response_time": "100 ms", "discrepancy_time": "600 ms", "max_muting_time": "4 s"}
 ROBOT_LIMITS = {"stop_time": "400 ms", "response_time": "100 ms", "standstill_speed": 5, "standstill_tolerance": 2}

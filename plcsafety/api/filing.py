@@ -158,7 +158,9 @@ class Filing:
             **more,
         }
         entry = Entry(
-            *map(_storable, (project.machine_id, result.id, test.function if test else "")),
+            machine=_storable(project.machine_id),
+            test=_storable(result.id),
+            function=test.function if test else "",
             performed=performed.isoformat(timespec="seconds"),
             moment=microseconds(performed),
             tester=self._tester,

@@ -189,9 +189,9 @@ def _matching(device: ScannedDevice, export: Export | None, database: Database) 
             yield (warning if looks_fail_safe(number) else note)(
                 "module-unknown", show_place(device.id, module.place), message
             )
-    if named and (export or device.inventory.complete):
-        if not any(database.is_safety_module(module.order_number) for module, _ in named):
-            yield note("no-safety-modules", device.id, "No safety modules were recognised among these.")
+    lists_all = bool(export) or device.inventory.complete
+    if named and lists_all and not any(database.is_safety_module(module.order_number) for module, _ in named):
+        yield note("no-safety-modules", device.id, "No safety modules were recognised among these.")
     unnamed = {m.station for m in export.modules if m.order_number is None} if export else set()
     if unnamed:
         names = ", ".join(device.station_names[station] for station in sorted(unnamed))

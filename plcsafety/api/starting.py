@@ -82,9 +82,7 @@ def _device(source: str, found: ScannedDevice, project: Path, settings: list[str
             *settings,
         ]
         if signature := found.inventory.signature:
-            lines.append(
-                f"# expect: {{signature: {_quoted(signature)}}}  # as found; enable it once that program is accepted"
-            )
+            lines.append(f"# expect: {{signature: {_quoted(signature)}}}  # as found; enable it once it is accepted")
     else:
         cpu = next(
             (m for m, _ in found.modules if m.station == 0 and re.match(r"6ES7 ?[2-5]1", m.order_number or "")),
@@ -103,23 +101,20 @@ def _parts(found: ScannedDevice, database: Database) -> str:
     lines, others = [], []
     for module, component in found.modules:
         name = _comment(module.name or (component.name if component else ""))
-        entry = (
-            f"module_{module.station}_{str(module.slot).replace('-', 'left')}: {{component: {_quoted(module.order_number)}, "
-            f"at: {{device: plc, station: {module.station}, slot: {module.slot}}}}}"
-        ) + (f"  # {name}" if name else "")
+        key = f"module_{module.station}_{module.slot}".replace("-", "left")
+        at = f"{{device: plc, station: {module.station}, slot: {module.slot}}}"
+        entry = f"{key}: {{component: {_quoted(module.order_number)}, at: {at}}}" + (f"  # {name}" if name else "")
         if database.is_safety_module(module.order_number):
             lines.append(f"  {entry}")
             if component and len(component.uses) > 1:
-                lines.append(
-                    f"  # It has {len(component.uses)} use cases. Pick one with `use`; `plcsafety components` lists them."
-                )
+                lines.append(f"  # It has {len(component.uses)} use cases: pick one with `use`.")
         elif component is None and module.order_number:
             others.append(f"  # {entry}")
     if not lines:
         lines.append("  # No safety module was recognised in the source.")
     if others:
         lines += [
-            "  # These are not in the database. Enable any that is a safety module, and add its library.",
+            "  # Not in the database. Enable any that is a safety module, and add its library.",
             *others,
         ]
     return "".join(f"{line}\n" for line in lines)

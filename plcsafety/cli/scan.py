@@ -45,10 +45,9 @@ def scan(
     )
     print_json(result.to_json()) if as_json else show_scan(result)
     warn_unreachable(result.findings)
-    wrong, unsure = (
-        any(test(f) for f in result.findings) for test in (lambda f: f.severity == "error", lambda f: f.doubt)
-    )
-    raise typer.Exit(1 if wrong else 3 if unsure else 0)
+    if any(finding.severity == "error" for finding in result.findings):
+        raise typer.Exit(1)
+    raise typer.Exit(3 if any(finding.doubt for finding in result.findings) else 0)
 
 
 def show_scan(result: "Scan") -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Generic, TypeVar
 
 K = TypeVar("K")
@@ -45,5 +46,5 @@ def widest_gap(span: Span[K]) -> int | None:
     """Where to cut a span that a device refuses; None if it is a single address."""
     starts = sorted({item.start for item in span.items})
     middle = span.start + span.size / 2
-    gaps = [(b - a, -abs(b - middle), b) for a, b in zip(starts, starts[1:], strict=False)]
+    gaps = [(b - a, -abs(b - middle), b) for a, b in pairwise(starts)]
     return max(gaps)[2] if gaps else None

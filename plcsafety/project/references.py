@@ -23,9 +23,12 @@ def require_signal(document: Document, key: Key, name: str, signals: dict[str, S
 
 def check_references(document: Document, file: ProjectFile, signals: dict[str, Signal]) -> None:
     for name, device in file.devices.items():
-        for key, analog in (("signature", True), ("safety_mode", False)):
-            if signal := getattr(device.inventory, key):
-                require_signal(document, ("devices", name, "inventory", key), signal, signals, analog=analog)
+        for fact, analog in (("signature", True), ("safety_mode", False)):
+            if signal := getattr(device.inventory, fact):
+                at = ("devices", name, "inventory", fact)
+                require_signal(document, at, signal, signals, analog=analog)
+                if signals[signal].device != name:
+                    raise document.error(at, f"'{signal}' is on another device. Name a signal of '{name}'.")
     _check_parts(document, file, signals)
     for name, subsystem in file.subsystems.items():
         _check_subsystem(document, file, name, subsystem)

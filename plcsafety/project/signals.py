@@ -1,7 +1,7 @@
 """Signals made ready for use: tags looked up, types settled, safe values checked."""
 
 import struct
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from plcsafety.project.references import require
 from plcsafety.project.tags import look_up, read_tags
 from plcsafety.reading.yaml import Document
 
-_PARSERS = {"s7": s7_address, "modbus": modbus_address}
+_PARSERS: dict[str, Callable[[str], S7Address | ModbusAddress]] = {"s7": s7_address, "modbus": modbus_address}
 _CODES = {"int": "h", "uint": "H", "dint": "i", "udint": "I", "real": "f"}
 
 

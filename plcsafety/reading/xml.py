@@ -22,7 +22,7 @@ class _BoundedBuilder(TreeBuilder):
         self._path = path
         self._depth = 0
 
-    def start(self, tag: str, attrs: dict[str, str]) -> Element:  # type: ignore[override]
+    def start(self, tag: str, attrs: dict[str, str]) -> Element:
         self._depth += 1
         if self._depth > limits.DEPTH:
             raise InputError(f"{self._path}: nested more than {limits.DEPTH} levels deep. Export it again.")

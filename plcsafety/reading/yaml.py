@@ -136,7 +136,8 @@ class _Builder:
 
     def _mapping(self, depth: int, inline: bool) -> Block:
         block = Block()
-        block.lines = lines = {}
+        lines: dict[str, int] = {}
+        block.lines = lines
         merges: Any = _NO_KEY
         while type(event := self._next()) is not yaml.MappingEndEvent:
             key = self._node(event, depth)

@@ -31,7 +31,7 @@ def rate_parts(
     for name, declared in project.parts.items():
         module = installation.modules.get(name)
         part = rate_part(project, database, name, module.order_number if module else None)
-        if survey and declared.cycles_signal in survey.values:
+        if survey and declared.cycles_signal and declared.cycles_signal in survey.values:
             part = wear.with_counted_cycles(part, survey.values[declared.cycles_signal], today)
         parts[name] = part
     return parts
@@ -127,7 +127,7 @@ class _Rater:
 
     def _compared(self) -> dict[str, Rating]:
         """Every method for which the data suffice."""
-        ratings = {}
+        ratings: dict[str, Rating] = {}
         for method in METHODS:
             try:
                 chain = self._chain(method)

@@ -1,7 +1,6 @@
 """Every link of a project, each calculated once."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 
 from plcsafety.project.project import Project
 from plcsafety.reliability import iec61508, iec62061, iso13849
@@ -69,8 +68,10 @@ def _declared(part: RatedPart) -> Link:
         step = Step("PFH", Term(0.0), "/h", f"black channel: {part.black_channel}")
         return Link(part.name, "black channel", 0.0, 0.0, Limit(4, 5, "black channel"), True, steps=(step,))
     values = part.values
-    level = "sil" if "sil" in values else "pl"
-    limit = Limit.declared(values.get("sil"), values.get("pl"), f"declared ({part.source(level)})")
+    figures = {key: part.source(key) for key in ("pfh", "pfd") if key in values}
+    origin = part.source("sil" if "sil" in values else "pl")
+    reason = "declared in the same source" if origin in figures.values() else f"declared ({origin})"
+    limit = Limit.declared(values.get("sil"), values.get("pl"), reason)
     if "at" in values and "component" not in values and not part.sources:
         hint = " Or use --live, so that the module at its place decides."
     else:
@@ -80,18 +81,8 @@ def _declared(part: RatedPart) -> Link:
         lacks["limit"] = f"Give the part '{part.name}' its claim limit, 'sil' or 'pl'.{hint}"
     category, hft = values.get("category"), values.get("hft")
     redundant = None if category is None and hft is None else category in ("3", "4") or bool(hft)
-    figures = (("pfh", "/h"), ("pfd", ""))
     steps = tuple(
-        Step(key.upper(), Term(values[key]), unit, part.source(key)) for key, unit in figures if key in values
+        Step(key.upper(), Term(values[key]), "/h" * (key == "pfh"), source) for key, source in figures.items()
     )
-    link = Link(
-        part.name,
-        "declared",
-        values.get("pfh"),
-        values.get("pfd"),
-        limit,
-        redundant,
-        lacks=lacks,
-        steps=steps,
-    )
-    return replace(link, structure=f"Category {category}") if category else link
+    structure = f"Category {category}" if category else "declared"
+    return Link(part.name, structure, values.get("pfh"), values.get("pfd"), limit, redundant, lacks=lacks, steps=steps)

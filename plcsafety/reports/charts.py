@@ -82,7 +82,7 @@ def _ticks(low: float, high: float) -> Iterator[float]:
     return (n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1))
 
 
-def _lane(cells: Sequence[Column], left: float, bottom: float, low: float, high: float) -> Iterator[str]:
+def _lane(cells: Sequence[Column], left: float, bottom: float, low: float, high: float, shaded: bool) -> Iterator[str]:
     def y(value: float) -> str:
         return f"{bottom - 18 * (value - low) / (high - low or 1):.1f}"
 
@@ -92,6 +92,8 @@ def _lane(cells: Sequence[Column], left: float, bottom: float, low: float, high:
         if cell is None:
             yield _box(x, bottom - 20, width, 22, _FAINT)
         else:
+            if shaded and cell[1]:  # or a level that never changes could be on or off
+                yield _box(x, bottom - 18, width, 18, _TINT)
             path.append(f"V{y(cell[0])}" if pen_down else f"M{x:.0f} {y(cell[0])}")
             if cell[0] == cell[1]:
                 path.append(f"h{width}")
@@ -121,7 +123,7 @@ def timing_chart(trace: Trace, start: float, end: float, check: Check | None = N
         low, high = (min(known), max(known)) if channel.analog else (0.0, 1.0)
         parts += [
             _text(left - 8, base - (11 if channel.analog else 5), role, "end"),
-            *_lane(cells, left, base, low, high),
+            *_lane(cells, left, base, low, high, not channel.analog),
         ]
         if channel.analog:
             parts.append(_text(left - 8, base - 1, f"{low:.0f} to {high:.0f}", "end", 'font-size="8"'))

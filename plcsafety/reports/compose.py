@@ -50,9 +50,10 @@ def compose(dossier: Dossier) -> Document:
         *_identity(dossier),
         *_modules(dossier),
     ]
+    worked: dict[tuple[str, ...], str] = {}
     for index, result in enumerate(dossier.assessment.functions):
         blocks += [Heading("Safety functions", new_page=True)] if index == 0 else []
-        blocks += _function(result)
+        blocks += (*_function(result), *_calculation(result, worked))
     if project.tests:
         blocks += [Heading("Tests", new_page=True), *test_sections(dossier)]
     blocks += [
@@ -81,6 +82,7 @@ def _identity(dossier: Dossier) -> Iterator[Block]:
         [k, v if isinstance(v, str) else json.dumps(v, ensure_ascii=False)] for k, v in project.file.machine.items()
     ]
     state = f"{log.records} record(s), {log.signed} signed, chain intact" if log.intact else str(log.problem)
+    head: list[list[Text | str]] = [["Head hash", code(log.head)]] if log.intact and log.records else []
     yield facts(
         [
             ["Project", f"{project.name} ({project.path.name})"],
@@ -88,7 +90,7 @@ def _identity(dossier: Dossier) -> Iterator[Block]:
             ["Mission time", show_duration(project.file.mission_time)],
             ["Project hash", code(project.digest)],
             ["Log", mark("intact" if log.intact else "altered", state)],
-            *([["Head hash", code(log.head)]] if log.intact and log.records else []),
+            *head,
             ["Software", f"plcsafety {__version__}"],
         ]
     )
@@ -169,7 +171,9 @@ def _comparison(module: Module | None, planned: str) -> Text:
 
 def _function(result: FunctionResult) -> Iterator[Block]:
     yield Heading(titled(result.id, result.function.name), 2)
-    reached = f"{result.level}, with a {result.measure} of {show_figure(result.figure)}{'' if result.low_demand else ' per hour'}"
+    unit = "" if result.low_demand else " per hour"
+    reached = f"{result.level}, with a {result.measure} of {show_figure(result.figure)}{unit}"
+    reached = "not known" if result.figure is None else reached
     rows: list[list[Text | str]] = [
         ["Verdict", mark(result.verdict)],
         ["Required", result.required],
@@ -195,8 +199,20 @@ def _function(result: FunctionResult) -> Iterator[Block]:
                 for link, share in zip(result.links, result.shares, strict=True)
             ],
         )
+
+
+def _calculation(result: FunctionResult, worked: dict[tuple[str, ...], str]) -> Iterator[Block]:
+    """`worked` notes under which function each link was written out, so that a shared one stands once."""
     yield Heading("Calculation", 3)
-    yield from (Working(title, lines) for title, lines in result.explanation())
+    *links, whole = result.explanation()
+    shared: dict[str, list[str]] = {}
+    for link, (title, lines) in zip(result.links, links, strict=True):
+        if (first := worked.setdefault((title, *lines), result.id)) == result.id:
+            yield Working(title, lines)
+        else:
+            shared.setdefault(first, []).append(link.id)
+    yield from (Working(", ".join(names), [f"As under {first}."]) for first, names in shared.items())
+    yield Working(*whole)
 
 
 def _findings(dossier: Dossier) -> Iterator[Block]:

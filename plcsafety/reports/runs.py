@@ -97,7 +97,7 @@ def _latest(runs: Runs) -> Iterator[Block]:
     kind = "Simulated run" if record.simulated else "Run"
     yield Figure(
         charts.timing_chart(trace, trace.start, trace.end),
-        f"{kind} {record.id}, whole. Grey marks a gap in the samples.",
+        f"{kind} {record.id}, whole. Shaded is on, and grey is a gap in the samples.",
     )
     if close := worst_case(record.checks, trace):
         check, start, end = close
@@ -114,6 +114,8 @@ def _history(runs: Runs) -> Iterator[Block]:
         newest = timed[0][1]
         caption = f"Trend of {newest.id} over the real runs. Each bar is the worst bracket of one run."
         yield Figure(charts.trend_chart(points, newest.limit or 0.0), caption)
+    if runs.total == 1:
+        return
     # Simulated runs must not crowd the real ones, and least of all a failure, out of the table.
     by_id = {record.id: record for record in (*runs.counting, *runs.history)}
     ranked = sorted(by_id.values(), key=lambda r: (r.simulated, r.verdict != "fail", -r.performed.timestamp()))

@@ -1,6 +1,7 @@
 """A trace cut into columns of time, for a chart or a terminal."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,7 +16,7 @@ def columns(channel: Channel, start: float, end: float, count: int) -> list[Colu
     bounds = np.linspace(start, end, count + 1)
     runs = np.maximum(np.searchsorted(channel.since, bounds, "right") - 1, 0)
     found: list[Column] = []
-    for first, last in zip(runs, runs[1:], strict=False):
+    for first, last in pairwise(runs):
         values = channel.values[first : last + 1]
         found.append((float(values.min()), float(values.max())))
     for gap in channel.gaps:

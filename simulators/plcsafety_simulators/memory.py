@@ -44,6 +44,7 @@ class Point:
         self._swap = low_word_first and self._size == 4
         self._type: Any = None if kind == "bool" else _C_TYPES[kind, self._size].__ctype_be__
         bits = 8 * self._size
+        self._least: int
         self._least, self._most = (
             (-(2 ** (bits - 1)), 2 ** (bits - 1) - 1) if kind in ("int", "dint") else (0, 2**bits - 1)
         )

@@ -98,7 +98,7 @@ class ModbusServer:
         self._units, self._framer = units, FramerType.RTU if rtu else FramerType.SOCKET
         self._loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
-        self._server: ModbusTcpServer | None = None
+        self._server: Any = None
 
     def _identify(self, sending: bool, pdu: ModbusPDU) -> ModbusPDU:
         """The library keeps one identity for the whole process."""

@@ -3,18 +3,18 @@
 import tempfile
 
 import pytest
-from machines import MACHINES, loaded, run_with
-from support import EXAMPLES, codes, not_passed, verdicts
 
+from machines import MACHINES, loaded, run_with
 from plcsafety import assess, run_tests
 from plcsafety.project.tests import BUILT_IN
 from plcsafety_simulators.faults import FAULTS
 from plcsafety_simulators.traits import Traits
+from support import EXAMPLES, codes, not_passed, verdicts
 
 SOUND = {
     "plain": Traits(),
     "plcopen": Traits(locks_out=True, timer_starts="first sensor", restart_edge="rising"),
-    "sluggish": Traits(scan_cycle=0.15, response_time=0.7, start_delay=0.4, stop_time=0.8),
+    "sluggish": Traits(scan_cycle=0.15, response_time=0.6, start_delay=0.4, stop_time=0.8),
 }
 
 

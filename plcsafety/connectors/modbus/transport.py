@@ -7,6 +7,7 @@ RTU framing stays one answer behind after a late reply.
 import logging
 import struct
 import time
+from collections.abc import Callable
 from contextlib import suppress
 
 from pymodbus.framer import FramerRTU, FramerSocket
@@ -19,7 +20,7 @@ from plcsafety.project.addresses import Table
 from plcsafety.project.devices import Device
 
 MOST_PER_READ: dict[Table, int] = {"coil": 2000, "discrete": 2000, "holding": 125, "input": 125}
-_READS = {
+_READS: dict[Table, Callable[..., ModbusPDU]] = {
     "coil": bit_message.ReadCoilsRequest,
     "discrete": bit_message.ReadDiscreteInputsRequest,
     "holding": register_message.ReadHoldingRegistersRequest,

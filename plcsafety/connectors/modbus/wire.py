@@ -57,7 +57,7 @@ class SerialWire:
             )
         except Exception as cause:  # the platform's own errors come through pyserial
             raise DeviceError(
-                f"cannot open the serial port ({cause}). Check its name, the line settings, and that nothing else uses it."
+                f"cannot open the serial port ({cause}). Check its name and settings, and that nothing else uses it."
             ) from None
 
     def send(self, frame: bytes) -> None:

@@ -124,8 +124,8 @@ def _cell_by_cell(
     table: Table, columns: Mapping[str, _Column], on_change: bool
 ) -> tuple[dict[str, Floats], datetime | None]:
     values = {role: array("d") for role in columns}
-    readers = [(column.index, _parser(column), values[role], {}) for role, column in columns.items()]
-    time, began, marks, last_cells = values[""], None, _DecimalMarks(table), []
+    readers = [(column.index, _parser(column), values[role], dict[str, float]()) for role, column in columns.items()]
+    time, began, marks, last_cells = values[""], None, _DecimalMarks(table), list[str]()
     for line, cells in table.rows:
         for index, parse, read, known in readers:
             text = cells[index]

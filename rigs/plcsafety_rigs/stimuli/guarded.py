@@ -25,9 +25,10 @@ class Guarded:
         self.bench, self.test, self._guard = bench, test, guard
         self.idle = {role: value for role, value in idle.items() if bench.can(role)}
         self.response: float = test.limits["response_time"]
-        self.beat = 1.25 * self.response + 2 * bench.lag  # time enough for the controller to act on a change
+        self.beat: float = 1.25 * self.response + 2 * bench.lag  # time enough for the controller to act on a change
         self._manual = test.restart == "manual"
-        self._shortest, self._longest = test.limits.get("reset_min_time"), test.limits.get("reset_max_time")
+        self._shortest: float | None = test.limits.get("reset_min_time")
+        self._longest: float | None = test.limits.get("reset_max_time")
         self._pulse = self._valid_pulse()
         self._start_delay = 0.0
         self.on_output: Callable[[bool], None] = lambda running: None

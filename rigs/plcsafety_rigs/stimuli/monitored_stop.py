@@ -142,9 +142,8 @@ class _Stimulus:
 
     def _come_to_rest(self) -> None:
         began = self._bench.now()
-        self._bench.wait_for(lambda: not self._powered() or not self._moving(), 2 * self._hold)
         self._bench.wait_for(lambda: not self._moving(), 2 * self._hold)
-        if self._test.stop_category == 1:
+        if self._test.stop_category < 2:
             self._bench.wait_for(lambda: not self._powered(), self._hold)
         self._bench.wait_until(began + self._hold)
 

@@ -28,7 +28,7 @@ PROMPTS = {
     ("override", False): "Let go of the override switch.",
     **RESET_PROMPTS,
 }
-_FORWARD = {
+_FORWARD: dict[str, list[Path]] = {
     "two-sensor": [(1, 2), (2, 1)],
     "four-parallel": [(1, 2, 3, 4), (2, 1, 4, 3)],
     "four-sequential": [(1, 2, 3, 4)],
@@ -52,7 +52,7 @@ class _Stimulus:
         self._sequential = test.arrangement == "four-sequential"
         self._step = min(machine.beat, self._longest / 16)
         self._quick = min(self._step, self._discrepancy / 3)
-        forward: list[Path] = [*_FORWARD[test.arrangement]]
+        forward = _FORWARD[test.arrangement]
         backward = [] if test.arrangement == "two-sensor" else list(map(_mirrored, forward))
         self._paths = {"forward": forward, "backward": backward, "both": forward + backward}[test.direction]
         self._forbidden = [path for path in forward + backward if path not in self._paths]
