@@ -22,3 +22,8 @@ def examples(tmp_path):
     """A copy of the examples in the test's folder, so that logs land there."""
     shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
     return tmp_path
+
+
+def pytest_collection_modifyitems(items):
+    """Real-time runs mostly wait. Last and together, they are not starved by tests that compute."""
+    items.sort(key=lambda item: item.path.name == "test_real_time.py")

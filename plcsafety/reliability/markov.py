@@ -21,7 +21,7 @@ class State(NamedTuple):
 
     undetected: int = 0
     detected: int = 0
-    overhauled: int = 0  # found failed by the last proof test, and still under repair
+    overhauled: int = 0  # found failed by the last proof test, and being repaired together
     common: int = 0  # detected, from one cause, and repaired together
 
     def __str__(self) -> str:
@@ -51,7 +51,7 @@ class _Model:
             yield state._replace(detected=dd + 1), working * (1 - self.beta_d) * self.detected, True
             yield state._replace(common=common + working), self.beta_d * self.detected, True
         yield state._replace(detected=dd - 1), dd / self.mttr, False
-        yield state._replace(overhauled=overhauled - 1), overhauled / self.mrt, False
+        yield state._replace(overhauled=0), bool(overhauled) / self.mrt, False
         yield state._replace(common=0), bool(common) / self.mttr, False
 
     def transitions(self, *, shuts_down: bool) -> list[tuple[State, State, float]]:
@@ -68,7 +68,7 @@ class _Model:
     def solve(self, hours: float, *, shuts_down: bool) -> tuple[MarkovChain, dict[Hashable, float]]:
         """The chain, and the state in which a proof test leaves it."""
         transitions = self.transitions(shuts_down=shuts_down)
-        dangerous = {target for _, target, _ in transitions if self.failed(target)}
+        dangerous = {state for move in transitions for state in move[:2] if self.failed(state)}
         chain = MarkovChain(transitions, dangerous, State())
         start: dict[Hashable, float] = defaultdict(float)
         for state, probability in chain.after(hours).items():

@@ -1,8 +1,8 @@
 import pytest
 from openpyxl import Workbook
-from support import codes, outside, write_project
 
 from plcsafety import InputError, assess, find_components
+from support import codes, outside, write_project
 
 
 def device(number, *uses, revision=""):
@@ -61,7 +61,7 @@ def rated(tmp_path, library, **part):
 def test_vdma_device_types_uses_and_revisions(tmp_path, part, pfh, sil):
     (tmp_path / "maker.xml").write_text(VDMA, encoding="utf-8")
     result = rated(tmp_path, "maker.xml", **part)
-    assert (result.pfh, result.sil) == (pytest.approx(pfh, rel=1e-9, abs=0), sil)
+    assert (result.pfh, result.sil) == (pfh and pytest.approx(pfh, rel=1e-9, abs=0), sil)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

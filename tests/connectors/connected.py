@@ -2,10 +2,9 @@
 
 from contextlib import closing, contextmanager
 
-from support import write_project
-
 from plcsafety import load_project
 from plcsafety.connectors.survey import connection_to
+from support import write_project
 
 
 @contextmanager

@@ -1,8 +1,8 @@
 import pytest
-from support import codes, outside, write_project
-from wire import S7Device, cpu_lists, status_block
 
 from plcsafety import InputError, assess, load_project, scan
+from support import codes, outside, write_project
+from wire import S7Device, cpu_lists, status_block
 
 CFG = """FILEVERSION "3.2"
 STATION S7400 , "Presse Süd"

@@ -4,10 +4,10 @@ import threading
 from contextlib import contextmanager, suppress
 
 import pytest
-from connectors.connected import connected
-from wire import ModbusDevice, Proxy, S7Device
 
+from connectors.connected import connected
 from plcsafety import DeviceError
+from wire import ModbusDevice, Proxy, S7Device
 
 KINDS = ["s7", "tcp", "rtu"]
 

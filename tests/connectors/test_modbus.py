@@ -3,11 +3,11 @@ import struct
 import subprocess
 
 import pytest
+
 from connectors.connected import connected
+from plcsafety import DeviceError, assess, scan
 from support import codes, eventually, write_project
 from wire import ModbusDevice
-
-from plcsafety import DeviceError, assess, scan
 
 WORDS = dict(enumerate(struct.unpack(">7H", struct.pack(">hif", -5, -70000, 2.5) + b"\x80\x01\x00\x00")))
 SIGNALS = {

@@ -10,11 +10,11 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
+
 from connectors.connected import connected
+from plcsafety import DeviceError, run_tests, scan, simulate
 from support import EXAMPLES, ROOT, codes, example, free_port, write_project
 from wire import Proxy, status_block
-
-from plcsafety import DeviceError, run_tests, scan, simulate
 
 PEERS = Path(__file__).parent / "peers"
 NATIVE = Path(os.environ.get("PLCSAFETY_NATIVE_PYTHON", ROOT / ".peers" / "snap7" / "bin" / "python"))

@@ -3,12 +3,12 @@ import re
 import struct
 
 import pytest
-from connectors.connected import connected
-from support import ROOT, codes, free_port, outside, write_project
-from wire import Listener, S7Device, cpu_lists, status_block
 
+from connectors.connected import connected
 from plcsafety import DeviceError, assess, scan
 from plcsafety.connectors.s7 import status_block as decoder
+from support import ROOT, codes, free_port, outside, write_project
+from wire import Listener, S7Device, cpu_lists, status_block
 
 DB, INPUTS, OUTPUTS, FLAGS = 0x84, 0x81, 0x82, 0x83
 F_DI = "6ES7 136-6BA00-0CA0"

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
+
 from support import verdicts, write_project
 from wire import Listener, S7Device, cpu_lists
 

@@ -3,10 +3,10 @@ import json
 import jsonschema
 import pytest
 import yaml
-from support import EXAMPLES, ROOT, example, write_project
 
 from plcsafety import InputError, load_project
 from plcsafety.project.schema import project_schema
+from support import EXAMPLES, ROOT, example, write_project
 
 CELL = (EXAMPLES / "cell.yaml").read_text(encoding="utf-8")
 

@@ -9,17 +9,17 @@ import zipfile
 from contextlib import suppress
 
 import pytest
+from openpyxl import Workbook
+
 from components.test_libraries import OWN, VDMA
 from connectors.test_exports import AML, CFG
-from openpyxl import Workbook
-from rigs.recorded import as_vcd, rows_of
-from support import EXAMPLES, PLCSAFETY, ROOT, environment
-
 from plcsafety import InputError, assess, find_components, judge, scan
 from plcsafety.project.profiles import load_profile
 from plcsafety.project.samples import read_samples
 from plcsafety.project.tags import read_tags
 from plcsafety.reliability.annex_k import read_annex_k
+from rigs.recorded import as_vcd, rows_of
+from support import EXAMPLES, PLCSAFETY, ROOT, environment
 
 JUNK = [
     b"",
@@ -144,7 +144,7 @@ ALIASES = "plcsafety: 1\nmachine:\n  a0: &a0 [x, x]\n" + "".join(
 ENTITIES = "".join(f'<!ENTITY e{n} "{f"&e{n - 1};" * 10}">' for n in range(1, 10))
 BOMBS = {
     "aliases.yaml": (lambda: ALIASES.encode(), "aliases are expanded"),
-    "deep.yaml": (lambda: b"plcsafety: 1\nmachine: " + b"[" * 200_000, "levels deep"),
+    "deep.yaml": (lambda: b"plcsafety: 1\nmachine: " + b"[" * 200_000, "nest"),
     "self.yaml": (lambda: b"plcsafety: 1\nmachine: &a {b: *a}", "refers to no finished"),
     "wide.yaml": (lambda: b"plcsafety: 1\nmachine: [" + b"{},{a: b}," * 1_500_000 + b"]", "values"),
     "large.yaml": (lambda: b"#" * (17 << 20), "larger than"),

@@ -2,9 +2,8 @@
 
 import tempfile
 
-from support import write_project
-
 from plcsafety import assess
+from support import write_project
 
 SETTINGS = {
     "proof_test_interval": "1 a",

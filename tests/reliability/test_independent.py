@@ -9,10 +9,10 @@ import mpmath
 import numpy as np
 import pytest
 from PyPFD import PyPFDRBDAvg as peer
-from reliability.rated import assessed, subsystem, voted
-from support import EXAMPLES, codes, write_project
 
 from plcsafety import assess
+from reliability.rated import assessed, subsystem, voted
+from support import EXAMPLES, codes, write_project
 
 ARCHITECTURES = ["1oo1", "2oo2", "1oo2", "2oo3", "1oo3"]
 RATES = [(1e-7, 0.0), (5e-8, 9e-7), (5e-7, 5e-7), (1e-9, 9.9e-8)]

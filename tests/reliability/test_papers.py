@@ -1,9 +1,9 @@
 """The published examples. "Exact" figures are the formulas in 50-digit arithmetic, worked out apart from this code."""
 
 import pytest
-from support import EXAMPLES, codes
 
 from plcsafety import assess
+from support import EXAMPLES, codes
 
 
 def results(name, **options):

@@ -5,11 +5,11 @@ import re
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reliability.rated import assessed, chain, subsystem, voted
-from support import ROOT, codes, write_project
 
 from plcsafety import InputError, assess
 from plcsafety.reliability.bands import show_figure
+from reliability.rated import assessed, chain, subsystem, voted
+from support import ROOT, codes, write_project
 
 
 @pytest.mark.parametrize(

@@ -4,9 +4,8 @@ import csv
 import tempfile
 from pathlib import Path
 
-from support import EXAMPLES, example, write_project
-
 from plcsafety import judge
+from support import EXAMPLES, example, write_project
 
 
 def rows_of(name):

@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from machines import MACHINES, loaded, muting, robot, run_with, stop
-from rigs.recorded import changed, judged, rows_of, without
-from support import not_passed, verdicts
 
+from machines import MACHINES, loaded, muting, robot, run_with, stop
 from plcsafety import open_log, run_tests
 from plcsafety.trace import Channel
 from plcsafety_rigs.judging.distance import minimum_distance
 from plcsafety_rigs.procedures import judge_trace
 from plcsafety_simulators.faults import FAULTS
 from plcsafety_simulators.traits import Traits
+from rigs.recorded import changed, judged, rows_of, without
+from support import not_passed, verdicts
 
 MUTING, ROBOT = rows_of("muting-sound.csv"), rows_of("robot-sound.csv")
 
@@ -110,7 +110,7 @@ def test_muting(rows, expected):
         (changed(ROBOT, 4.3, 8.0, drive_power=0), {}, {"stop-category": "fail", "resume": "fail"}),
         (changed(ROBOT, 14.2, 14.5, speed=100, drive_power=1), {}, {"resume": "fail"}),
         (changed(ROBOT, 1.3, 1.9, speed=0), {}, {"continues-outside": "fail"}),
-        (changed(ROBOT, 8.0, 9.99, speed=0), {}, {"resume": "fail", "robot-entry": "inconclusive"}),
+        (changed(ROBOT, 8.0, 11.52, speed=0, position=2469), {}, {"resume": "fail", "robot-entry": "inconclusive"}),
         (changed(changed(ROBOT, 4.1, 4.12, speed=0), 4.12, 4.5, speed=-200), {}, {"stop-on-entry": "fail"}),
         (without(ROBOT, 12.0, 99), {}, {"motion-trips": "inconclusive"}),
         (without(ROBOT, 12.0, 99), {"waive": {"motion-trips": "no access"}}, {"motion-trips": "waived"}),

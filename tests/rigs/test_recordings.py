@@ -5,10 +5,10 @@ from datetime import datetime, timedelta
 
 import pytest
 from openpyxl import Workbook
-from rigs.recorded import as_csv, as_vcd, judged, rows_of
-from support import not_passed
 
 from plcsafety import InputError
+from rigs.recorded import as_csv, as_vcd, judged, rows_of
+from support import not_passed
 
 ROBOT, MUTING = rows_of("robot-weak-brake.csv"), rows_of("muting-late.csv")
 CLEAN = as_csv(ROBOT)
@@ -17,7 +17,9 @@ BEGAN = datetime(2024, 3, 5, 23, 59, 50)
 
 
 def outcome(checks):
-    return [(check.id, check.verdict, check.measured and pytest.approx(check.measured, abs=1e-5)) for check in checks]
+    return [
+        (check.id, check.verdict, check.measured and [round(time, 5) for time in check.measured]) for check in checks
+    ]
 
 
 def table(header=HEADER, time=lambda t: f"{t:.2f}", flag=lambda v: f"{v:.0f}", scale=1, delimiter=","):

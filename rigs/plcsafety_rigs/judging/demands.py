@@ -67,6 +67,9 @@ class OutputJudge:
         else:
             stopped = self._judge_lockout(demand)
             off_from = demand.at.high + self._limit  # a restart may have been on its way
+        for check in ("restart-interlock", "reset-edge", "reset-pulse"):
+            if check in self._tally:  # a gap here could hold a stop and a restart
+                self._tally.passed(check, (demand.at.low, min(off_from, self._end)), counts=False)
         if off_from < self._end:
             self._judge_restart(demand, off_from, counts=stopped)
 

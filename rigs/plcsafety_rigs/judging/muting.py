@@ -122,8 +122,8 @@ class _MutingJudge:
         first = episode.span.start
         # A controller that refuses the sensors may switch off before the field is ever interrupted.
         undisturbed = not self._interruptions.first(first.low - 2 * self._limit, episode.start.high)
-        running = self._output.output.surely(True, Bracket(first.low - self._limit / 2, first.low - self._limit / 2))
-        start = first.low - self._limit / 2 if undisturbed and running else interruption.start.low
+        earlier = self._output.running_at(Bracket(first.low, first.low))
+        start = first.low if undisturbed and earlier and earlier.start.high <= first.low else interruption.start.low
         end = min(episode.owed_until, self._calm_until(episode, interruption) if whole else episode.end.low)
         run = self._output.running_at(Bracket(start, start))
         if end <= start or run is None or run.start.high > start:

@@ -37,13 +37,13 @@ def _gap_text(gap: Window) -> str:
 
 
 class Tally:
-    """`inputs` are the roles that make a situation. A gap in them longer than `blind` could hide any."""
+    """`inputs` are the roles that make a situation. A gap longer than `blind` could hide a violation of any check."""
 
     def __init__(self, trace: Trace, inputs: Collection[str], blind: float) -> None:
         self._entries: dict[str, _Entry] = {}
         self._input_gaps = Gaps([g for role, c in trace.channels.items() if role in inputs for g in c.gaps])
         self._gaps = Gaps([gap for channel in trace.channels.values() for gap in channel.gaps])
-        longest = self._input_gaps.longest()
+        longest = self._gaps.longest()
         self._blind_spot = longest if longest and longest[1] - longest[0] > blind + EPSILON else None
 
     def declare(self, check: str, situation: str | Mapping[str, str], limit: float | None = None) -> None:

@@ -1,0 +1,35 @@
+"""Hours of samples, on a stepped clock, keep what a judge needs and little else."""
+
+import pytest
+
+from machines import loaded, robot
+from plcsafety import open_log, run_tests
+from plcsafety.api.connecting import site_for
+from plcsafety_rigs.interrupts import Interrupts
+from plcsafety_rigs.runner import Setup, run_test
+from plcsafety_simulators.faults import FAULTS
+from plcsafety_simulators.traits import Traits
+from support import verdicts
+
+
+@pytest.mark.parametrize(("traits", "verdict"), [(Traits(), "pass"), (FAULTS["robot-creeps"].traits, "fail")])
+def test_watching_a_robot_thins_its_motion_and_keeps_its_stops(tmp_path, traits, verdict):
+    project = loaded(tmp_path, robot())
+    with site_for(project, {}, "observe", project.devices, tests=["it"], traits=traits) as site:
+
+        def visit(progress):
+            site.plant.act({"in_robot_inside": True, "in_operator_inside": 100 < progress.done < 110})
+
+        outcome = run_test(
+            project, "it", site.connections, Setup("observe", site.clock, Interrupts(), duration=300, progress=visit)
+        )
+    assert (verdicts(outcome.checks)["stop-on-entry"], verdicts(outcome.checks)["standstill-held"]) == ("pass", verdict)
+    assert len(outcome.trace.channels["position"].values) < 2 * 300
+
+
+def test_only_changes_are_kept(tmp_path):
+    project = loaded(tmp_path, robot())
+    run_tests(project, mode="simulate")
+    trace = open_log(project).trace(1)
+    assert all((channel.values[1:] != channel.values[:-1]).all() for channel in trace.channels.values())
+    assert trace.resolution == pytest.approx(0.05)
