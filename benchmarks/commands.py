@@ -8,7 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from measure import EXAMPLES, PLCSAFETY, ROOT, Row, command, medians, peak_megabytes, python
-
 from plcsafety import judge as judge_recording
 from plcsafety import open_log
 from plcsafety.records import verify
@@ -92,9 +91,11 @@ from datetime import datetime
 project = load_project("cell.yaml")
 with site_for(project, {}, "observe", ["rig_io", "robot"], tests=["loading_stop"], traits=Traits()) as site:
     visit = lambda at: site.plant.act({"send_robot_in": at.done % 60 > 20, "scanner_field": at.done % 60 > 45})
-    outcome = run_test(project, "loading_stop", site.connections, Setup("observe", site.clock, Interrupts(), None, 28800, visit))
+    setup = Setup("observe", site.clock, Interrupts(), None, 28800, visit)
+    outcome = run_test(project, "loading_stop", site.connections, setup)
 assert outcome.checks[0].count == 480
-Filing(project).file(Result("loading_stop", "simulated", tuple(outcome.checks)), outcome.trace, datetime.now().astimezone())
+result = Result("loading_stop", "simulated", tuple(outcome.checks))
+Filing(project).file(result, outcome.trace, datetime.now().astimezone())
 """
 
 

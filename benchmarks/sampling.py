@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 import snap7
-from devices import PERIOD
-from measure import EXAMPLES, PLCSAFETY, Row, medians
 from pymodbus.client import ModbusTcpClient
 
+from devices import PERIOD
+from measure import EXAMPLES, PLCSAFETY, Row, medians
 from plcsafety import Project, load_project, open_log, run_tests, scan
 from plcsafety.connectors.survey import connection_to
 from plcsafety_rigs.clock import RealClock
@@ -86,14 +86,18 @@ def bracket(folder: Path) -> Iterator[Row]:
             recorder.stop()
             channel = recorder.trace().channels["bit"]
         with ModbusTcpClient(HOST, port=int(port)) as client:
-            (round_trip,) = medians([lambda: client.read_coils(0)], 20_000)
+            stamps = np.array([(client.read_coils(0), time.perf_counter())[1] for _ in range(50_000)])
+    round_trip = float(np.median(np.diff(stamps)))
     low, high = channel.until[:-1] + origin, channel.since[1:] + origin
     outside = int((np.floor((high + 1e-5) / PERIOD) == np.floor((low - 1e-5) / PERIOD)).sum())
     if outside:
         raise AssertionError(f"the true time lies outside {outside} of {len(low)} brackets")
-    yield Row(
-        "Width of a bracket, 99th percentile", float(np.percentile(high - low, 99)), "one round trip", round_trip, 4
-    )
+    widths = {"Width of a bracket, 99th percentile": 99, "The same, median": 50}
+    for work, percentile in widths.items():
+        yield Row(work, float(np.percentile(high - low, percentile)), "one round trip, median", round_trip, 4)
+    # A bracket spans two round trips, so this is the least that any client could reach on this machine.
+    floor = float(np.percentile(stamps[2:] - stamps[:-2], 99))
+    yield Row("Two bare library reads, 99th percentile", floor, "one round trip, median", round_trip, 4)
 
 
 def scan_of_twenty(folder: Path) -> Iterator[Row]:

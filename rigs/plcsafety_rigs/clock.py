@@ -13,6 +13,9 @@ class Clock(Protocol):
 
     def sleep(self, seconds: float) -> None: ...
 
+    def quiet_for(self) -> float:
+        """For how many seconds no signal can change unless one is written. Only a simulation can know."""
+
 
 class RealClock:
     stepped = False
@@ -22,3 +25,6 @@ class RealClock:
 
     def sleep(self, seconds: float) -> None:
         time.sleep(seconds)
+
+    def quiet_for(self) -> float:
+        return 0.0

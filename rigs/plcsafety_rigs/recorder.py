@@ -18,6 +18,7 @@ from plcsafety_rigs.track import Track
 MOST_CHANGES = 1_500_000  # 36 MB, and about three times that while it is judged and stored
 _RETRY_PAUSE = 0.02
 _KEEP_EVERY = 1.0
+_LONGEST_STEP = 10.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,15 +42,13 @@ class _Device:
     turnstile: threading.Lock = field(default_factory=threading.Lock)
     wake: threading.Event = field(default_factory=threading.Event)
 
-    @contextmanager
-    def turn(self) -> Iterator[None]:
-        """Whoever waits holds the turnstile, so a busy sampler cannot starve a write."""
+    def __enter__(self) -> None:
+        """Take a turn. Whoever waits holds the turnstile, so a busy sampler cannot starve a write."""
         with self.turnstile:
             self.lock.acquire()
-        try:
-            yield
-        finally:
-            self.lock.release()
+
+    def __exit__(self, *_: object) -> None:
+        self.lock.release()
 
 
 class Recorder:
@@ -98,7 +97,7 @@ class Recorder:
     def arm_watchdog(self, name: str) -> None:
         device = self._devices[name]
         if device.watchdog is None and (timeout := device.connection.watchdog_timeout):
-            with device.turn():
+            with device:
                 device.connection.feed_watchdog()
                 device.watchdog, device.fed = timeout, self.now()
 
@@ -121,13 +120,13 @@ class Recorder:
     @contextmanager
     def connection(self, name: str) -> Iterator[Connection]:
         """A device's connection, for as long as no sampler is using it."""
-        with self._devices[name].turn():
+        with self._devices[name]:
             yield self._devices[name].connection
 
     def _run(self, device: _Device) -> None:
         try:
             while not self._stopping:
-                with device.turn():
+                with device:
                     if not self._stopping:
                         self._sample(device)
                 if device.failure:
@@ -185,7 +184,7 @@ class Recorder:
         device = self._devices[signal.device]
         track = self._tracks[role] if role and role not in self._observed else None
         self.hurry(self._response)
-        with device.turn():
+        with device:
             request = self.now()
             try:
                 device.connection.write(signal, value)
@@ -202,18 +201,25 @@ class Recorder:
     def idle(self, most: float, *, attentive: bool) -> None:
         """Let a little time pass, and no more than `most`."""
         if self._clock.stepped:
-            watchdog = min((device.watchdog or math.inf for device in self._devices.values()), default=math.inf)
-            self._clock.sleep(min(most, watchdog / 4, self._response * (0.04 if attentive else 0.5)))
-            for device in self._devices.values():
-                self._sample(device)
+            self._step(most, self._response * (0.04 if attentive else 0.5))
         else:
             if attentive and not self._thinning:
                 self.hurry(0.01)
             self._clock.sleep(min(most, 0.002 if attentive else 0.02))
         if self._broken:
             raise self._broken
-        if self._thinning and sum(len(track.values) for track in self._tracks.values()) > MOST_CHANGES:
+        if sum(len(track.values) for track in self._tracks.values()) > MOST_CHANGES:
             raise DeviceError(f"the trace is full at {MOST_CHANGES:,} changes. Look for a chattering signal.")
+
+    def _step(self, most: float, usual: float) -> None:
+        """Where the simulation vouches that nothing changes, one long step loses no sample and leaves no gap."""
+        most = min(most, *((device.watchdog or math.inf) / 4 for device in self._devices.values()))
+        quiet = min(most, self._clock.quiet_for() - usual, _LONGEST_STEP)
+        self._clock.sleep(max(quiet, min(most, usual)))
+        for device in self._devices.values():
+            for role in device.observed if quiet > usual and not device.failure else ():
+                self._tracks[role].last_request = self.now() - usual
+            self._sample(device)
 
     def raise_if_lost(self) -> None:
         """Reads may reconnect, but not for longer than the device's timeout."""

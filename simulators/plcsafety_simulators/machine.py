@@ -1,5 +1,6 @@
 """One test's logic, wired to its signals with the delays that their update times allow."""
 
+import math
 from collections import deque
 from collections.abc import Mapping
 from typing import Protocol
@@ -19,6 +20,10 @@ _RESTING_TRUE = ("curtain_clear", "guard_clear", "channel_1", "channel_2", "feed
 class Logic(Protocol):
     @property
     def stops(self) -> int: ...
+
+    @property
+    def timers(self) -> tuple[float, ...]:
+        """The times at which it may change of itself. Until the next of them, only an input can change it."""
 
     def scan(self, now: float, inputs: Mapping[str, float]) -> dict[str, float]: ...
 
@@ -49,8 +54,11 @@ class Machine:
         self._output_delay = {role: lags[signal] / 2 for role, signal in self.outputs.items()}
         lag = 2 * (max(self._input_delay.values()) + max(self._output_delay.values()))
         self.logic = _logic(test, traits, lag, points)
-        self._cycle = max(test.limits["response_time"] - lag, test.limits["response_time"] / 5) * traits.scan_cycle
+        self._cycle: float = (
+            max(test.limits["response_time"] - lag, test.limits["response_time"] / 5) * traits.scan_cycle
+        )
         self._scans = 0
+        self._busy_until = 3 * self._cycle
         for role, point in self.inputs.items():
             if project.signals[sources[role]].safe is None:
                 point.set(role in _RESTING_TRUE)
@@ -66,9 +74,18 @@ class Machine:
         for role, point in self.inputs.items():
             if (value := point.get()) != self._sensed[role]:
                 self._sensed[role] = value
+                self._busy_until = max(self._busy_until, now + self._input_delay[role] + 3 * self._cycle)
                 self._arriving.setdefault(role, deque()).append((now + self._input_delay[role], value))
 
+    def quiet_until(self) -> float:
+        """Unless an input is written, no scan before this time changes anything."""
+        now = self._scans * self._cycle
+        if now <= self._busy_until or any(self._leaving.values()):
+            return now
+        return min((timer for timer in self.logic.timers if timer > now - 3 * self._cycle), default=math.inf)
+
     def advance(self, until: float) -> None:
+        self._scans = max(self._scans, int(min(until, self.quiet_until()) / self._cycle) - 1)
         while (now := self._scans * self._cycle) <= until:
             self._scans += 1
             if self._arriving:

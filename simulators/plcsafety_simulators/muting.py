@@ -49,6 +49,11 @@ class MutingBlock:
         self._had_muted |= muted
         return muted or (self.phase is Phase.FIRST_SENSOR and covered == {self._traits.mutes_on_sensor})
 
+    @property
+    def timers(self) -> tuple[float, ...]:
+        exit_began = self._began if self._exit_began is None else self._exit_began
+        return self._began + self._window, exit_began + self._window, self._timer + self._longest
+
     def _first_sensor(self, now: float, covered: set[int]) -> None:
         test, traits, first = self._test, self._traits, min(covered)
         forward = first <= 2
@@ -98,6 +103,10 @@ class Override:
         self._longest = test.limits.get("max_override_time", math.inf) * traits.max_override_time
         self._since: float | None = None
 
+    @property
+    def timers(self) -> tuple[float, ...]:
+        return () if self._since is None else (self._since + self._longest,)
+
     def scan(self, now: float, held: bool, loaded: bool) -> bool:
         if held and self._since is None:
             self._since = now
@@ -118,6 +127,10 @@ class MutingLogic:
     @property
     def stops(self) -> int:
         return self._stage.stops
+
+    @property
+    def timers(self) -> tuple[float, ...]:
+        return *self._block.timers, *self._override.timers, *self._interlock.timers, *self._stage.timers
 
     def scan(self, now: float, inputs: Mapping[str, float]) -> dict[str, float]:
         covered = {number for number, role in self._sensors if inputs[role]}

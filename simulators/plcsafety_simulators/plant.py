@@ -1,5 +1,6 @@
 """The simulated cell without its sockets: memories, machines and time."""
 
+import math
 import threading
 import time
 from collections.abc import Collection, Iterator, Mapping
@@ -46,6 +47,11 @@ class Plant:
 
     def sleep(self, seconds: float) -> None:
         self._time += seconds
+
+    def quiet_for(self) -> float:
+        with self.access():
+            until = min((machine.quiet_until() for machine in self._machines), default=math.inf)
+        return 0.0 if self.traits.outage else until - self.now()
 
     @contextmanager
     def access(self, *, writing: bool = False) -> Iterator[None]:

@@ -40,6 +40,10 @@ class RestartInterlock:
         self._enabled |= wanted and may_start
         return self._enabled
 
+    @property
+    def timers(self) -> tuple[float, ...]:
+        return () if self._restarts_after is None else (self._clear_since + self._restarts_after,)
+
 
 class OutputStage:
     """Filters, bus and contactors: the output follows the logic after a delay."""
@@ -63,3 +67,7 @@ class OutputStage:
         while self._changes and self._changes[0][0] <= now + 1e-9:
             self._on = self._changes.popleft()[1]
         return self._on
+
+    @property
+    def timers(self) -> tuple[float, ...]:
+        return tuple(due for due, _ in self._changes)

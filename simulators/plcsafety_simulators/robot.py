@@ -32,6 +32,10 @@ class Robot:
         self._contactor.scan(-math.inf, True)
         self.stops = 0
 
+    @property
+    def timers(self) -> tuple[float, ...]:
+        return (self._time,)  # motion is integrated, so no scan can be left out
+
     def scan(self, now: float, inputs: Mapping[str, float]) -> dict[str, float]:
         elapsed, self._time = now - self._time, now
         was_inside = self._inside

@@ -19,6 +19,10 @@ class StopLogic:
     def stops(self) -> int:
         return self._stage.stops
 
+    @property
+    def timers(self) -> tuple[float, ...]:
+        return *self._interlock.timers, *self._stage.timers
+
     def scan(self, now: float, inputs: Mapping[str, float]) -> dict[str, float]:
         traits = self._traits
         opened = {role for role in self._channels if not inputs[role]}

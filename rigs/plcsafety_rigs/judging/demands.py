@@ -10,6 +10,7 @@ from plcsafety_rigs.judging.tally import Tally
 from plcsafety_rigs.judging.timeline import EPSILON, Line, Span, Spans, before
 
 _NOWHERE = Spans([])
+_AFTERMATH = 2.0  # s; a stop that comes later than this after a demand is over answers some other demand
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,10 +84,11 @@ class OutputJudge:
             self._tally.unsure(demand.check, reason)
             return False
         was_running = run.start.high <= demand.at.low + EPSILON and run.end.low >= demand.at.low - self._limit
+        over = max(demand.cleared.high, demand.at.high + self._limit) + _AFTERMATH
         self._tally.timed(
             demand.check,
             demand.at,
-            run.end,
+            Bracket(over, math.inf) if run.end.low > over else run.end,
             "the stop",
             history=demand.history,
             counts=demand.counts and was_running,

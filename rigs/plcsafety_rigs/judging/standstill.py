@@ -46,10 +46,10 @@ class StandstillJudge:
         breach = earliest(*breaches) if breaches else None
         self._judge_category(visit, standstill, breach, was_moving)
         if breach is None:
-            self._judge_held(start, end)
+            self._judge_held(start, end, was_moving)
             return
         # Without a record of the disturbance, motion after a good while at rest is taken for a test of the trip.
-        tested = self._forced is None or self.is_forced(breach)
+        tested = was_moving and (self._forced is None or self.is_forced(breach))
         self._tally.passed(
             "standstill-held", (start, breach.low), counts=tested and breach.low - start >= self._stop_time
         )
@@ -63,8 +63,9 @@ class StandstillJudge:
             at = motions[-1].start
             self._tally.failed("resume", (visit.start.low, at.high), f"at {at.high:.3f} s it resumed with both inside")
 
-    def _judge_held(self, start: float, end: float) -> None:
-        lasted = end - start >= self._response
+    def _judge_held(self, start: float, end: float, was_moving: bool) -> None:
+        # A speed that was never anything but zero may be a dead signal.
+        lasted = was_moving and end - start >= self._response
         deadband = self._position.deadband if self._position else 0.0
         if deadband and self._drift(start, end, self._tolerance - deadband):
             self._tally.unsure("standstill-held", f"after {start:.3f} s it drifted to the edge of standstill_tolerance")

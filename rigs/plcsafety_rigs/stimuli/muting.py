@@ -55,6 +55,8 @@ class _Stimulus:
         forward = _FORWARD[test.arrangement]
         backward = [] if test.arrangement == "two-sensor" else list(map(_mirrored, forward))
         self._paths = {"forward": forward, "backward": backward, "both": forward + backward}[test.direction]
+        if len(self._paths) == 1 and not bench.by_hand:  # each timed stop is still repeated
+            self._paths = self._paths * 2
         self._forbidden = [path for path in forward + backward if path not in self._paths]
 
     def _margin(self, limit: float) -> float:
