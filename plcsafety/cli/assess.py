@@ -89,16 +89,20 @@ def _show_comparison(result: "Assessment") -> None:
     from plcsafety.reliability.bands import show_figure
     from plcsafety.reliability.results import show_level
 
-    def cell(function: "FunctionResult", method: str) -> str:
+    def cell(function: "FunctionResult", method: str) -> tuple[str, str]:
         rating = (function.compared or {}).get(method)
         if rating is None:
-            return "-"
+            return "-", ""
         figure = show_figure(rating.pfd if function.low_demand else rating.pfh, 4)
-        return f"{figure} {show_level(rating.sil, rating.pl, function.low_demand)}"
+        return figure, show_level(rating.sil, rating.pl, function.low_demand)
 
     methods = [m for m in METHODS if any(m in (function.compared or {}) for function in result.functions)]
+    rows = []
+    for function in result.functions:
+        figures, levels = zip((function.id, ""), *(cell(function, method) for method in methods), strict=True)
+        rows += [figures, levels]
     say()
-    print_table(["Function", *methods], [[f.id, *(cell(f, m) for m in methods)] for f in result.functions], methods)
+    print_table(["Function", *methods], rows, ["Function"])
     if lacking := [method for method in METHODS if method not in methods]:
         say(f"The data do not suffice for {', '.join(lacking)}; --method says what is missing.")
 

@@ -35,7 +35,11 @@ def due(
         parts = [
             [p.part, Verdict(schedule.status_of(p)), p.due or "give 'installed'", p.reason] for p in schedule.dated
         ]
+        if parts:
+            say()
         print_table(["Replace", "Status", "Due", "Limited by"], parts)
         say()
-    say("Verdict: ", Verdict(data["verdict"]))
+    statuses = {test.status for schedule in schedules for test in schedule.tests}
+    why = " (never, failed and invalidated count as overdue)" if statuses & {"never", "failed", "invalidated"} else ""
+    say("Verdict: ", Verdict(data["verdict"]), why)
     raise options.exit_by(data["verdict"])

@@ -1,3 +1,5 @@
+import codecs
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -189,9 +191,9 @@ def verify(
 def export(
     project: options.ProjectFile,
     output: Annotated[
-        Path,
-        typer.Option("--output", "-o", metavar="FILE", help="FILE.json, .csv, .xlsx, .xml (JUnit) or .vcd."),
-    ],
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="FILE.json, .csv, .xlsx, .xml or .vcd. Default: print it."),
+    ] = None,
     file_format: Annotated[
         str | None,
         typer.Option("--format", metavar="F", help="json, csv, xlsx, junit or vcd. Default: by the suffix."),
@@ -211,24 +213,29 @@ def export(
     as_json: options.Json = False,
 ) -> None:
     """Export the records, or one record's trace."""
+    import tempfile
+
     from plcsafety.api import filing
 
     opened = filing.open_log(project, log)
-    if trace is not None:
-        filing.export_trace(opened, trace, output, format=file_format)
-    else:
-        filters = _filters(
-            since,
-            until,
-            test=test,
-            function=function,
-            verdict=verdict,
-            evidence=evidence,
-            tester=tester,
-            machine=machine,
-        )
-        filing.export_records(opened, output, format=file_format, **filters)
-    print_json({"file": str(output)}) if as_json else say(f"Wrote {output}")
+    words = {"test": test, "function": function, "verdict": verdict, "evidence": evidence}
+    filters = _filters(since, until, tester=tester, machine=machine, **words)
+
+    def write(path: Path) -> None:
+        if trace is None:
+            filing.export_records(opened, path, format=file_format, **filters)
+        else:
+            filing.export_trace(opened, trace, path, format=file_format)
+
+    if output:
+        write(output)
+        print_json({"file": str(output)}) if as_json else say(f"Wrote {output}")
+        return
+    if file_format == "xlsx" or (as_json and (trace is not None or file_format not in (None, "json"))):
+        raise InputError("this export cannot be printed. Name a file with -o.")
+    with tempfile.TemporaryDirectory() as folder:
+        write(path := Path(folder) / ("records.json" if trace is None else "trace.csv"))
+        sys.stdout.buffer.write(path.read_bytes().removeprefix(codecs.BOM_UTF8))
 
 
 @app.command()

@@ -63,9 +63,11 @@ def _show_device(device: "ScannedDevice") -> None:
     facts = ["simulated"] * found.simulated
     facts += [] if found.safety_mode is None else [f"safety mode {'on' if found.safety_mode else 'OFF'}"]
     facts += [f"signature {found.signature}"] if found.signature else []
+    exported = {module.source for module in found.modules} == {"export"}
+    unknown = "as configured, state not known" if exported else "state not known"
     say(
         f"{device.id}: ",
-        Verdict(found.state) if found.state != "unknown" else "state not known",
+        Verdict(found.state) if found.state != "unknown" else unknown,
         *(f", {fact}" for fact in facts),
     )
     if found.details and not found.simulated:

@@ -144,6 +144,8 @@ def read_table_library(path: Path) -> Library:
     if not columns.keys() & {*_FIGURES, "kind"}:
         raise table.error(table.line, f"no column holds a figure. Name them {', '.join(sorted(_FIGURES))}.")
     components = tuple(_component(_row(table, columns, *row), f"{path.name}:{row[0]}") for row in table.rows)
+    if not components:
+        raise table.error(table.line, "no row follows the header. Add the parts, or leave the library out.")
     ignored = [h.text for index, h in enumerate(table.header) if h.text and index not in columns.values()]
     findings = [note("columns-ignored", path.name, f"These columns were not read: {', '.join(ignored)}.")]
     return Library(components, tuple(findings if ignored else ()))

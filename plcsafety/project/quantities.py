@@ -95,10 +95,13 @@ def fraction(text: str) -> float:
 
 
 def count(text: str) -> float:
+    if re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})+", text.strip()):  # a second mark settles what they are
+        text = re.sub("[.,]", "", text)
     return _amount(text, ",.")
 
 
 def integer(text: str) -> int:
+    text = re.sub(r"(?<=\d)[.,]00?$", "", text.strip())  # a spreadsheet's 2.0
     if not re.fullmatch(r"[+-]?\d{1,18}|0[xX][0-9a-fA-F]{1,16}", text.strip(), re.ASCII):
         raise ValueError(f"{shown(text)} is not a whole number. Write it like 3")
     return int(text, 16 if "x" in text.lower() else 10)

@@ -1,6 +1,7 @@
 """Bytes to text, whichever way the file was saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from plcsafety.errors import InputError
@@ -14,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SPACES = "\u00a0\u202f\u2007\u2009"
+_STRAY, _SOUND = re.compile(r"[\udc80-\udcff]"), re.compile(r"[^\x00-\x7f\udc80-\udcff]")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -47,12 +49,22 @@ def decode(data: bytes, path: Path, declared: str | None = None) -> str:
     """Text with plain newlines and plain spaces."""
     for encoding in _encodings(data, declared):
         try:
-            text = data.decode(encoding)
+            text = _utf8_with_strays(data) if encoding == "utf-8" else data.decode(encoding)
         except (ValueError, LookupError):
             continue
         if "\0" not in text:
             return _plain(text)
     raise InputError(f"{path}: not a text file in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+
+
+def _utf8_with_strays(data: bytes) -> str:
+    """A few Windows-1252 bytes pasted into UTF-8 must not garble all its other letters."""
+    text = data.decode("utf-8", "surrogateescape")
+    if text.isascii() or not _STRAY.search(text):
+        return text
+    if sum(1 for _ in _STRAY.finditer(text)) > sum(1 for _ in _SOUND.finditer(text)):
+        raise ValueError("not UTF-8")
+    return _STRAY.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252"), text)
 
 
 def _plain(text: str) -> str:

@@ -12,7 +12,8 @@ def device(number, *uses, revision=""):
         + f"</Constraints><InfoConfig>CAT_{category}</InfoConfig><Parameter>{parameters}</Parameter></UseCase>"
         for labels, category, parameters in uses
     )
-    return f'<Device><Name Key="k{number}"/><PartNumber>{number}</PartNumber><Revision>{revision}</Revision><UseCases>{cases}</UseCases></Device>'
+    identity = f'<Name Key="k{number}"/><PartNumber>{number}</PartNumber><Revision>{revision}</Revision>'
+    return f"<Device>{identity}<UseCases>{cases}</UseCases></Device>"
 
 
 def ready(pfh, pl="e", sil="3"):
@@ -31,8 +32,10 @@ VDMA = (
     + device("30", ([], "na", "<DeviceType2><MTTF>100</MTTF><RDF>50</RDF></DeviceType2>"))
     + device("40", ([], "na", "<DeviceType3><B10d>1,82E+5</B10d><RDF>20</RDF></DeviceType3>"))
     + device("50", ([], 3, "<DeviceType4><PL>PL_d</PL><SILCL>SIL_na</SILCL></DeviceType4>"))
-    + '</Devices><Language><Names><Name Key="k0010"><Text LanguageKey="de">Eingangsmodul</Text><Text LanguageKey="en">Input module</Text></Name></Names>'
-    '<Constraints><Constraint Key="Dual channel"><Text LanguageKey="de">Zweikanalig</Text></Constraint></Constraints></Language></Manufacturer></VDMA66413>'
+    + '</Devices><Language><Names><Name Key="k0010"><Text LanguageKey="de">Eingangsmodul</Text>'
+    '<Text LanguageKey="en">Input module</Text></Name></Names>'
+    '<Constraints><Constraint Key="Dual channel"><Text LanguageKey="de">Zweikanalig</Text></Constraint></Constraints>'
+    "</Language></Manufacturer></VDMA66413>"
 )
 
 
@@ -116,7 +119,9 @@ OWN = {
     "list.yaml": "source: data sheet\ncomponents:\n  - {order_number: 0815, pfh: 2.5e-9, sil: 2}\n",
     "keyed.yaml": "0815: {uses: [{labels: [a], pfh: 2.5 fit, sil: SIL 2}]}\n",
     "plain.csv": "order_number,pfh,sil\n0815,2.5e-9,2\n",
-    "german.csv": "Teileliste;;\r\n\r\nBestellnummer ; PFHd [1/h];SIL CL;Preis\r\n;;;\r\n0815\u00a0;2,5E-09;2;12,50\r\n",
+    "german.csv": "Teileliste;;\r\n\r\nBestellnummer ; PFHd [1/h];SIL CL;Preis\r\n"
+    ";;;\r\n0815\u00a0;2,5E-09;2;12,50\r\n",
+    "floats.csv": "order_number;pfh;sil;b10d\n0815;2.5e-9;2.0;2.000.000\n",
     "tabs.txt": "Part Number\tPFH (FIT)\tPL\n0815\t2,5\tPL d\n",
 }
 
@@ -177,3 +182,8 @@ def test_every_bundled_figure_has_its_source(cli):
         [3.13e-11, 5.51e-13],
     )
     assert "Source: Ždánsky" in cli("components", "136 6ba").stdout
+
+
+def test_a_stray_byte_does_not_garble_the_rest(tmp_path):
+    (tmp_path / "a.csv").write_bytes("order_number,name,pfh\nA,Tür Süd ".encode() + b"\xb5,1e-9\n")
+    assert find_components("Tür", libraries=[tmp_path / "a.csv"]).components[0].name == "Tür Süd µ"

@@ -24,7 +24,8 @@ IOSUBSYSTEM 100, IOADDRESS 10, SLOT 1, "MSI_8K:6ES7 136-6BA00-0CA0" "V1.0", "F-D
 def item(name, slot, identifier, inner="", **more):
     values = {"PositionNumber": slot, "TypeIdentifier": identifier, **more}
     attributes = "".join(f'<Attribute Name="{key}"><Value>{value}</Value></Attribute>' for key, value in values.items())
-    return f'<InternalElement Name="{name}">{attributes}{inner}<SupportedRoleClass RefRoleClassPath="Lib/DeviceItem"/></InternalElement>'
+    role = '<SupportedRoleClass RefRoleClassPath="Lib/DeviceItem"/>'
+    return f'<InternalElement Name="{name}">{attributes}{inner}{role}</InternalElement>'
 
 
 def station(name, *items):
@@ -34,7 +35,8 @@ def station(name, *items):
 
 TAG = (
     '<InternalElement Name="Tags"><ExternalInterface Name="Curtain_OK" RefBaseClassPath="Lib/Tag">'
-    '<Attribute Name="DataType"><Value>Bool</Value></Attribute><Attribute Name="IoType"><Value>Input</Value></Attribute>'
+    '<Attribute Name="DataType"><Value>Bool</Value></Attribute>'
+    '<Attribute Name="IoType"><Value>Input</Value></Attribute>'
     '<Attribute Name="LogicalAddress"><Value>10.3</Value></Attribute></ExternalInterface></InternalElement>'
 )
 AML = (

@@ -81,7 +81,8 @@ def test_a_chain_that_cannot_be_right_is_refused(tmp_path, transitions, words):
 
 
 def test_identifiers_stay_as_typed(tmp_path):
-    text = "plcsafety: 1\nname: no\nmachine: {serial: 0010}\nparts:\n  1.10: {component: 12345E78}\n  on: {<<: {sil: 2, pl: c}, sil: 3}\n"
+    text = "plcsafety: 1\nname: no\nmachine: {serial: 0010}\n"
+    text += "parts:\n  1.10: {component: 12345E78}\n  on: {<<: {sil: 2, pl: c}, sil: 3}\n"
     project = load_project(write_project(tmp_path, text))
     assert (project.name, project.machine_id, project.parts["1.10"].component) == ("no", "0010", "12345E78")
     assert (project.parts["on"].sil, project.parts["on"].pl) == (3, "c")

@@ -158,7 +158,9 @@ BOMBS = {
     "bomb.xlsx": (zip_bomb, "unpacks to"),
     "line.csv": (lambda: b"order_number,pfh\n" + b"," * (60 << 20), "longer than"),
 }
-PEAK = "import resource, subprocess, sys; code = subprocess.call(sys.argv[1:]); print(code, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+PEAK = """import resource, subprocess, sys
+code = subprocess.call(sys.argv[1:])
+print(code, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="reads the peak memory as Linux reports it")

@@ -22,7 +22,8 @@ def exported(cli, examples):
     return export
 
 
-def test_json(exported):
+def test_json(cli, exported):
+    assert cli.json("log", "export", "recordings.yaml")["records"][0]["note"] == NOTE
     (record,) = json.loads(exported("a.json").read_text(encoding="utf-8"))["records"]
     assert (record["note"], record["limits"]["discrepancy_time"], not_passed(record["checks"])) == (
         NOTE,

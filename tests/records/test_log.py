@@ -128,7 +128,8 @@ def test_a_record_rebuilt_with_its_hashes_still_has_a_false_signature(cli, examp
     cli("log", "keygen", "key")
     file_run(examples, "muting-late.csv", key=examples / "key")
     with closing(sqlite3.connect(examples / LOG)) as connection:
-        query = "SELECT previous, signature, signer, machine, test, function, performed, moment, tester, evidence, 'pass', body, trace FROM records"
+        query = "SELECT previous, signature, signer, machine, test, function, performed, moment, "
+        query += "tester, evidence, 'pass', body, trace FROM records"
         previous, signature, signer, *entry = connection.execute(query).fetchone()
     forged = record_hash(Entry(*entry).digest(previous), signature, signer)
     tamper(examples / LOG, f"UPDATE records SET verdict = 'pass', hash = '{forged}', link = '{forged}'")

@@ -133,7 +133,7 @@ def test_monitored_stop(rows, options, expected):
 )
 def test_a_machine_that_never_ran_passes_nothing(test, rows, still):
     checks = judged(changed(rows, 0, 99, **still), test)
-    assert {name for name, verdict in verdicts(checks).items() if verdict == "pass"} <= {"standstill-held"}
+    assert "pass" not in verdicts(checks).values()
 
 
 def test_a_waived_check_still_fails_if_it_is_seen_to():

@@ -105,7 +105,8 @@ def test_a_broken_project_is_a_usage_error(tmp_path):
 
 def test_until_it_is_asked_for_it_imports_nothing_heavy(tmp_path):
     heavy = ("numpy", "pydantic", "yaml", "snap7", "pymodbus", "typer", "plcsafety.project")
-    check = f"import sys\ndef test_light():\n    assert 'plcsafety_rigs.pytest_plugin' in sys.modules\n    assert not [m for m in {heavy} if m in sys.modules]\n"
+    check = "import sys\ndef test_light():\n    assert 'plcsafety_rigs.pytest_plugin' in sys.modules\n"
+    check += f"    assert not [m for m in {heavy} if m in sys.modules]\n"
     (tmp_path / "test_light.py").write_text(check)
     result, cases = run_pytest(tmp_path)
     assert (result.returncode, list(cases)) == (0, ["test_light"]), result.stdout

@@ -250,8 +250,8 @@ def test_a_guided_run_through_a_pseudo_terminal(cli, tmp_path):
         operator, screen = Operator(served), []
         with (
             cli.start("test", "project.yaml", "--guided", stdin=theirs, stdout=theirs, stderr=theirs) as run,
-            open(ours, encoding="utf-8") as terminal,
-        ):  # noqa: PTH123
+            os.fdopen(ours, encoding="utf-8") as terminal,
+        ):
             os.close(theirs)
             os.write(ours, b"y\n")
             for line in terminal:
