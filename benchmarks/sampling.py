@@ -6,7 +6,7 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
@@ -18,10 +18,13 @@ from pymodbus.client import ModbusTcpClient
 from devices import PERIOD
 from measure import EXAMPLES, PLCSAFETY, Row, medians
 from plcsafety import Project, load_project, open_log, run_tests, scan
+from plcsafety.connectors.connection import Connection
 from plcsafety.connectors.survey import connection_to
+from plcsafety.project.devices import Signal
 from plcsafety_rigs.clock import RealClock
 from plcsafety_rigs.recorder import Recorder
 
+_TURN = 50 * PERIOD
 HOST = "127.0.0.1"
 
 
@@ -72,32 +75,49 @@ def sample(folder: Path) -> Iterator[Row]:
         s7.disconnect()
 
 
+def _recorded_brackets(connection: Connection, signals: Mapping[str, Signal]) -> np.ndarray:
+    clock = RealClock()
+    recorder = Recorder({"d": connection}, signals, {}, clock, 0.1)
+    origin = clock.now() - recorder.now()
+    recorder.try_reading()
+    recorder.hurry(math.inf)
+    recorder.start()
+    time.sleep(_TURN)
+    recorder.stop()
+    channel = recorder.trace().channels["bit"]
+    low, high = channel.until[:-1] + origin, channel.since[1:] + origin
+    if outside := int((np.floor((high + 1e-5) / PERIOD) == np.floor((low - 1e-5) / PERIOD)).sum()):
+        raise AssertionError(f"the true time lies outside {outside} of {len(low)} brackets")
+    return high - low
+
+
+def _bare_loop(port: int) -> tuple[np.ndarray, np.ndarray]:
+    """Round trips, and brackets of the same edges from nothing but library reads: what this machine allows."""
+    with ModbusTcpClient(HOST, port=port) as client:
+        reads, end = [], time.perf_counter() + _TURN
+        while not reads or reads[-1][1] < end:
+            reads.append((client.read_coils(0).bits[0], time.perf_counter()))
+    bits, stamps = np.array(reads).T
+    return np.diff(stamps), (stamps[2:] - stamps[:-2])[bits[2:] != bits[1:-1]]
+
+
 def bracket(folder: Path) -> Iterator[Row]:
+    turns = []
     with serving(sys.executable, Path(__file__).with_name("devices.py"), 1, 0) as (port,):
         device, signal = {"connector": "modbus", "host": HOST, "port": port}, {"device": "d", "address": "coil 0"}
-        project, clock = project_of(folder, devices={"d": device}, signals={"bit": signal}), RealClock()
-        with closing(connection_to(project, "d", {})) as connection:
-            recorder = Recorder({"d": connection}, project.signals, {}, clock, 0.1)
-            origin = clock.now() - recorder.now()
-            recorder.try_reading()
-            recorder.hurry(math.inf)
-            recorder.start()
-            time.sleep(1000 * PERIOD)
-            recorder.stop()
-            channel = recorder.trace().channels["bit"]
-        with ModbusTcpClient(HOST, port=int(port)) as client:
-            stamps = np.array([(client.read_coils(0), time.perf_counter())[1] for _ in range(50_000)])
-    round_trip = float(np.median(np.diff(stamps)))
-    low, high = channel.until[:-1] + origin, channel.since[1:] + origin
-    outside = int((np.floor((high + 1e-5) / PERIOD) == np.floor((low - 1e-5) / PERIOD)).sum())
-    if outside:
-        raise AssertionError(f"the true time lies outside {outside} of {len(low)} brackets")
-    widths = {"Width of a bracket, 99th percentile": 99, "The same, median": 50}
-    for work, percentile in widths.items():
-        yield Row(work, float(np.percentile(high - low, percentile)), "one round trip, median", round_trip, 4)
-    # A bracket spans two round trips, so this is the least that any client could reach on this machine.
-    floor = float(np.percentile(stamps[2:] - stamps[:-2], 99))
-    yield Row("Two bare library reads, 99th percentile", floor, "one round trip, median", round_trip, 4)
+        project = project_of(folder, devices={"d": device}, signals={"bit": signal})
+        for _ in range(20):
+            with closing(connection_to(project, "d", {})) as connection:
+                ours = _recorded_brackets(connection, project.signals)
+            turns.append((ours, *_bare_loop(int(port))))
+    widths, round_trips, bare = map(np.concatenate, zip(*turns, strict=True))
+    figures = {
+        "Width of a bracket, 99th percentile": np.percentile(widths, 99),
+        "Its median": np.median(widths),
+        "Its 99th percentile in a bare library loop": np.percentile(bare, 99),
+    }
+    for work, width in figures.items():
+        yield Row(work, float(width), "one round trip, median", float(np.median(round_trips)), 4)
 
 
 def scan_of_twenty(folder: Path) -> Iterator[Row]:
