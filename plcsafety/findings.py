@@ -19,12 +19,7 @@ class Finding:
     doubt: bool = False
 
     def to_json(self) -> dict[str, str]:
-        return {
-            "code": self.code,
-            "severity": self.severity,
-            "subject": self.subject,
-            "message": self.message,
-        }
+        return {"code": self.code, "severity": self.severity, "subject": self.subject, "message": self.message}
 
 
 def error(code: str, subject: str, message: str) -> Finding:

@@ -46,10 +46,7 @@ def find_components(query: str = "", *, libraries: Iterable[File] = ()) -> Catal
     """The components whose number, name or manufacturer holds the query."""
     database = database_of(None, libraries)
     found = database.search(query)
-    findings = [
-        *database.findings,
-        *(f for component in found for f in database.conflicts(component.order_number)),
-    ]
+    findings = [*database.findings, *(f for component in found for f in database.conflicts(component.order_number))]
     if not found:
         near = database.neighbour(query)
         hint = f"The nearest number is {near.order_number}." if near else "Add its library with --library."

@@ -18,12 +18,7 @@ if TYPE_CHECKING:
     from plcsafety_simulators.plant import Plant
     from plcsafety_simulators.traits import Traits
 
-EVIDENCE: Mapping[Mode, Evidence] = {
-    "simulate": "simulated",
-    "arm": "rig",
-    "guided": "guided",
-    "observe": "observed",
-}
+EVIDENCE: Mapping[Mode, Evidence] = {"simulate": "simulated", "arm": "rig", "guided": "guided", "observe": "observed"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,10 +61,4 @@ def site_for(
         connections = {
             name: stack.enter_context(closing(connection_to(project, name, exports))) for name in names if name in used
         }
-        yield Site(
-            found,
-            connections,
-            plant or RealClock(),
-            "simulated" if found.simulated else EVIDENCE[mode],
-            plant,
-        )
+        yield Site(found, connections, plant or RealClock(), "simulated" if found.simulated else EVIDENCE[mode], plant)

@@ -78,11 +78,7 @@ class Run:
 
     def to_json(self) -> dict[str, Any]:
         findings = [finding.to_json() for finding in self.findings]
-        return {
-            "verdict": self.verdict,
-            "tests": [test.to_json() for test in self.tests],
-            "findings": findings,
-        }
+        return {"verdict": self.verdict, "tests": [test.to_json() for test in self.tests], "findings": findings}
 
 
 def open_log(project: ProjectLike, log: File | None = None) -> Log:
@@ -175,9 +171,7 @@ class Filing:
             saved = rescue.rescue(entry, self._log, problem)
             where = f"It is saved as {saved}." if saved else "It was printed to standard error."
             return replace(
-                result,
-                stored=False,
-                findings=(*result.findings, error("not-stored", result.id, f"{problem} {where}")),
+                result, stored=False, findings=(*result.findings, error("not-stored", result.id, f"{problem} {where}"))
             )
 
 

@@ -57,20 +57,10 @@ def judge(
     filing = Filing(loaded, log, tester, note, key)
     recording = read_recording(path, loaded, test, on_change=on_change)
     moment, declared = _moment(performed, recording.began), loaded.tests[test]
-    checks = (
-        *waived(judge_trace(recording.trace, declared), declared.waive),
-        *answered(loaded, test, answers),
-    )
+    checks = (*waived(judge_trace(recording.trace, declared), declared.waive), *answered(loaded, test, answers))
     result = Result(
-        test,
-        "simulated" if recording.simulated else "imported",
-        checks,
-        resolution=recording.trace.resolution,
+        test, "simulated" if recording.simulated else "imported", checks, resolution=recording.trace.resolution
     )
     with path.open("rb") as file:
-        source = {
-            "file": path.name,
-            "sha256": hashlib.file_digest(file, "sha256").hexdigest(),
-            "on_change": on_change,
-        }
+        source = {"file": path.name, "sha256": hashlib.file_digest(file, "sha256").hexdigest(), "on_change": on_change}
     return Run((filing.file(result, recording.trace, moment, recording=source),))

@@ -73,10 +73,7 @@ class Scan:
     findings: tuple[Finding, ...]
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "devices": [d.to_json() for d in self.devices],
-            "findings": [f.to_json() for f in self.findings],
-        }
+        return {"devices": [d.to_json() for d in self.devices], "findings": [f.to_json() for f in self.findings]}
 
 
 def scan(
@@ -138,10 +135,7 @@ def _scan_device(device: Device, database: Database) -> Scan:
     finally:
         connection.close()
     scanned = _scanned(name, inventory, None, database)
-    findings = [
-        *device_state(name, device, inventory, needs_state=False),
-        *_matching(scanned, None, database),
-    ]
+    findings = [*device_state(name, device, inventory, needs_state=False), *_matching(scanned, None, database)]
     for module in inventory.modules:
         where = show_place(name, module.place)
         findings += module_faults(where, "The module", module)

@@ -43,14 +43,7 @@ def cell_of(
 ) -> Cell:
     exports = exports_of(project)
     return Cell(
-        project,
-        devices,
-        tests,
-        places_of(project, exports),
-        exports,
-        traits,
-        stepped=stepped,
-        own_ports=own_ports,
+        project, devices, tests, places_of(project, exports), exports, traits, stepped=stepped, own_ports=own_ports
     )
 
 

@@ -57,17 +57,13 @@ def init_project(
         own_profile = profile and (_relative(profile, target) if Path(profile).suffix else profile)
         lines = [f"{key}: {value}" for key, value in {**settings, "profile": own_profile}.items() if value is not None]
         devices = _device(
-            source,
-            found.devices[0],
-            target,
-            lines + ([f"inventory: {{db: {status_db}}}"] if status_db else []),
+            source, found.devices[0], target, lines + ([f"inventory: {{db: {status_db}}}"] if status_db else [])
         )
         parts = _parts(found.devices[0], database)
     listed = f"libraries: [{', '.join(_relative(library, target) for library in libraries)}]\n" if libraries else ""
     template = Template((CONFIGS / "new-project.yaml.template").read_text(encoding="utf-8"))
     create_file(
-        target,
-        template.substitute(name=_quoted(target.stem), libraries=listed, devices=devices, parts=parts).encode(),
+        target, template.substitute(name=_quoted(target.stem), libraries=listed, devices=devices, parts=parts).encode()
     )
     return target
 
@@ -85,8 +81,7 @@ def _device(source: str, found: ScannedDevice, project: Path, settings: list[str
             lines.append(f"# expect: {{signature: {_quoted(signature)}}}  # as found; enable it once it is accepted")
     else:
         cpu = next(
-            (m for m, _ in found.modules if m.station == 0 and re.match(r"6ES7 ?[2-5]1", m.order_number or "")),
-            None,
+            (m for m, _ in found.modules if m.station == 0 and re.match(r"6ES7 ?[2-5]1", m.order_number or "")), None
         )
         lines = [
             "connector: s7",
@@ -113,10 +108,7 @@ def _parts(found: ScannedDevice, database: Database) -> str:
     if not lines:
         lines.append("  # No safety module was recognised in the source.")
     if others:
-        lines += [
-            "  # Not in the database. Enable any that is a safety module, and add its library.",
-            *others,
-        ]
+        lines += ["  # Not in the database. Enable any that is a safety module, and add its library.", *others]
     return "".join(f"{line}\n" for line in lines)
 
 

@@ -19,12 +19,7 @@ def devices_behind(project: Project, functions: Collection[str]) -> list[str]:
 
 
 def read_devices(
-    project: Project,
-    names: Collection[str],
-    exports: Mapping[str, Export],
-    *,
-    simulate: bool,
-    fault: str | None,
+    project: Project, names: Collection[str], exports: Mapping[str, Export], *, simulate: bool, fault: str | None
 ) -> Survey:
     if not project.devices:
         raise InputError(f"{project.path}: the project has no devices to read. Add them under 'devices'.")

@@ -103,10 +103,7 @@ class Campaign:
             return self._run_one(name, database, exports, interrupts, manual[name])
 
         if self.mode == "observe" and not any(device.serial for device in project.devices.values()):
-            with (
-                interrupts,
-                ThreadPoolExecutor(len(names)) as pool,
-            ):  # all watch the same stretch of production
+            with interrupts, ThreadPoolExecutor(len(names)) as pool:  # all watch the same stretch of production
                 return Run(tuple(pool.map(run_one, names)), bool(interrupts.received))
         results: list[Result] = []
         for name in names:
@@ -141,14 +138,7 @@ class Campaign:
             checks = (*outcome.checks, *manual, *_installation_check(findings, site))
             resolution = round(outcome.trace.resolution, 6)
             result = Result(
-                name,
-                site.evidence,
-                checks,
-                None,
-                resolution,
-                findings,
-                outcome.aborted,
-                tuple(outcome.unsafe),
+                name, site.evidence, checks, None, resolution, findings, outcome.aborted, tuple(outcome.unsafe)
             )
             return self.filing.file(result, outcome.trace, began, site.survey)
 

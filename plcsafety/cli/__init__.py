@@ -18,16 +18,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="Exit codes: 0 met, passed or current; 1 not met, failed, overdue or altered; 2 wrong input; 3 cannot tell.",
 )
-for command in (
-    demo.demo,
-    init.init,
-    scan.scan,
-    assess.assess,
-    test.test,
-    judge.judge,
-    due.due,
-    report.report,
-):
+for command in (demo.demo, init.init, scan.scan, assess.assess, test.test, judge.judge, due.due, report.report):
     app.command()(command)
 app.command()(simulate.simulate)
 app.command()(components.components)

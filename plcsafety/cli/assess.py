@@ -36,13 +36,7 @@ def assess(
     if explain is not None:
         inputs.require_name(loaded, explain, loaded.functions, "function")
     result = assessing.assess(
-        loaded,
-        live=live,
-        simulate=simulate,
-        method=method,
-        compare=compare,
-        libraries=libraries or (),
-        fault=fault,
+        loaded, live=live, simulate=simulate, method=method, compare=compare, libraries=libraries or (), fault=fault
     )
     if as_json:
         print_json(result.to_json(explain))

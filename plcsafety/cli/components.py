@@ -34,10 +34,7 @@ def components(
             say(f"{component.order_number}  {component.name}  {component.manufacturer}".strip(), style="bold")
             for use in component.uses:
                 labels = ", ".join([*use.labels, *([f"revision {use.revision}"] if use.revision else [])])
-                say(
-                    f"  {f'[{labels}] ' if labels else ''}{_figures(use)}",
-                    f"; {use.remark}" if use.remark else "",
-                )
+                say(f"  {f'[{labels}] ' if labels else ''}{_figures(use)}", f"; {use.remark}" if use.remark else "")
             if not component.uses:
                 say("  Black channel: it adds nothing." if component.kind == "black-channel" else "  No safety data.")
             for source in dict.fromkeys([use.source for use in component.uses] or [component.source]):

@@ -10,8 +10,7 @@ from plcsafety.cli.output import print_json, say
 def init(
     file: Annotated[Path, typer.Argument(metavar="[FILE]", help="The project to write.")] = Path("plcsafety.yaml"),
     source: Annotated[
-        str | None,
-        typer.Option("--from", metavar="SOURCE", help="A .aml or .cfg export, s7://HOST or modbus://HOST."),
+        str | None, typer.Option("--from", metavar="SOURCE", help="A .aml or .cfg export, s7://HOST or modbus://HOST.")
     ] = None,
     status_db: options.StatusDb = None,
     profile: options.Profile = None,
@@ -25,14 +24,7 @@ def init(
     from plcsafety.api.starting import init_project
 
     init_project(
-        file,
-        source,
-        status_db=status_db,
-        profile=profile,
-        rack=rack,
-        slot=slot,
-        unit=unit,
-        libraries=libraries or (),
+        file, source, status_db=status_db, profile=profile, rack=rack, slot=slot, unit=unit, libraries=libraries or ()
     )
     if as_json:
         print_json({"file": str(file)})

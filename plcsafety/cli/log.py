@@ -15,10 +15,7 @@ if TYPE_CHECKING:
     from plcsafety.trace import Trace
 
 app = typer.Typer(
-    name="log",
-    help="List, show, verify, export and merge the records.",
-    no_args_is_help=True,
-    rich_markup_mode=None,
+    name="log", help="List, show, verify, export and merge the records.", no_args_is_help=True, rich_markup_mode=None
 )
 
 _USUAL_ROWS = 50
@@ -57,8 +54,7 @@ def list_records(
     since: _Since = None,
     until: _Until = None,
     limit: Annotated[
-        int | None,
-        typer.Option(metavar="N", min=1, max=10**9, help="The newest N. Default: 50, or all with --json."),
+        int | None, typer.Option(metavar="N", min=1, max=10**9, help="The newest N. Default: 50, or all with --json.")
     ] = None,
     log: options.LogFile = None,
     as_json: options.Json = False,
@@ -110,8 +106,7 @@ def list_records(
 def show(
     project: options.ProjectFile,
     record: Annotated[
-        int | None,
-        typer.Argument(metavar="[RECORD]", help="Its number. Default: the last.", show_default=False),
+        int | None, typer.Argument(metavar="[RECORD]", help="Its number. Default: the last.", show_default=False)
     ] = None,
     log: options.LogFile = None,
     as_json: options.Json = False,
@@ -130,11 +125,7 @@ def _show_record(record: "Record", trace: "Trace") -> None:
     from plcsafety.reports.timing import text_diagram, worst_case
 
     details = record.details
-    say(
-        f"Record {record.id}, {record.test} on {record.machine}: ",
-        Verdict(record.verdict),
-        f" ({record.evidence})",
-    )
+    say(f"Record {record.id}, {record.test} on {record.machine}: ", Verdict(record.verdict), f" ({record.evidence})")
     facts = {
         "Performed": f"{record.performed.isoformat(' ')} by {record.tester}, with {details['software']}",
         "Limits": show_limits(details["limits"], BUILT_IN.get(details["procedure"])),
@@ -195,8 +186,7 @@ def export(
         typer.Option("--output", "-o", metavar="FILE", help="FILE.json, .csv, .xlsx, .xml or .vcd. Default: print it."),
     ] = None,
     file_format: Annotated[
-        str | None,
-        typer.Option("--format", metavar="F", help="json, csv, xlsx, junit or vcd. Default: by the suffix."),
+        str | None, typer.Option("--format", metavar="F", help="json, csv, xlsx, junit or vcd. Default: by the suffix.")
     ] = None,
     trace: Annotated[
         int | None, typer.Option(metavar="RECORD", help="Export this record's trace, as CSV or VCD.")

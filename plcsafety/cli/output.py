@@ -89,8 +89,7 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[object]], wrapped
     widths = {i: max(len(row[i]) for row in (header, *texts)) for i in used}
     if _is_plain() or len(rows) > _MOST_DRAWN_ROWS:
         print(
-            "\n".join("  ".join(row[i].ljust(widths[i]) for i in used).rstrip() for row in (header, *texts)),
-            flush=True,
+            "\n".join("  ".join(row[i].ljust(widths[i]) for i in used).rstrip() for row in (header, *texts)), flush=True
         )
         return
     from rich import box

@@ -36,16 +36,9 @@ def showing_progress(*, real_time: bool, bar: bool = True) -> Iterator[Callable[
         def show(progress: "Progress") -> None:
             if progress.test not in tasks:
                 tasks[progress.test] = display.add_task("", left="")
-            text, left = (
-                printable(f"{progress.test}: {progress.step}")[:46],
-                _left(progress) if real_time else "",
-            )
+            text, left = (printable(f"{progress.test}: {progress.step}")[:46], _left(progress) if real_time else "")
             display.update(
-                tasks[progress.test],
-                description=text,
-                completed=progress.done,
-                total=progress.total,
-                left=left,
+                tasks[progress.test], description=text, completed=progress.done, total=progress.total, left=left
             )
 
         yield show

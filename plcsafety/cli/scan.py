@@ -15,8 +15,7 @@ def scan(
     source: Annotated[
         str,
         typer.Argument(
-            metavar="SOURCE",
-            help="A project, s7://HOST[:PORT], modbus://HOST[:PORT], or a .aml or .cfg export.",
+            metavar="SOURCE", help="A project, s7://HOST[:PORT], modbus://HOST[:PORT], or a .aml or .cfg export."
         ),
     ],
     status_db: options.StatusDb = None,
@@ -79,20 +78,11 @@ def _show_device(device: "ScannedDevice") -> None:
         what = component.name + kind if component else "not in the database" * bool(module.order_number)
         status = "configured" if module.source == "export" and module.status == "unknown" else Verdict(module.status)
         rows.append(
-            [
-                station,
-                module.slot,
-                module.order_number,
-                module.firmware,
-                status,
-                "; ".join([what, *module.details]),
-            ]
+            [station, module.slot, module.order_number, module.firmware, status, "; ".join([what, *module.details])]
         )
     if found.complete or not found.simulated or found.state != "unknown":
         print_table(
-            ["Station", "Slot", "Order number", "Firmware", "Status", "Component"],
-            rows,
-            ["Station", "Component"],
+            ["Station", "Slot", "Order number", "Firmware", "Status", "Component"], rows, ["Station", "Component"]
         )
     for entry in found.diagnostics[:_MOST_DIAGNOSTICS]:
         say(f"  {entry.time.isoformat(' ', 'milliseconds') if entry.time else 'no time'}  {entry.code}  {entry.text}")

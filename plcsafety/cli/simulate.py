@@ -45,11 +45,7 @@ def _list_faults(as_json: bool) -> None:
         print_json({"faults": [fault.to_json() for fault in FAULTS.values()]})
         return
     rows = [
-        [
-            f.name,
-            ", ".join(f.caught_by),
-            f.description + (f" (needs {f.scope.needs})" if f.scope.needs else ""),
-        ]
+        [f.name, ", ".join(f.caught_by), f.description + (f" (needs {f.scope.needs})" if f.scope.needs else "")]
         for f in FAULTS.values()
     ]
     print_table(["Fault", "Caught by", "What is wrong"], rows, ["What is wrong"])

@@ -43,12 +43,7 @@ def test(
 
     loaded = inputs.as_project(project)
     names = testing.chosen_tests(loaded, tests or ())
-    flags: dict[Mode, bool] = {
-        "simulate": simulate,
-        "arm": arm,
-        "guided": guided,
-        "observe": observe is not None,
-    }
+    flags: dict[Mode, bool] = {"simulate": simulate, "arm": arm, "guided": guided, "observe": observe is not None}
     modes = [mode for mode, given in flags.items() if given]
     if len(modes) != 1:
         raise InputError(

@@ -74,9 +74,7 @@ class Database:
         if rival and _figures(rival) != _figures(component):
             outcome = "the worst of both counts" if rival_is_own else "the library counts"
             self._conflicts[key] = note(
-                "library-conflict",
-                component.order_number,
-                f"{path.name} differs from {rival.source}; {outcome}.",
+                "library-conflict", component.order_number, f"{path.name} differs from {rival.source}; {outcome}."
             )
             if rival_is_own:
                 component = _joined([rival, component])

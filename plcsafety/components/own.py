@@ -18,15 +18,7 @@ from plcsafety.reading.text import fold
 from plcsafety.reading.yaml import Document, Key, read_yaml
 
 _FIGURES = {spelt(field) for field in Figures.model_fields}
-_NUMBER_HEADINGS = (
-    "ordernumber",
-    "partnumber",
-    "articlenumber",
-    "bestellnummer",
-    "artikelnummer",
-    "mlfb",
-    "component",
-)
+_NUMBER_HEADINGS = ("ordernumber", "partnumber", "articlenumber", "bestellnummer", "artikelnummer", "mlfb", "component")
 _HEADINGS = {
     **{fold(key): key for key in (*_FIGURES, "name", "manufacturer", "source", "kind", "labels", "revision", "remark")},
     **dict.fromkeys((*_NUMBER_HEADINGS, "orderno", "partno"), "order_number"),
@@ -88,12 +80,7 @@ def _component(entry: Entry, place: str, manufacturer: str = "", source: str | N
         if entry.kind == "safety"
     )
     return Component(
-        entry.order_number,
-        entry.name,
-        entry.manufacturer or manufacturer,
-        cited(entry.source),
-        entry.kind,
-        uses,
+        entry.order_number, entry.name, entry.manufacturer or manufacturer, cited(entry.source), entry.kind, uses
     )
 
 

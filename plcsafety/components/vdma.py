@@ -16,9 +16,7 @@ from plcsafety.reading.xml import read_xml
 from plcsafety.reading.yaml import collector_paused
 
 Texts = Mapping[tuple[str, str], Mapping[str, str]]  # (kind, key) to language to text
-_REMARKS = {
-    "DeviceType4": "device type 4 states no PFH; if its fault exclusion applies to you, give the part 'pfh: 0'",
-}
+_REMARKS = {"DeviceType4": "device type 4 states no PFH; if its fault exclusion applies to you, give the part 'pfh: 0'"}
 
 
 def read_vdma(path: Path) -> Library:

@@ -23,10 +23,7 @@ from plcsafety.reading.values import shown
 
 DEFAULT_PORTS = {"s7": 102, "modbus": 502}
 _LINE_SETTINGS = {"baudrate", "parity", "bytesize", "stopbits"}
-_OWN_KEYS = {
-    "s7": {"rack", "slot"},
-    "modbus": {"unit", "profile", "word_order", "framing", "serial"} | _LINE_SETTINGS,
-}
+_OWN_KEYS = {"s7": {"rack", "slot"}, "modbus": {"unit", "profile", "word_order", "framing", "serial"} | _LINE_SETTINGS}
 _WORD_ORDERS = {"high-first": "big", "high_first": "big", "low-first": "little", "low_first": "little"}
 
 

@@ -95,8 +95,7 @@ class Chain(Model):
             reached |= more
         if not reached & set(self.dangerous):
             raise KeyProblem(
-                "dangerous",
-                f"no path leads from '{self.start}' to a dangerous state. Add the missing transition",
+                "dangerous", f"no path leads from '{self.start}' to a dangerous state. Add the missing transition"
             )
         for state in sorted(set(states) - reached):
             if not any(transition.target == state for transition in self.transitions):

@@ -17,17 +17,7 @@ from plcsafety.project.signals import resolve_signals
 from plcsafety.reading.yaml import Block, Document, collector_paused, read_yaml
 
 CONNECTORS_GROUP = "plcsafety.connectors"
-_SECTIONS = (
-    "machine",
-    "libraries",
-    "defaults",
-    "devices",
-    "signals",
-    "parts",
-    "subsystems",
-    "functions",
-    "tests",
-)
+_SECTIONS = ("machine", "libraries", "defaults", "devices", "signals", "parts", "subsystems", "functions", "tests")
 
 
 def load_project(path: str | os.PathLike[str]) -> Project:

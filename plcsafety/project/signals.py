@@ -19,10 +19,7 @@ _CODES = {"int": "h", "uint": "H", "dint": "i", "udint": "I", "real": "f"}
 
 
 def resolve_signals(
-    document: Document,
-    signals: Mapping[str, Signal],
-    devices: Mapping[str, Device],
-    profiles: Mapping[str, Profile],
+    document: Document, signals: Mapping[str, Signal], devices: Mapping[str, Device], profiles: Mapping[str, Profile]
 ) -> dict[str, Signal]:
     tags_in = cache(read_tags)
     resolved = {}
@@ -103,6 +100,5 @@ def _refuse_rival_safe_values(document: Document, signals: Mapping[str, Signal],
             other, others_wire = first.setdefault(place, (name, wire))
             if wire != others_wire:
                 raise document.error(
-                    ("signals", name, "safe"),
-                    f"'{other}' has the same address and another safe value. Keep one.",
+                    ("signals", name, "safe"), f"'{other}' has the same address and another safe value. Keep one."
                 )

@@ -77,11 +77,7 @@ def _is_header(header: Sequence[Heading]) -> bool:
 
 def _from_table(path: Path) -> Iterator[tuple[str, Tag]]:
     table = read_table(path, _is_header, "the columns 'Name' and 'Logical Address'")
-    name, address, kind = (
-        table.column(*_NAMES),
-        table.column(*_ADDRESSES),
-        table.column("datatype", "datentyp"),
-    )
+    name, address, kind = (table.column(*_NAMES), table.column(*_ADDRESSES), table.column("datatype", "datentyp"))
     assert name is not None and address is not None
     for _, cells in table.rows:
         yield cells[name], Tag(cells[address], "" if kind is None else cells[kind])

@@ -93,27 +93,12 @@ BUILT_IN = {
             **_RESET_LIMITS,
         },
         checks=(
-            *(
-                "unmuted-stop",
-                "valid-passage",
-                "single-sensor",
-                "discrepancy",
-                "muting-end",
-                "muting-timeout",
-            ),
+            *("unmuted-stop", "valid-passage", "single-sensor", "discrepancy", "muting-end", "muting-timeout"),
             *("rearm", *_RESTART_CHECKS, "lamp", "muting-enable", "override", "reset-pulse", "sequence"),
             "safety-distance",
         ),
         optional=frozenset(
-            {
-                "sensor_3",
-                "sensor_4",
-                "muting_enable",
-                "override",
-                "muting_lamp",
-                "max_override_time",
-                *_RESET_LIMITS,
-            }
+            {"sensor_3", "sensor_4", "muting_enable", "override", "muting_lamp", "max_override_time", *_RESET_LIMITS}
         ),
         options=("distance", "arrangement", "direction", "restart"),
     ),

@@ -9,11 +9,7 @@ from plcsafety.project.tests import OPTIONS
 from plcsafety.reliability.installation import governing_devices
 
 _NOT_HARDWARE = {"name", "source", "fault_signal", "cycles_signal"}
-_WORDS = {
-    "limits": "the test's limits",
-    "parts": "the function's parts",
-    "signatures": "the expected signature",
-}
+_WORDS = {"limits": "the test's limits", "parts": "the function's parts", "signatures": "the expected signature"}
 
 
 def basis_of(project: Project, name: str) -> dict[str, Any]:
@@ -30,10 +26,7 @@ def basis_of(project: Project, name: str) -> dict[str, Any]:
             part["component"] = number_key(part["component"])
     subsystems = [project.subsystems[link] for link in chain if link in project.subsystems]
     wiring = sorted(sorted(map(sorted, subsystem.channels)) for subsystem in subsystems)
-    devices = {
-        *governing_devices(project, test.function),
-        *(project.signals[s].device for s in test.signals.values()),
-    }
+    devices = {*governing_devices(project, test.function), *(project.signals[s].device for s in test.signals.values())}
     expected = {device: project.devices[device].expect for device in devices}
     return {
         "limits": {

@@ -45,10 +45,6 @@ def calendar(schedules: Iterable[Schedule]) -> bytes:
         for part in schedule.dated:
             if part.due:
                 lines += _event(
-                    schedule,
-                    f"part/{part.part}",
-                    part.due,
-                    f"replace {part.part}",
-                    f"End of its {part.reason}.",
+                    schedule, f"part/{part.part}", part.due, f"replace {part.part}", f"End of its {part.reason}."
                 )
     return "".join(map(_folded, [*lines, "END:VCALENDAR"])).encode()

@@ -26,17 +26,7 @@ def _rows(records: Iterable[Record]) -> Iterator[list[object]]:
         head = [r.id, r.machine, r.test, r.function, r.performed.isoformat(), r.tester, r.evidence, r.verdict]
         for check in r.checks:
             low, high = check.measured or (None, None)
-            yield [
-                *head,
-                r.details["note"],
-                check.id,
-                check.verdict,
-                low,
-                high,
-                check.limit,
-                check.remark,
-                r.seal.hash,
-            ]
+            yield [*head, r.details["note"], check.id, check.verdict, low, high, check.limit, check.remark, r.seal.hash]
 
 
 def as_text(cell: object) -> object:

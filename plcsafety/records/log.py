@@ -13,16 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from plcsafety.errors import InputError, LogAlteredError, StorageError
 from plcsafety.records import verify
-from plcsafety.records.record import (
-    ENTRY_COLUMNS,
-    GENESIS,
-    Entry,
-    Record,
-    Seal,
-    microseconds,
-    next_link,
-    record_hash,
-)
+from plcsafety.records.record import ENTRY_COLUMNS, GENESIS, Entry, Record, Seal, microseconds, next_link, record_hash
 from plcsafety.records.schema import COUNTS, transaction
 
 if TYPE_CHECKING:

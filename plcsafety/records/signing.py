@@ -56,11 +56,7 @@ def is_signed_by(signer: str, signature: str, digest: str) -> bool:
 
 def create_key(path: Path) -> Path:
     """Write a private key that only its owner can read, and return the public key's file."""
-    key, pem, public = (
-        Ed25519PrivateKey.generate(),
-        serialization.Encoding.PEM,
-        path.with_name(path.name + ".pub"),
-    )
+    key, pem, public = (Ed25519PrivateKey.generate(), serialization.Encoding.PEM, path.with_name(path.name + ".pub"))
     create_file(path, key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()), 0o600)
     try:
         create_file(public, key.public_key().public_bytes(pem, serialization.PublicFormat.SubjectPublicKeyInfo))

@@ -38,10 +38,7 @@ def _changes(trace: Trace) -> Iterator[Change]:
 
 def write_trace_csv(trace: Trace, simulated: bool, path: Path) -> None:
     """A row at each change and one at the end; an empty cell is a gap."""
-    current: dict[str, object] = {
-        **dict.fromkeys(trace.channels, ""),
-        **({SIMULATED: 1} if simulated else {}),
-    }
+    current: dict[str, object] = {**dict.fromkeys(trace.channels, ""), **({SIMULATED: 1} if simulated else {})}
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(["time", *current])

@@ -105,8 +105,7 @@ def _place(project: Project, name: str, part: Part, exports: Mapping[str, Export
     if len(found) != 1:
         hint = "Give its number." if found else suggest(wanted, (station.name for station in stations))
         raise project.document.error(
-            ("parts", name, "at", "station"),
-            f"the export has {len(found) or 'no'} stations named '{wanted}'. {hint}",
+            ("parts", name, "at", "station"), f"the export has {len(found) or 'no'} stations named '{wanted}'. {hint}"
         )
     return found[0].number, part.at.slot
 

@@ -59,10 +59,7 @@ class _Rules:
         dc = self._dc_average() if self._category in _LEAST_DC else None
         if self._category == "2" and self._calculation.test_channel:
             tester = self._channel("MTTFd(test)", self._calculation.test_channel).value
-            self._need(
-                at_least(tester, years.value / 2),
-                f"a test_channel with half the MTTFd; it has {tester:.3g} a",
-            )
+            self._need(at_least(tester, years.value / 2), f"a test_channel with half the MTTFd; it has {tester:.3g} a")
         if self.broken:
             return None
         if dc is None:
@@ -98,10 +95,7 @@ class _Rules:
         channels = [self._channel(f"m{n}", parts) for n, parts in enumerate(self._calculation.channels, 1)]
         least = _LEAST_YEARS[self._category]
         for number, years in enumerate(channels, 1):
-            self._need(
-                at_least(years.value, least),
-                f"an MTTFd of {least} a; channel {number} has {years.value:.4g} a",
-            )
+            self._need(at_least(years.value, least), f"an MTTFd of {least} a; channel {number} has {years.value:.4g} a")
         if len(channels) != 2:
             return self._sheet.let("MTTFd", lowest(channels), "a")
         m1, m2 = channels

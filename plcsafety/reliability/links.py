@@ -54,9 +54,7 @@ class Links:
         try:
             if calculation.method in _CLOSED_FORMS:
                 return _CLOSED_FORMS[calculation.method](calculation)
-            from plcsafety.reliability import (
-                markov,
-            )  # SciPy takes longer to import than most projects to assess
+            from plcsafety.reliability import markov  # SciPy takes longer to import than most projects to assess
 
             return markov.drawn(calculation, settings.markov) if settings.markov else markov.generated(calculation)
         except Missing as missing:
@@ -79,6 +77,8 @@ def _declared(part: RatedPart) -> Link:
     lacks = {key: f"Give the part '{part.name}' its '{key}'.{hint}" for key in ("pfh", "pfd") if key not in values}
     if limit is None:
         lacks["limit"] = f"Give the part '{part.name}' its claim limit, 'sil' or 'pl'.{hint}"
+    if not figures and any(finding.code == "module-unknown" for finding in part.findings):
+        lacks = dict.fromkeys(lacks, f"The module of the part '{part.name}' has no safety data.")
     category, hft = values.get("category"), values.get("hft")
     redundant = None if category is None and hft is None else category in ("3", "4") or bool(hft)
     steps = tuple(

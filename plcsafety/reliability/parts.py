@@ -147,10 +147,7 @@ def _inherited(
         use = uses[worst]
         labels = f" as {describe(use)}" if use.labels else ""
         remark = f"; {use.remark}" if use.remark else ""
-        values[key], sources[key] = (
-            columns[worst][key],
-            f"{component.order_number}{labels}: {use.source}{remark}",
-        )
+        values[key], sources[key] = (columns[worst][key], f"{component.order_number}{labels}: {use.source}{remark}")
     return values, sources
 
 

@@ -100,10 +100,7 @@ def coverage(sheet: Worksheet, part: RatedPart) -> Term:
 def rates(sheet: Worksheet, part: RatedPart) -> Rates:
     rate, dc = dangerous(sheet, part), coverage(sheet, part)
     if "lambda_du" in part.values:
-        undetected, detected = (
-            given(sheet, part, "lambda_du"),
-            given(sheet, part, "lambda_dd", else_zero=True),
-        )
+        undetected, detected = (given(sheet, part, "lambda_du"), given(sheet, part, "lambda_dd", else_zero=True))
     else:
         undetected = sheet.let(f"λDU({part.name})", rate * (1 - dc), "/h")
         detected = sheet.let(f"λDD({part.name})", rate * dc, "/h")

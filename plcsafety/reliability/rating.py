@@ -69,10 +69,7 @@ def _reaches(required: Requirement, sil: int, pl: int) -> bool:
 
 def rate_chain(name: str, function: Function, links: Sequence[Link]) -> Rating:
     low = function.demand == "low"
-    (pfh, known_pfh), (pfd, known_pfd) = (
-        _sum([link.pfh for link in links]),
-        _sum([link.pfd for link in links]),
-    )
+    (pfh, known_pfh), (pfd, known_pfd) = (_sum([link.pfh for link in links]), _sum([link.pfd for link in links]))
     # What is missing can only lower these, so falling short of the requirement is already certain.
     sil, pl = band_levels(known_pfd if low else known_pfh, low)
     for link in links:

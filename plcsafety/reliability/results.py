@@ -14,15 +14,7 @@ from plcsafety.reliability.bands import pl_letter, show_figure
 from plcsafety.reliability.installation import Installation
 from plcsafety.reliability.link import Link
 from plcsafety.reliability.parts import RatedPart
-from plcsafety.reliability.rating import (
-    Rating,
-    Verdict,
-    band_levels,
-    bound_of,
-    chain_total,
-    link_levels,
-    worst_verdict,
-)
+from plcsafety.reliability.rating import Rating, Verdict, band_levels, bound_of, chain_total, link_levels, worst_verdict
 from plcsafety.reliability.wear import Replacement
 from plcsafety.reliability.worksheet import Step, Worksheet
 
@@ -35,13 +27,7 @@ def show_level(sil: int | None, pl: int | None, low_demand: bool = False) -> str
 
 
 def _figures(rating: Rating, verdict: Verdict) -> dict[str, Any]:
-    return {
-        "pfh": rating.pfh,
-        "pfd": rating.pfd,
-        "sil": rating.sil,
-        "pl": pl_letter(rating.pl),
-        "verdict": verdict,
-    }
+    return {"pfh": rating.pfh, "pfd": rating.pfd, "sil": rating.sil, "pl": pl_letter(rating.pl), "verdict": verdict}
 
 
 @dataclass(frozen=True, slots=True)
@@ -182,14 +168,7 @@ class FunctionResult:
 
     def _link(self, link: Link, share: float | None) -> dict[str, Any]:
         sil, pl = link_levels(link, self.low_demand)
-        data = {
-            "id": link.id,
-            "pfh": link.pfh,
-            "pfd": link.pfd,
-            "sil": sil,
-            "pl": pl_letter(pl),
-            "share": share,
-        }
+        data = {"id": link.id, "pfh": link.pfh, "pfd": link.pfd, "sil": sil, "pl": pl_letter(pl), "share": share}
         return data if link.pfh_max is None else {**data, "pfh_max": link.pfh_max}
 
 

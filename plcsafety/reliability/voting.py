@@ -91,10 +91,7 @@ def claim_limit(group: Group) -> Limit:
         return _route_2h(group)
     limits = []
     for part, part_rates in group.parts:
-        kind, sff = (
-            _part_type(part),
-            safe_failure_fraction(group.calculation.sheet, part.name, part_rates).value,
-        )
+        kind, sff = (_part_type(part), safe_failure_fraction(group.calculation.sheet, part.name, part_rates).value)
         reason = f"Route 1H for {part.name}: type {kind}, SFF {100 * sff:.6g} %, HFT {group.hft}"
         limits.append(Limit.of_sil(route_1h(kind, sff, group.hft), reason))
     return tightest(limits)

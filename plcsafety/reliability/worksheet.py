@@ -116,11 +116,7 @@ class Step:
     def __str__(self) -> str:
         if self.term is None:
             return f"{self.symbol}: {self.source}"
-        sides = (
-            self.term.written(numbers=False),
-            self.term.written(numbers=True),
-            show_number(self.term.value),
-        )
+        sides = (self.term.written(numbers=False), self.term.written(numbers=True), show_number(self.term.value))
         line = f"{self.symbol} = {' = '.join(dict.fromkeys(sides))} {self.unit}".rstrip()
         return f"{line}   [{self.source}]" if self.source else line
 

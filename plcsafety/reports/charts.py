@@ -113,10 +113,7 @@ def timing_chart(trace: Trace, start: float, end: float, check: Check | None = N
 
     parts: list[str] = []
     for tick in _ticks(start, end):
-        parts += [
-            _line(x(tick), 16, x(tick), bottom, _TINT),
-            _text(x(tick), bottom + 13, f"{tick:.8g} s", "middle"),
-        ]
+        parts += [_line(x(tick), 16, x(tick), bottom, _TINT), _text(x(tick), bottom + 13, f"{tick:.8g} s", "middle")]
     for row, (role, channel) in enumerate(trace.channels.items()):
         cells, base = columns(channel, start, end, count), 38 + 28 * row
         known = [value for cell in cells if cell for value in cell] or [0.0]
@@ -165,7 +162,7 @@ def trend_chart(points: Sequence[tuple[datetime, float, float]], limit: float) -
     for moment, low, high in sorted(points):
         share = (moment.timestamp() - first) / (last - first) if last > first else 0.5
         x = left + 40 + (right - left - 40) * share
-        parts.append(_box(x - 3, y(high) - 1, 6, y(low) - y(high) + 2, _BLUE))
+        parts.append(_box(x - 4, y(high) - 2, 8, y(low) - y(high) + 4, _BLUE))
         if x - labelled > 76:
             parts.append(_text(x, bottom + 14, f"{moment:%Y-%m-%d}", "middle"))
             labelled = x

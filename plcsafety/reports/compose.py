@@ -44,29 +44,15 @@ _METHODS = {
 
 def compose(dossier: Dossier) -> Document:
     project = dossier.project
-    blocks = [
-        *summary(dossier),
-        Heading("Machine and program", new_page=True),
-        *_identity(dossier),
-        *_modules(dossier),
-    ]
+    blocks = [*summary(dossier), Heading("Machine and program", new_page=True), *_identity(dossier), *_modules(dossier)]
     worked: dict[tuple[str, ...], str] = {}
     for index, result in enumerate(dossier.assessment.functions):
         blocks += [Heading("Safety functions", new_page=True)] if index == 0 else []
         blocks += (*_function(result), *_calculation(result, worked))
     if project.tests:
         blocks += [Heading("Tests", new_page=True), *test_sections(dossier)]
-    blocks += [
-        Heading("Findings", new_page=True),
-        *_findings(dossier),
-        Heading("Sources"),
-        *_sources(dossier),
-    ]
-    blocks += [
-        Heading("Signatures"),
-        Paragraph(_DISCLAIMER),
-        Signatures(["Tested by", "Verified by", "Accepted by"]),
-    ]
+    blocks += [Heading("Findings", new_page=True), *_findings(dossier), Heading("Sources"), *_sources(dossier)]
+    blocks += [Heading("Signatures"), Paragraph(_DISCLAIMER), Signatures(["Tested by", "Verified by", "Accepted by"])]
     return Document(
         f"Safety verification: {project.name}",
         f"Machine {project.machine_id}, as of {dossier.made:%Y-%m-%d %H:%M %z}",
@@ -96,8 +82,7 @@ def _identity(dossier: Dossier) -> Iterator[Block]:
     )
     if log.intact and log.records:
         yield Paragraph(
-            "'plcsafety log verify --head' with this hash shows that the log still holds these records.",
-            "small",
+            "'plcsafety log verify --head' with this hash shows that the log still holds these records.", "small"
         )
     rows: list[list[Text | str]] = []
     for name, device in project.devices.items():
@@ -119,14 +104,7 @@ def _identity(dossier: Dossier) -> Iterator[Block]:
     if rows:
         yield Heading("Devices", 2)
         yield table(
-            {
-                "Device": 1.3,
-                "Connector": 1,
-                "State": 1.6,
-                "Safety mode": 1.1,
-                "Accepted signature": 1.6,
-                "Found": 1.4,
-            },
+            {"Device": 1.3, "Connector": 1, "State": 1.6, "Safety mode": 1.1, "Accepted signature": 1.6, "Found": 1.4},
             rows,
         )
 
@@ -145,15 +123,7 @@ def _modules(dossier: Dossier) -> Iterator[Block]:
         planned = next(filter(None, (project.parts[part].component for part in parts)), "")
         module = inventories[device].at(place) if device in inventories else None
         found = ", ".join(filter(None, (module.order_number, module.firmware, module.serial))) if module else ""
-        rows.append(
-            [
-                f"{device} {place[0]}/{place[1]}",
-                ", ".join(parts),
-                planned,
-                found,
-                _comparison(module, planned),
-            ]
-        )
+        rows.append([f"{device} {place[0]}/{place[1]}", ", ".join(parts), planned, found, _comparison(module, planned)])
     if rows:
         yield Heading("Modules as designed and as found", 2)
         if not inventories:
@@ -183,8 +153,7 @@ def _function(result: FunctionResult) -> Iterator[Block]:
     yield facts(rows + ([["Margin", " ".join(result.advice())]] if result.advice() else []))
     if result.links:
         yield Figure(
-            charts.block_diagram(result),
-            f"The chain of {result.id}, with each link's {result.measure} and share.",
+            charts.block_diagram(result), f"The chain of {result.id}, with each link's {result.measure} and share."
         )
         yield table(
             {"Link": 2, "Structure": 2, result.measure: 1.2, "Share": 0.9, "Level": 1.5},
@@ -250,11 +219,6 @@ def _sources(dossier: Dossier) -> Iterator[Block]:
     methods = dict.fromkeys(link.method for result in assessment.functions for link in result.links if link.method)
     rows = [[method, _METHODS[method]] for method in methods if method]
     if any(result.function.passive_barrier for result in assessment.functions):
-        rows.append(
-            [
-                "passive barrier",
-                'Lugauer, Stiehl and Zaeh, "Functional safety of hybrid laser safety systems"',
-            ]
-        )
+        rows.append(["passive barrier", 'Lugauer, Stiehl and Zaeh, "Functional safety of hybrid laser safety systems"'])
     rows += ([part, "; ".join(sources)] for part, sources in assessment.sources().items() if sources)
     yield facts(rows) if rows else Paragraph("No figure was used.")

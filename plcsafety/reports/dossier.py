@@ -75,10 +75,5 @@ def gather(project: Project, assessment: Assessment, log: Log, now: datetime) ->
             shown = (counting or history)[0]
             runs[name] = Runs(history, log.count(everything), counting, shown, log.trace(shown.id))
     return Dossier(
-        project,
-        now,
-        assessment,
-        verification,
-        schedule(project, log, assessment.replacements, now.date()),
-        runs,
+        project, now, assessment, verification, schedule(project, log, assessment.replacements, now.date()), runs
     )

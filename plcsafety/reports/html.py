@@ -7,9 +7,6 @@ from plcsafety.reports.document import Document
 
 def render(document: Document) -> bytes:
     environment = Environment(
-        loader=PackageLoader("plcsafety.reports"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
+        loader=PackageLoader("plcsafety.reports"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )
     return environment.get_template("report.html").render(document=document).encode(errors="replace")

@@ -1,6 +1,6 @@
 """Each test: its limits, its latest run, and its history."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from plcsafety.checks import Check
 from plcsafety.project.procedures import vocabulary_of
@@ -33,10 +33,7 @@ def test_sections(dossier: Dossier) -> Iterator[Block]:
         runs, status = dossier.runs.get(name), statuses.get(name)
         yield Heading(titled(name, test.name), 2, new_page=index > 0 and runs is not None)
         rows: list[list[Text | str]] = [
-            [
-                "Procedure",
-                f"{test.procedure}, for {test.function}, every {show_duration(project.interval_of(name))}",
-            ],
+            ["Procedure", f"{test.procedure}, for {test.function}, every {show_duration(project.interval_of(name))}"],
             ["Limits", show_limits(test.limits, vocabulary_of(test.procedure))],
             ["Status", mark(status.status) if status else mark("unknown", "cannot tell: the log is altered")],
         ]
@@ -46,10 +43,7 @@ def test_sections(dossier: Dossier) -> Iterator[Block]:
             continue
         if runs.shown.details["limits"] != test.limits:
             rows.append(
-                [
-                    "Limits of this run",
-                    show_limits(runs.shown.details["limits"], vocabulary_of(test.procedure)),
-                ]
+                ["Limits of this run", show_limits(runs.shown.details["limits"], vocabulary_of(test.procedure))]
             )
         if runs.shown.simulated:
             yield Paragraph("SIMULATED RUN. It is no evidence for a real machine.", "warning")
@@ -61,6 +55,7 @@ def test_sections(dossier: Dossier) -> Iterator[Block]:
 def _about(record: Record) -> list[list[Text | str]]:
     details = record.details
     signed = f", signed with key {record.seal.signer[:16]}" if record.seal.signer else ""
+    sampled = f"sampled to {1000 * details['resolution']:.3g} ms" if details["resolution"] else "edges taken as exact"
     programs = [f"{device['id']} {device['signature']}" for device in details["devices"] if device["signature"]]
     modules = [
         f"{module['order_number']} ({module['station']}/{module['slot']}"
@@ -72,25 +67,30 @@ def _about(record: Record) -> list[list[Text | str]]:
     rows: list[list[Text | str]] = [
         ["Run", f"{record.performed:%Y-%m-%d %H:%M %z} by {record.tester}, evidence: {_evidence(record)}"],
         ["Result", mark(record.verdict)],
-        [
-            "Record",
-            f"{record.id}, {details['software']}, sampled to {1000 * details['resolution']:.3g} ms{signed}",
-        ],
+        ["Record", f"{record.id}, {details['software']}, {sampled}{signed}"],
         ["Program found", ", ".join(programs) or "not read"],
     ]
-    optional = {
-        "Modules found": "; ".join(modules[:12]) + (" ..." * (len(modules) > 12)),
-        "Note": details["note"],
-    }
+    optional = {"Modules found": "; ".join(modules[:12]) + (" ..." * (len(modules) > 12)), "Note": details["note"]}
     optional["Recording"] = details["recording"]["file"] if "recording" in details else ""
     return rows + [[label, text] for label, text in optional.items() if text]
+
+
+def _remarks(checks: Sequence[Check]) -> Iterator[str]:
+    """One gap can leave every check in doubt, and need not be told ten times."""
+    first_with: dict[str, str] = {}
+    for check in checks:
+        first = first_with.setdefault(check.remark, check.id)
+        yield f"as for {first}" if check.verdict == "inconclusive" and first != check.id else check.remark
 
 
 def _latest(runs: Runs) -> Iterator[Block]:
     record, trace = runs.shown, runs.trace
     yield table(
         {"Check": 1.5, "Verdict": 1.35, "Seen": 0.5, "Worst case": 1.75, "Limit": 0.9, "Remark": 2.6},
-        [[c.id, mark(c.verdict), str(c.count), c.shown_measured, c.shown_limit, c.remark] for c in record.checks],
+        [
+            [c.id, mark(c.verdict), str(c.count), c.shown_measured, c.shown_limit, remark]
+            for c, remark in zip(record.checks, _remarks(record.checks), strict=True)
+        ],
     )
     if not trace.channels or trace.end <= trace.start:
         return
@@ -102,8 +102,7 @@ def _latest(runs: Runs) -> Iterator[Block]:
     if close := worst_case(record.checks, trace):
         check, start, end = close
         yield Figure(
-            charts.timing_chart(trace, start, end, check),
-            f"{kind} {record.id}, the worst case of {check.id}.",
+            charts.timing_chart(trace, start, end, check), f"{kind} {record.id}, the worst case of {check.id}."
         )
 
 

@@ -38,10 +38,7 @@ def open_items(dossier: Dossier) -> Iterator[tuple[str, str]]:
             yield part.part, f"Its {part.reason} ends on {part.due}. Replace it."
     tested = {test.function for test in dossier.project.tests.values()}
     if untested := [function for function in dossier.project.functions if function not in tested]:
-        yield (
-            ", ".join(untested[:12]) + (", ..." if len(untested) > 12 else ""),
-            "The project has no test for this.",
-        )
+        yield (", ".join(untested[:12]) + (", ..." if len(untested) > 12 else ""), "The project has no test for this.")
     if warnings := sum(f.severity == "warning" and not f.doubt for f in dossier.assessment.findings):
         yield "Findings", f"{warnings} warning(s) are listed under Findings."
 
@@ -56,10 +53,7 @@ def _answers(dossier: Dossier, open_count: int) -> Answers:
         tests = mark("yes", "Yes") if current == len(schedule.tests) else mark("no", "No")
         detail = f"{current} of {len(schedule.tests)}, on the real machine"
     else:
-        tests, detail = (
-            mark("unknown", "Cannot tell"),
-            "no test is defined" if schedule else "the log is altered",
-        )
+        tests, detail = (mark("unknown", "Cannot tell"), "no test is defined" if schedule else "the log is altered")
     still = mark("warning", f"{open_count} item{'s' * (open_count > 1)}") if open_count else mark("ok", "Nothing")
     return Answers(
         [
@@ -95,13 +89,7 @@ def summary(dossier: Dossier) -> Iterator[Block]:
     if dossier.schedule and dossier.schedule.tests:
         yield Heading("Proof tests", 2)
         rows: list[list[Text | str]] = [
-            [
-                t.id,
-                dossier.project.tests[t.id].function,
-                str(t.last or "none"),
-                str(t.due or "now"),
-                mark(t.status),
-            ]
+            [t.id, dossier.project.tests[t.id].function, str(t.last or "none"), str(t.due or "now"), mark(t.status)]
             for t in dossier.schedule.tests
         ]
         yield table({"Test": 2.6, "Function": 1.2, "Last real run": 1.6, "Due": 1.3, "Status": 1.1}, rows)

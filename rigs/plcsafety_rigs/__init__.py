@@ -13,18 +13,7 @@ if TYPE_CHECKING:
     from plcsafety_rigs.procedures import Procedure
     from plcsafety_rigs.rig import Rig
 
-__all__ = [
-    "Bench",
-    "CannotGoOn",
-    "Line",
-    "Procedure",
-    "Rig",
-    "Scenario",
-    "Tally",
-    "Test",
-    "Trace",
-    "Vocabulary",
-]
+__all__ = ["Bench", "CannotGoOn", "Line", "Procedure", "Rig", "Scenario", "Tally", "Test", "Trace", "Vocabulary"]
 
 if not TYPE_CHECKING:
     __getattr__ = lazy_exports(

@@ -58,8 +58,7 @@ class Cell:
         for name in devices:
             if project.devices[name].connector not in ("s7", "modbus"):
                 raise project.document.error(
-                    ("devices", name, "connector"),
-                    "only s7 and modbus devices can be simulated. Use the real device.",
+                    ("devices", name, "connector"), "only s7 and modbus devices can be simulated. Use the real device."
                 )
         self.project, self._own_ports = project, own_ports
         self.plant = Plant(project, devices, tests, traits, stepped)

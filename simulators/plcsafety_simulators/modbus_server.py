@@ -21,13 +21,7 @@ from plcsafety_simulators.hardware import NAME_ON_THE_WIRE, Hardware
 from plcsafety_simulators.modbus_registers import Registers
 from plcsafety_simulators.plant import Plant
 
-_TABLES = {
-    1: "coil",
-    5: "coil",
-    15: "coil",
-    2: "discrete",
-    4: "input",
-}  # every other function is for holding registers
+_TABLES = {1: "coil", 5: "coil", 15: "coil", 2: "discrete", 4: "input"}  # every other function is for holding registers
 
 logging.getLogger("pymodbus").addHandler(logging.NullHandler())
 

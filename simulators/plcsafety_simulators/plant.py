@@ -16,12 +16,7 @@ class Plant:
     """Also the bench's clock. In real time the machines catch up whenever a device is asked something."""
 
     def __init__(
-        self,
-        project: Project,
-        devices: Collection[str],
-        tests: Collection[str],
-        traits: Traits,
-        stepped: bool,
+        self, project: Project, devices: Collection[str], tests: Collection[str], traits: Traits, stepped: bool
     ) -> None:
         self.stepped, self.traits = stepped, traits
         self.memories = {name: new_memory() for name in devices}

@@ -43,12 +43,7 @@ class Robot:
         self._supervise(now, bool(inputs["operator_inside"]), bool(inputs.get("reset")), was_inside)
         powered = self._contactor.scan(now, not self._tripped)
         self._move(now, elapsed, powered, inputs.get("disturbance", 0.0))
-        return {
-            "robot_inside": self._inside,
-            "speed": self._speed,
-            "position": self._position,
-            "drive_power": powered,
-        }
+        return {"robot_inside": self._inside, "speed": self._speed, "position": self._position, "drive_power": powered}
 
     def _travel(self, wanted: bool, elapsed: float) -> None:
         if not self._commanded or wanted == self._inside:

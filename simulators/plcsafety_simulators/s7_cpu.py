@@ -5,13 +5,7 @@ from datetime import datetime
 from plcsafety_simulators.hardware import NAME_ON_THE_WIRE, Hardware, Plugged
 
 _FIRMWARE = b"V\x02\x09\x02"
-_BLOCK_FLAGS = {
-    "sound": 0b00001,
-    "standard": 0b00001,
-    "missing": 0b00000,
-    "faulty": 0b00011,
-    "passivated": 0b01101,
-}
+_BLOCK_FLAGS = {"sound": 0b00001, "standard": 0b00001, "missing": 0b00000, "faulty": 0b00011, "passivated": 0b01101}
 _LIST_FLAGS = {"sound": 0x02, "standard": 0x02, "missing": 0x04, "faulty": 0x03, "passivated": 0x03}
 
 
@@ -46,13 +40,7 @@ def status_lists(hardware: Hardware, slot: int, started: datetime) -> dict[int, 
     number = _padded(hardware.modules[0, slot].order_number, 20)
     stamp = bytes.fromhex(f"{started:%y%m%d%H%M%S}000{started.isoweekday() % 7 + 1}")
     events = (0x4302, 0x4301) if hardware.running else (0x4304, 0x4302, 0x4301)
-    names = {
-        1: "Simulated station",
-        2: "Simulated F-CPU",
-        3: NAME_ON_THE_WIRE,
-        4: "No Siemens equipment",
-        5: "SIM-CPU",
-    }
+    names = {1: "Simulated station", 2: "Simulated F-CPU", 3: NAME_ON_THE_WIRE, 4: "No Siemens equipment", 5: "SIM-CPU"}
     names[7] = "Simulated CPU"
     lists = {
         0x0011: [

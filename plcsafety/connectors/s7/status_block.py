@@ -87,12 +87,5 @@ def _module(station: int, slot: int, number: bytes, serial: bytes, firmware: byt
     elif flags - {"present"}:
         status = "passivated"
     return Module(
-        station,
-        slot,
-        text(number),
-        status,
-        "status-db",
-        text(serial),
-        version(firmware),
-        details=tuple(details),
+        station, slot, text(number), status, "status-db", text(serial), version(firmware), details=tuple(details)
     )

@@ -148,10 +148,7 @@ class OutputJudge:
         shortest, longest = self._shortest or 0.0, self._longest or math.inf
         for pulse in reset.on.touching(cleared.low, horizon):
             following = reset.on.first(pulse.end.high)
-            start, end = (
-                max(off_from, pulse.start.low),
-                min(horizon, following.start.low if following else math.inf),
-            )
+            start, end = (max(off_from, pulse.start.low), min(horizon, following.start.low if following else math.inf))
             length = pulse.length
             if length.low >= shortest - EPSILON and length.high <= longest + EPSILON:
                 if self.output.on.first(start, end):

@@ -38,10 +38,7 @@ def judge_distance(distance: Distance, tally: Tally, stops: Collection[str]) -> 
     results = [tally.result(check) for check in stops if check in tally]
     verdict: CheckVerdict = "inconclusive"
     if least > distance.installed + _NOISE:
-        verdict, reason = (
-            "fail",
-            f"it needs at least {least:.0f} mm, and {distance.installed:g} mm are installed",
-        )
+        verdict, reason = ("fail", f"it needs at least {least:.0f} mm, and {distance.installed:g} mm are installed")
     elif most > distance.installed + _NOISE:
         reason = f"it needs between {least:.0f} and {most:.0f} mm, and {distance.installed:g} mm are installed"
     elif tally.in_doubt(stops) or not any(result.count for result in results):

@@ -101,27 +101,20 @@ class _RobotJudge:
         allowed, until, counts = left.high, reset_at, was_moving
         if self._test.resume == "manual" or tripped:
             early = next(
-                (s for s in self._moving.on.touching(left.low, reset_at) if s.start.low >= standstill.high),
-                None,
+                (s for s in self._moving.on.touching(left.low, reset_at) if s.start.low >= standstill.high), None
             )
             if early and early.start.high <= reset_at and not self._standstill.is_forced(early.start):
                 if self._reset is None:
                     tally.unsure("resume", "it resumed after losing power, and no reset is recorded. Add that role")
                 else:
                     tally.failed(
-                        "resume",
-                        (left.low, early.start.high),
-                        f"at {early.start.high:.3f} s it moved before a reset",
+                        "resume", (left.low, early.start.high), f"at {early.start.high:.3f} s it moved before a reset"
                     )
                 return
             tally.passed("resume", (left.low, reset_at), counts=False)
             if edge is None or edge.low >= following:
                 return
-            allowed, until, counts = (
-                edge.high,
-                following,
-                was_moving and edge.low - left.high >= self._response,
-            )
+            allowed, until, counts = (edge.high, following, was_moving and edge.low - left.high >= self._response)
         resumed = next((s for s in self._moving.on.touching(left.low, until) if s.start.high > left.low), None)
         if resumed and resumed.start.high <= until:
             tally.passed("resume", (left.low, resumed.start.high), counts=counts)

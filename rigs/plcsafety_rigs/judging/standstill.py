@@ -39,10 +39,7 @@ class StandstillJudge:
         start, end = standstill.high, visit.end.low
         motions = [span for span in self._moving.on.touching(start, end) if start <= span.start.high <= end]
         drift = self._drift(start, end, self._tolerance)
-        breaches = [
-            *(motion.start for motion in motions[:1]),
-            *filter(None, (drift, self._unseen_push(start, end))),
-        ]
+        breaches = [*(motion.start for motion in motions[:1]), *filter(None, (drift, self._unseen_push(start, end)))]
         breach = earliest(*breaches) if breaches else None
         self._judge_category(visit, standstill, breach, was_moving)
         if breach is None:
@@ -146,9 +143,7 @@ class StandstillJudge:
         else:
             kept_until = min(off.low, visit.end.low)
             tally.passed(
-                check,
-                (history, kept_until),
-                counts=was_moving and kept_until - standstill.high >= self._response,
+                check, (history, kept_until), counts=was_moving and kept_until - standstill.high >= self._response
             )
 
     def _is_trip(self, off: Bracket, entry: Bracket, standstill: Bracket, breach: Bracket | None) -> bool:

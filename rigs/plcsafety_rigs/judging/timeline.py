@@ -102,11 +102,7 @@ class Line:
         states = channel.values != 0 if states is None else states
         changes = np.flatnonzero(states[1:] != states[:-1])
         self.edges = list(map(Bracket, channel.until[changes].tolist(), channel.since[changes + 1].tolist()))
-        bounds = [
-            Bracket(-math.inf, float(channel.since[0])),
-            *self.edges,
-            Bracket(float(channel.until[-1]), math.inf),
-        ]
+        bounds = [Bracket(-math.inf, float(channel.since[0])), *self.edges, Bracket(float(channel.until[-1]), math.inf)]
         spans = list(map(Span, bounds, bounds[1:]))
         self.on, self.off = Spans(spans[not states[0] :: 2]), Spans(spans[bool(states[0]) :: 2])
         self._edge_ends = [edge.high for edge in self.edges]

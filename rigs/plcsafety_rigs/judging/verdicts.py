@@ -23,17 +23,10 @@ def waived(checks: Iterable[Check], waivers: Mapping[str, str]) -> list[Check]:
 
 def checklist(steps: Sequence[str], answers: Sequence[bool | None]) -> list[Check]:
     return [
-        Check(
-            f"checklist-{number}",
-            "inconclusive",
-            reason=f"{step}: not answered. Use --answer {number}=yes or no",
-        )
+        Check(f"checklist-{number}", "inconclusive", reason=f"{step}: not answered. Use --answer {number}=yes or no")
         if answer is None
         else Check(
-            f"checklist-{number}",
-            "pass" if answer else "fail",
-            reason=f"{step}: {'yes' if answer else 'no'}",
-            count=1,
+            f"checklist-{number}", "pass" if answer else "fail", reason=f"{step}: {'yes' if answer else 'no'}", count=1
         )
         for number, (step, answer) in enumerate(zip(steps, answers, strict=True), 1)
     ]

@@ -47,10 +47,7 @@ class Plugin:
     def assessment(self) -> Assessment:
         live = bool(self.mode and self.project.devices)
         return assess(
-            self.project,
-            live=live,
-            simulate=live and self.mode == "simulate",
-            fault=self.fault if live else None,
+            self.project, live=live, simulate=live and self.mode == "simulate", fault=self.fault if live else None
         )
 
     def pytest_report_header(self) -> str:
@@ -123,12 +120,7 @@ class _Item(pytest.Item):
 class FunctionItem(_Item):
     def runtest(self) -> None:
         result = next(function for function in self.plugin.assessment.functions if function.id == self.subject)
-        self.user_properties += [
-            ("pfh", result.pfh),
-            ("pfd", result.pfd),
-            ("sil", result.sil),
-            ("pl", result.pl),
-        ]
+        self.user_properties += [("pfh", result.pfh), ("pfd", result.pfd), ("sil", result.sil), ("pl", result.pl)]
         if result.verdict != "met":
             reached = f"{result.measure} {show_figure(result.figure)}, {result.level}"
             lines = [f"{self.subject} is {result.verdict}: {reached}; {result.required} is required"]

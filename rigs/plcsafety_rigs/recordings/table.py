@@ -174,6 +174,5 @@ class _DecimalMarks:
         if len(self._first) == 2:
             point, comma = self._first["point"], self._first["comma"]
             raise self._table.error(
-                line,
-                f"'{point}' and '{comma}' mix points and commas, so one may mark thousands. Use one decimal mark.",
+                line, f"'{point}' and '{comma}' mix points and commas, so one may mark thousands. Use one decimal mark."
             )

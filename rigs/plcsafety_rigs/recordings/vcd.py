@@ -82,12 +82,7 @@ def read_vcd(path: Path, wanted: Wanted, *, on_change: bool) -> Recording:
         role: wanted.widened(
             role,
             _channel(
-                path,
-                role,
-                changes[code],
-                role in wanted.vocabulary.analog,
-                (start, now),
-                0.0 if on_change else tick,
+                path, role, changes[code], role in wanted.vocabulary.analog, (start, now), 0.0 if on_change else tick
             ),
         )
         for role, code in roles.items()

@@ -9,12 +9,7 @@ from plcsafety_rigs.bench import Bench, CannotGoOn, Scenario
 from plcsafety_rigs.recorder import Thinning
 from plcsafety_rigs.stimuli.guarded import RESET_PROMPTS, press_reset
 
-IDLE: Mapping[str, Value] = {
-    "reset": False,
-    "disturbance": 0.0,
-    "operator_inside": False,
-    "robot_inside": False,
-}
+IDLE: Mapping[str, Value] = {"reset": False, "disturbance": 0.0, "operator_inside": False, "robot_inside": False}
 PROMPTS = {
     ("operator_inside", True): "From outside, put the test piece into the collaborative space.",
     ("operator_inside", False): "From outside, take the test piece out of the collaborative space.",

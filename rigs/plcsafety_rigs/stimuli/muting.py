@@ -106,8 +106,7 @@ class _Stimulus:
                 pairs = 2 if len(path) == 4 and not self._sequential else 1
                 room = (self._longest - 10 * self._step - self._machine.beat) / pairs
                 inside = min(
-                    max(self._discrepancy - self._margin(self._discrepancy), self._quick),
-                    max(room, self._quick),
+                    max(self._discrepancy - self._margin(self._discrepancy), self._quick), max(room, self._quick)
                 )
                 slow = partial(self._passage, path, inside)
                 yield self._scenario("valid-passage", "a slow passage", path, slow, pairs * inside)
