@@ -42,6 +42,7 @@ def assess(
         print_json(result.to_json(explain))
     elif explain is not None:
         _show_explanation(next(function for function in result.functions if function.id == explain))
+        say("\nVerdict of the whole project: ", Verdict(result.verdict))
     else:
         show_assessment(result, details=not compare)
     warn_unreachable(result.findings)

@@ -68,8 +68,15 @@ def _styled(piece: object, style: str = "") -> "Text":
 def say(*pieces: object, style: str = "") -> None:
     if _is_plain():
         print(printable("".join(map(str, pieces))), flush=True)
+        return
+    from rich.padding import Padding
+    from rich.text import Text
+
+    line = Text.assemble(*(_styled(piece, style) for piece in pieces))
+    if line.plain.startswith("  "):  # an indented line stays indented where it wraps
+        console().print(Padding(line[2:], (0, 0, 0, 2), expand=False))
     else:
-        console().print(*(_styled(piece, style) for piece in pieces), sep="")
+        console().print(line)
 
 
 def warn(text: str) -> None:

@@ -44,7 +44,7 @@ class Document:
             elif isinstance(node, list) and isinstance(step, int) and step < len(node):
                 node = node[step]
                 if isinstance(node, Block) and node.lines:
-                    line = min(node.lines.values())
+                    line = next(iter(node.lines.values()))  # its own keys come before merged ones
             else:
                 break
         return line

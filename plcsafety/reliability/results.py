@@ -110,6 +110,8 @@ class FunctionResult:
         lines = []
         if margin := self.margin:
             way = f"{margin:.3g} times below" if margin > 1 else f"{1 / margin:.3g} times"
+            if abs(margin - 1) < 0.1:
+                way = f"{100 * abs(1 / margin - 1):.2g} % {'below' if margin > 1 else 'above'}"
             lines.append(f"The {self.measure} is {way} the bound of {show_figure(bound_of(self.function), 1)}.")
         if limiting := self.limiting_links:
             lines.append(f"The level is set by the claim limit of {', '.join(link.id for link in limiting)}.")

@@ -86,7 +86,7 @@ def _remarks(checks: Sequence[Check]) -> Iterator[str]:
 def _latest(runs: Runs) -> Iterator[Block]:
     record, trace = runs.shown, runs.trace
     yield table(
-        {"Check": 1.5, "Verdict": 1.35, "Seen": 0.5, "Worst case": 1.75, "Limit": 0.9, "Remark": 2.6},
+        {"Check": 1.5, "Verdict": 1.35, "Seen": 0.6, "Worst case": 1.75, "Limit": 0.9, "Remark": 2.6},
         [
             [c.id, mark(c.verdict), str(c.count), c.shown_measured, c.shown_limit, remark]
             for c, remark in zip(record.checks, _remarks(record.checks), strict=True)

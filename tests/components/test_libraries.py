@@ -187,3 +187,9 @@ def test_every_bundled_figure_has_its_source(cli):
 def test_a_stray_byte_does_not_garble_the_rest(tmp_path):
     (tmp_path / "a.csv").write_bytes("order_number,name,pfh\nA,Tür Süd ".encode() + b"\xb5,1e-9\n")
     assert find_components("Tür", libraries=[tmp_path / "a.csv"]).components[0].name == "Tür Süd µ"
+
+
+def test_an_entry_that_merges_another_cites_its_own_line(cli, tmp_path):
+    (tmp_path / "own.yaml").write_text("- &a {order_number: XA, pfh: 1e-9, sil: 3}\n- {<<: *a, order_number: XB}\n")
+    (component,) = cli.json("components", "XB", "--library", "own.yaml")["components"]
+    assert component["source"].endswith("own.yaml:2")

@@ -90,6 +90,7 @@ def test_the_html_in_chromium(nasty, width):
         page.on("request", lambda request: requests.append(request.url))
         page.goto(path.as_uri())
         assert page.evaluate("document.documentElement.scrollWidth") <= width
+        assert max(page.locator("td").evaluate_all("all => all.map(td => td.getBoundingClientRect().right)")) <= width
         assert page.locator("script").count() == 0 and NASTY in page.inner_text("h1")
         assert NASTY in page.locator("svg text").all_text_contents()
         assert page.locator("svg[aria-label='Timing chart']").count() == 4

@@ -84,15 +84,15 @@ class OutputJudge:
             self._tally.unsure(demand.check, reason)
             return False
         was_running = run.start.high <= demand.at.low + EPSILON and run.end.low >= demand.at.low - self._limit
-        over = max(demand.cleared.high, demand.at.high + self._limit) + _AFTERMATH
         self._tally.timed(
             demand.check,
             demand.at,
-            Bracket(over, math.inf) if run.end.low > over else run.end,
+            run.end,
             "the stop",
             history=demand.history,
             counts=demand.counts and was_running,
             situation=demand.situation,
+            missed=run.end.low > demand.cleared.high + _AFTERMATH,
         )
         return was_running
 

@@ -37,7 +37,9 @@ def judge_distance(distance: Distance, tally: Tally, stops: Collection[str]) -> 
     least, most = (minimum_distance(distance.resolution, seconds) for seconds in (worst.low, worst.high))
     results = [tally.result(check) for check in stops if check in tally]
     verdict: CheckVerdict = "inconclusive"
-    if least > distance.installed + _NOISE:
+    if least > distance.installed + _NOISE and math.isinf(most):
+        verdict, reason = "fail", "a stop never came, so no distance is enough"
+    elif least > distance.installed + _NOISE:
         verdict, reason = ("fail", f"it needs at least {least:.0f} mm, and {distance.installed:g} mm are installed")
     elif most > distance.installed + _NOISE:
         reason = f"it needs between {least:.0f} and {most:.0f} mm, and {distance.installed:g} mm are installed"

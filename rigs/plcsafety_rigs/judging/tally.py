@@ -102,8 +102,12 @@ class Tally:
         history: float | None = None,
         counts: bool = True,
         situation: str = "",
+        missed: bool = False,
     ) -> None:
-        """Hold the time from cause to effect against the check's limit. `what` names the effect."""
+        """Hold the time from cause to effect against the check's limit.
+
+        `what` names the effect, and `missed` says that it came only long after the cause had gone.
+        """
         limit = self._entries[check].limit
         assert limit is not None
         took = effect - cause
@@ -114,6 +118,7 @@ class Tally:
             self.passed(check, (cause.low, cause.low), counts=counts, situation=situation)
         elif took.low > limit + EPSILON:
             late = f"had not come after {1000 * took.low:.0f} ms" if math.isinf(took.high) else f"took {took}"
+            late = "did not come while it was demanded" if missed else late
             self.failed(check, (cause.low if history is None else history, cause.high + limit), f"{when} {late}")
         elif math.isinf(took.high):
             self.unsure(check, f"{when} had not come when the trace ended. Record for longer")
