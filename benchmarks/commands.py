@@ -82,7 +82,8 @@ def matrix(folder: Path) -> Iterator[Row]:
 _OBSERVE = """
 from plcsafety import load_project
 from plcsafety.api.connecting import site_for
-from plcsafety.api.filing import Filing, Result
+from plcsafety.api.filing import Filing
+from plcsafety.api.results import Result
 from plcsafety_rigs.interrupts import Interrupts
 from plcsafety_rigs.runner import Setup, run_test
 from plcsafety_simulators.traits import Traits

@@ -11,8 +11,8 @@ from plcsafety.version import __version__
 if TYPE_CHECKING:
     from plcsafety.api.assessing import assess
     from plcsafety.api.catalogue import find_components
-    from plcsafety.api.filing import due, export_records, export_trace, merge_logs, open_log
     from plcsafety.api.judging import judge
+    from plcsafety.api.logs import due, export_records, export_trace, merge_logs, open_log
     from plcsafety.api.reporting import write_report
     from plcsafety.api.scanning import scan
     from plcsafety.api.simulating import simulate
@@ -63,7 +63,7 @@ if not TYPE_CHECKING:
         {
             "plcsafety.api.assessing": "assess",
             "plcsafety.api.catalogue": "find_components",
-            "plcsafety.api.filing": "due export_records export_trace merge_logs open_log",
+            "plcsafety.api.logs": "due export_records export_trace merge_logs open_log",
             "plcsafety.api.judging": "judge",
             "plcsafety.api.reporting": "write_report",
             "plcsafety.api.scanning": "scan",

@@ -5,7 +5,8 @@ from contextlib import contextmanager
 from datetime import datetime
 
 from plcsafety.api.connecting import site_for
-from plcsafety.api.filing import Filing, Result
+from plcsafety.api.filing import Filing
+from plcsafety.api.results import Result
 from plcsafety.checks import Check, CheckVerdict
 from plcsafety.connectors.exports import exports_of
 from plcsafety.errors import DeviceError, StorageError

@@ -1,97 +1,29 @@
-"""Putting results into the log, and working with it."""
+"""Putting results into the log."""
 
 import getpass
 import json
 import uuid
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, replace
-from datetime import date, datetime
+from dataclasses import asdict, replace
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from plcsafety.api.inputs import File, ProjectLike, as_project, database_of
-from plcsafety.checks import Check, TestVerdict, worst
-from plcsafety.errors import InputError, PlcSafetyError, suggest
-from plcsafety.findings import Finding, error
+from plcsafety.api.inputs import File
+from plcsafety.api.logs import open_log
+from plcsafety.api.results import Result
+from plcsafety.errors import PlcSafetyError
+from plcsafety.findings import error
 from plcsafety.inventory import Survey
-from plcsafety.output import whole_file
 from plcsafety.project.project import Project
-from plcsafety.records import export, rescue
+from plcsafety.records import rescue
 from plcsafety.records.basis import basis_of
-from plcsafety.records.log import Log, Selection
-from plcsafety.records.record import Entry, Evidence, microseconds
-from plcsafety.records.schedule import Schedule, schedule
+from plcsafety.records.record import Entry, microseconds
 from plcsafety.version import __version__
 
 if TYPE_CHECKING:
     from plcsafety.trace import Trace
 
 LogChoice = File | Literal[False] | None
-_FORMATS = {".json": "json", ".csv": "csv", ".xlsx": "xlsx", ".xml": "junit", ".vcd": "vcd"}
-
-
-@dataclass(frozen=True, slots=True)
-class Result:
-    """One test's run. `record` is its number in the log; `unsafe` is what could not be made safe after it."""
-
-    id: str
-    evidence: Evidence
-    checks: tuple[Check, ...]
-    record: int | None = None
-    resolution: float = 0.0
-    findings: tuple[Finding, ...] = ()
-    aborted: str | None = None
-    unsafe: tuple[str, ...] = ()
-    stored: bool = True
-
-    @property
-    def verdict(self) -> TestVerdict:
-        return worst(check.verdict for check in self.checks)
-
-    def to_json(self) -> dict[str, Any]:
-        return {
-            "id": self.id,
-            "verdict": self.verdict,
-            "evidence": self.evidence,
-            "record": self.record,
-            "resolution": self.resolution,
-            "aborted": self.aborted,
-            "unsafe": list(self.unsafe),
-            "checks": [check.to_json() for check in self.checks],
-        }
-
-
-@dataclass(frozen=True, slots=True)
-class Run:
-    tests: tuple[Result, ...]
-    interrupted: bool = False
-
-    @property
-    def verdict(self) -> TestVerdict:
-        """A pass that could not be put on record proves nothing later, so it is inconclusive."""
-        unstored: list[TestVerdict] = ["inconclusive" for test in self.tests if not test.stored]
-        return worst([*(test.verdict for test in self.tests), *unstored])
-
-    @property
-    def findings(self) -> tuple[Finding, ...]:
-        return tuple(dict.fromkeys(finding for test in self.tests for finding in test.findings))
-
-    def to_json(self) -> dict[str, Any]:
-        findings = [finding.to_json() for finding in self.findings]
-        return {"verdict": self.verdict, "tests": [test.to_json() for test in self.tests], "findings": findings}
-
-
-def open_log(project: ProjectLike, log: File | None = None) -> Log:
-    """The project's log. It opens even if the project no longer loads, and a log can be named in its place."""
-    path = project.path if isinstance(project, Project) else Path(project)
-    if log is not None:
-        return Log(log)
-    if path.suffix.lower() in (".sqlite", ".db"):
-        return Log(path)
-    default = path.parent / f"{path.stem}.records.sqlite"
-    if not path.is_file() and not default.exists():
-        raise InputError(f"{path}: no such file. Check the name and the folder.")
-    return Log(default)
 
 
 def _storable(text: str) -> str:
@@ -187,62 +119,3 @@ def _as_found(survey: Survey | None) -> list[dict[str, Any]]:
         }
         for name, found in (survey.inventories.items() if survey else ())
     ]
-
-
-def due(project: ProjectLike, *, on: date | None = None, log: File | None = None) -> Schedule:
-    """Which proof tests are current on a day, and when wear parts and the mission time run out."""
-    from plcsafety.connectors.exports import exports_of
-    from plcsafety.reliability.assessment import rate_parts
-    from plcsafety.reliability.installation import examine
-    from plcsafety.reliability.wear import replacement
-
-    loaded, day = as_project(project), on or date.today()
-    database = database_of(loaded)
-    parts = rate_parts(loaded, database, examine(loaded, database, exports_of(loaded), None), None, day)
-    return schedule(loaded, open_log(loaded, log), filter(None, map(replacement, parts.values())), day)
-
-
-def merge_logs(
-    project: ProjectLike, sources: Sequence[File], *, log: File | None = None, key: File | None = None
-) -> int:
-    """Add other logs' records, and results saved beside a log, and return how many were new."""
-    target, paths = open_log(project, log), list(map(Path, sources))
-    target.ensure_writable()
-    rescued = [rescue.read_rescued(path) for path in paths if path.suffix.lower() == ".json"]
-    signer = None
-    if key is not None:
-        from plcsafety.records.signing import Signer
-
-        signer = Signer(Path(key))
-    added = target.merge([Log(path) for path in paths if path.suffix.lower() != ".json"])
-    for entry in rescued:
-        if not rescue.is_stored(entry, target):
-            added += bool(target.append(entry, signer))
-    return added
-
-
-def _format(path: Path, chosen: str | None, known: Iterable[str], log: Log) -> str:
-    if path.resolve() == log.path.resolve():
-        raise InputError(f"{path}: this is the log itself. Export to another file.")
-    name = (chosen or _FORMATS.get(path.suffix.lower(), path.suffix)).lower()
-    if name not in known:
-        raise InputError(f"{path}: cannot export this as '{name}'. {suggest(name, known)} A VCD needs --trace RECORD.")
-    return name
-
-
-def export_records(log: Log, path: File, *, format: str | None = None, **filters: Any) -> None:
-    """As json, csv, xlsx or junit; by default as the file's suffix says. `filters` are those of `log list`."""
-    write = export.WRITERS[_format(Path(path), format, export.WRITERS, log)]
-    log.ensure_none_removed()
-    with whole_file(Path(path)) as draft:
-        write(log.records(Selection(**filters)), draft)
-
-
-def export_trace(log: Log, record: int, path: File, *, format: str | None = None) -> None:
-    """One record's trace as csv or vcd."""
-    from plcsafety.records import trace_export
-
-    writers = {"csv": trace_export.write_trace_csv, "vcd": trace_export.write_vcd}
-    write = writers[_format(Path(path), format, writers, log)]
-    with whole_file(Path(path)) as draft:
-        write(log.trace(record), log.record(record).simulated, draft)

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
-from plcsafety.api.filing import Filing, LogChoice, Result, Run
+from plcsafety.api.filing import Filing, LogChoice
 from plcsafety.api.inputs import File, ProjectLike, as_project, require_name
+from plcsafety.api.results import Result, Run
 from plcsafety.checks import Check
 from plcsafety.errors import InputError
 from plcsafety.project.project import Project

@@ -5,8 +5,8 @@ from datetime import datetime
 from pathlib import Path
 
 from plcsafety.api.assessing import assess
-from plcsafety.api.filing import open_log
 from plcsafety.api.inputs import File, ProjectLike, as_project
+from plcsafety.api.logs import open_log
 from plcsafety.errors import InputError
 from plcsafety.output import whole_file
 from plcsafety.reports.compose import compose

@@ -7,9 +7,10 @@ from datetime import datetime
 from typing import TYPE_CHECKING, get_args
 
 from plcsafety.api.connecting import EVIDENCE, Site, site_for
-from plcsafety.api.filing import Filing, LogChoice, Result, Run
+from plcsafety.api.filing import Filing, LogChoice
 from plcsafety.api.inputs import File, ProjectLike, as_project, database_of, require_name
 from plcsafety.api.judging import Answers, answered
+from plcsafety.api.results import Result, Run
 from plcsafety.api.surveying import devices_behind
 from plcsafety.checks import Check
 from plcsafety.components.database import Database

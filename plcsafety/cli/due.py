@@ -15,12 +15,12 @@ def due(
     as_json: options.Json = False,
 ) -> None:
     """Show which proof tests are current, due or overdue."""
-    from plcsafety.api import filing
+    from plcsafety.api import logs
     from plcsafety.output import whole_file
     from plcsafety.records.calendar import calendar
     from plcsafety.records.schedule import schedules_json
 
-    schedules = [filing.due(project, on=options.day("--on", on), log=log) for project in projects]
+    schedules = [logs.due(project, on=options.day("--on", on), log=log) for project in projects]
     if ics:
         with whole_file(ics) as draft:
             draft.write_bytes(calendar(schedules))

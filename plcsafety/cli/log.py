@@ -60,7 +60,7 @@ def list_records(
     as_json: options.Json = False,
 ) -> None:
     """List the records."""
-    from plcsafety.api.filing import open_log
+    from plcsafety.api.logs import open_log
     from plcsafety.records.log import Selection
 
     opened = open_log(project, log)
@@ -112,7 +112,7 @@ def show(
     as_json: options.Json = False,
 ) -> None:
     """Show one record with its checks and a timing diagram."""
-    from plcsafety.api.filing import open_log
+    from plcsafety.api.logs import open_log
 
     opened = open_log(project, log)
     number = record if record is not None else max((row["id"] for row in opened.summaries(limit=1)), default=1)
@@ -165,7 +165,7 @@ def verify(
     as_json: options.Json = False,
 ) -> None:
     """Check that no record was altered, removed or reordered."""
-    from plcsafety.api.filing import open_log
+    from plcsafety.api.logs import open_log
 
     result = open_log(project, log).verify(head, public_keys or ())
     if as_json:
@@ -205,17 +205,17 @@ def export(
     """Export the records, or one record's trace."""
     import tempfile
 
-    from plcsafety.api import filing
+    from plcsafety.api import logs
 
-    opened = filing.open_log(project, log)
+    opened = logs.open_log(project, log)
     words = {"test": test, "function": function, "verdict": verdict, "evidence": evidence}
     filters = _filters(since, until, tester=tester, machine=machine, **words)
 
     def write(path: Path) -> None:
         if trace is None:
-            filing.export_records(opened, path, format=file_format, **filters)
+            logs.export_records(opened, path, format=file_format, **filters)
         else:
-            filing.export_trace(opened, trace, path, format=file_format)
+            logs.export_trace(opened, trace, path, format=file_format)
 
     if output:
         write(output)
@@ -239,7 +239,7 @@ def merge(
     as_json: options.Json = False,
 ) -> None:
     """Add the records of other logs to the project's."""
-    from plcsafety.api.filing import merge_logs
+    from plcsafety.api.logs import merge_logs
 
     added = merge_logs(project, sources, log=log, key=key)
     print_json({"added": added}) if as_json else say(f"Added {added} record(s).")

@@ -11,8 +11,8 @@ from plcsafety.cli.output import Verdict, print_findings, print_table, printable
 from plcsafety.errors import InputError
 
 if TYPE_CHECKING:
-    from plcsafety.api.filing import Run
     from plcsafety.api.judging import Answers
+    from plcsafety.api.results import Run
     from plcsafety.checks import Check
     from plcsafety.project.project import Project
 

@@ -127,14 +127,8 @@ def test_the_bundled_schema_is_the_models(cli):
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.yaml")), ids=lambda path: path.name)
 def test_the_schema_takes_every_example(path):
-    assert (
-        list(
-            jsonschema.Draft202012Validator(project_schema()).iter_errors(
-                yaml.safe_load(path.read_text(encoding="utf-8"))
-            )
-        )
-        == []
-    )
+    as_an_editor_reads_it = json.loads(json.dumps(yaml.safe_load(path.read_text(encoding="utf-8")), default=str))
+    assert list(jsonschema.Draft202012Validator(project_schema()).iter_errors(as_an_editor_reads_it)) == []
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,88 @@
+"""Working with a log: what is due, merging and exporting."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from plcsafety.api.inputs import File, ProjectLike, as_project, database_of
+from plcsafety.errors import InputError, suggest
+from plcsafety.output import whole_file
+from plcsafety.project.project import Project
+from plcsafety.records import export, rescue
+from plcsafety.records.log import Log, Selection
+from plcsafety.records.schedule import Schedule, schedule
+
+_FORMATS = {".json": "json", ".csv": "csv", ".xlsx": "xlsx", ".xml": "junit", ".vcd": "vcd"}
+
+
+def open_log(project: ProjectLike, log: File | None = None) -> Log:
+    """The project's log. It opens even if the project no longer loads, and a log can be named in its place."""
+    path = project.path if isinstance(project, Project) else Path(project)
+    if log is not None:
+        return Log(log)
+    if path.suffix.lower() in (".sqlite", ".db"):
+        return Log(path)
+    default = path.parent / f"{path.stem}.records.sqlite"
+    if not path.is_file() and not default.exists():
+        raise InputError(f"{path}: no such file. Check the name and the folder.")
+    return Log(default)
+
+
+def due(project: ProjectLike, *, on: date | None = None, log: File | None = None) -> Schedule:
+    """Which proof tests are current on a day, and when wear parts and the mission time run out."""
+    from plcsafety.connectors.exports import exports_of
+    from plcsafety.reliability.assessment import rate_parts
+    from plcsafety.reliability.installation import examine
+    from plcsafety.reliability.wear import replacement
+
+    loaded, day = as_project(project), on or date.today()
+    database = database_of(loaded)
+    parts = rate_parts(loaded, database, examine(loaded, database, exports_of(loaded), None), None, day)
+    return schedule(loaded, open_log(loaded, log), filter(None, map(replacement, parts.values())), day)
+
+
+def merge_logs(
+    project: ProjectLike, sources: Sequence[File], *, log: File | None = None, key: File | None = None
+) -> int:
+    """Add other logs' records, and results saved beside a log, and return how many were new."""
+    target, paths = open_log(project, log), list(map(Path, sources))
+    target.ensure_writable()
+    rescued = [rescue.read_rescued(path) for path in paths if path.suffix.lower() == ".json"]
+    signer = None
+    if key is not None:
+        from plcsafety.records.signing import Signer
+
+        signer = Signer(Path(key))
+    added = target.merge([Log(path) for path in paths if path.suffix.lower() != ".json"])
+    for entry in rescued:
+        if not rescue.is_stored(entry, target):
+            added += bool(target.append(entry, signer))
+    return added
+
+
+def _format(path: Path, chosen: str | None, known: Iterable[str], log: Log) -> str:
+    if path.resolve() == log.path.resolve():
+        raise InputError(f"{path}: this is the log itself. Export to another file.")
+    name = (chosen or _FORMATS.get(path.suffix.lower(), path.suffix)).lower()
+    if name not in known:
+        raise InputError(f"{path}: cannot export this as '{name}'. {suggest(name, known)} A VCD needs --trace RECORD.")
+    return name
+
+
+def export_records(log: Log, path: File, *, format: str | None = None, **filters: Any) -> None:
+    """As json, csv, xlsx or junit; by default as the file's suffix says. `filters` are those of `log list`."""
+    write = export.WRITERS[_format(Path(path), format, export.WRITERS, log)]
+    log.ensure_none_removed()
+    with whole_file(Path(path)) as draft:
+        write(log.records(Selection(**filters)), draft)
+
+
+def export_trace(log: Log, record: int, path: File, *, format: str | None = None) -> None:
+    """One record's trace as csv or vcd."""
+    from plcsafety.records import trace_export
+
+    writers = {"csv": trace_export.write_trace_csv, "vcd": trace_export.write_vcd}
+    write = writers[_format(Path(path), format, writers, log)]
+    with whole_file(Path(path)) as draft:
+        write(log.trace(record), log.record(record).simulated, draft)
