@@ -190,6 +190,8 @@ def test_a_stray_byte_does_not_garble_the_rest(tmp_path):
 
 
 def test_an_entry_that_merges_another_cites_its_own_line(cli, tmp_path):
-    (tmp_path / "own.yaml").write_text("- &a {order_number: XA, pfh: 1e-9, sil: 3}\n- {<<: *a, order_number: XB}\n")
-    (component,) = cli.json("components", "XB", "--library", "own.yaml")["components"]
+    (tmp_path / "own.yaml").write_text(
+        "- &a {order_number: OWN-1, pfh: 1e-9, sil: 3}\n- {<<: *a, order_number: OWN-2}\n"
+    )
+    (component,) = cli.json("components", "OWN-2", "--library", "own.yaml")["components"]
     assert component["source"].endswith("own.yaml:2")
