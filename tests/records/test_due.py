@@ -120,3 +120,19 @@ def test_a_date_in_the_future_is_refused(cli, examples):
         "judge", "recordings.yaml", "muting", "muting-sound.csv", "--performed", "2999-01-01"
     )
     assert not list(examples.glob("*.sqlite"))
+
+
+def test_a_checklist_cannot_pass_a_test_whose_checks_are_all_waived(cli, tmp_path):
+    test = {
+        "procedure": "stop",
+        "function": "door",
+        "limits": {"response_time": "100 ms"},
+        "waive": dict.fromkeys(("stop", "restart-interlock", "reset-edge"), "no access"),
+        "checklist": ["Is it mounted?"],
+    }
+    functions = {"door": {"requires": "SIL 2", "chain": ["switch"]}}
+    parts = {"switch": {"pfh": "1e-8", "sil": 2}}
+    path = write_project(tmp_path, {"parts": parts, "functions": functions, "tests": {"door": test}})
+    (tmp_path / "idle.csv").write_text("time,guard_clear,output_on,reset\n0,1,1,0\n0.01,1,1,0\n0.02,1,1,0\n")
+    assert cli.json("judge", path, "door", "idle.csv", "--answer", "1=yes", exit=3)["verdict"] == "inconclusive"
+    assert cli.json("due", path, exit=1)["tests"][0]["status"] == "never"

@@ -12,13 +12,16 @@ def cut_short(checks: Iterable[Check], reason: str) -> list[Check]:
 
 
 def waived(checks: Iterable[Check], waivers: Mapping[str, str]) -> list[Check]:
-    """A waived check still fails if it was seen to fail."""
-    return [
+    """A waived check still fails if it was seen to fail. With all waived, nothing was tested."""
+    judged = [
         replace(check, verdict="waived", reason=waivers[check.id])
         if check.id in waivers and check.verdict != "fail"
         else check
         for check in checks
     ]
+    if all(check.verdict == "waived" for check in judged):  # or a checklist's "yes" alone would pass the test
+        judged.append(Check("run", "inconclusive", reason="no check is left that is not waived. Provoke at least one"))
+    return judged
 
 
 def checklist(steps: Sequence[str], answers: Sequence[bool | None]) -> list[Check]:
