@@ -12,8 +12,8 @@ import numpy as np
 from measure import EXAMPLES, PLCSAFETY, ROOT, Row, command, medians, peak_megabytes, python
 from plcsafety import judge as judge_recording
 from plcsafety import open_log
-from plcsafety.records import verify
-from plcsafety.records.schema import transaction
+from plcsafety.records.store import verify
+from plcsafety.records.store.schema import transaction
 
 
 def _functions(path: Path, count: int) -> None:
@@ -99,11 +99,11 @@ def matrix(folder: Path) -> Iterator[Row]:
 
 _OBSERVE = """
 from plcsafety import load_project
-from plcsafety.api.connecting import site_for
-from plcsafety.api.filing import Filing
-from plcsafety.api.results import Result
-from plcsafety_rigs.interrupts import Interrupts
-from plcsafety_rigs.runner import Setup, run_test
+from plcsafety.runs.site import site_for
+from plcsafety.runs.record_writer import Filing
+from plcsafety.runs.results import Result
+from plcsafety_rigs.bench.interrupts import Interrupts
+from plcsafety_rigs.bench.runner import Setup, run_test
 from plcsafety_simulators.traits import Traits
 from datetime import datetime
 

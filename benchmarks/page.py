@@ -16,8 +16,8 @@ import yaml
 
 from measure import EXAMPLES, PLCSAFETY, Row
 from plcsafety import load_project
-from plcsafety.api.simulating import cell_of
 from plcsafety.connectors.survey import connection_to
+from plcsafety.runs.simulation import cell_of
 from plcsafety_simulators.cell import Cell
 from plcsafety_simulators.traits import Traits
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from measure import EXAMPLES, PLCSAFETY, Row, command, medians
 from plcsafety import Project, judge, open_log
-from plcsafety.records import verify
-from plcsafety.records.record import Entry, microseconds
-from plcsafety.records.schema import transaction
+from plcsafety.records.store import verify
+from plcsafety.records.store.record import Entry, microseconds
+from plcsafety.records.store.schema import transaction
 from plcsafety.trace import Trace
 from sampling import project_of
 

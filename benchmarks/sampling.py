@@ -21,8 +21,8 @@ from plcsafety import Project, load_project, open_log, run_tests, scan
 from plcsafety.connectors.connection import Connection
 from plcsafety.connectors.survey import connection_to
 from plcsafety.project.devices import Signal
-from plcsafety_rigs.clock import RealClock
-from plcsafety_rigs.recorder import Recorder
+from plcsafety_rigs.bench.clock import RealClock
+from plcsafety_rigs.bench.recorder import Recorder
 
 _TURN = 50 * PERIOD
 HOST = "127.0.0.1"

@@ -9,16 +9,13 @@ from plcsafety.lazy import lazy_exports
 from plcsafety.version import __version__
 
 if TYPE_CHECKING:
-    from plcsafety.api.assessing import assess
+    from plcsafety.api.assess import assess
     from plcsafety.api.catalogue import add_library, find_components
-    from plcsafety.api.judging import judge
     from plcsafety.api.logs import due, export_records, export_trace, merge_logs, open_log
-    from plcsafety.api.reporting import write_report
     from plcsafety.api.scanning import scan
-    from plcsafety.api.simulating import simulate
     from plcsafety.api.starting import init_project
-    from plcsafety.api.testing import run_tests
     from plcsafety.api.watching import watch
+    from plcsafety.api.write_report import write_report
     from plcsafety.checks import Check
     from plcsafety.connectors.protocol import Connector
     from plcsafety.errors import DeviceError, InputError, LogAlteredError, PlcSafetyError
@@ -26,6 +23,9 @@ if TYPE_CHECKING:
     from plcsafety.project.devices import Device, Signal
     from plcsafety.project.loader import load_project
     from plcsafety.project.project import Project
+    from plcsafety.runs.imported import judge
+    from plcsafety.runs.live import run_tests
+    from plcsafety.runs.simulation import simulate
     from plcsafety.trace import Bracket
 
 __all__ = [
@@ -64,15 +64,15 @@ if not TYPE_CHECKING:
     __getattr__ = lazy_exports(
         __name__,
         {
-            "plcsafety.api.assessing": "assess",
+            "plcsafety.api.assess": "assess",
             "plcsafety.api.catalogue": "add_library find_components",
             "plcsafety.api.logs": "due export_records export_trace merge_logs open_log",
-            "plcsafety.api.judging": "judge",
-            "plcsafety.api.reporting": "write_report",
+            "plcsafety.runs.imported": "judge",
+            "plcsafety.api.write_report": "write_report",
             "plcsafety.api.scanning": "scan",
-            "plcsafety.api.simulating": "simulate",
+            "plcsafety.runs.simulation": "simulate",
             "plcsafety.api.starting": "init_project",
-            "plcsafety.api.testing": "run_tests",
+            "plcsafety.runs.live": "run_tests",
             "plcsafety.api.watching": "watch",
             "plcsafety.checks": "Check",
             "plcsafety.connectors.protocol": "Connector",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from plcsafety.checks import Cell
-from plcsafety.language.speech import _
+from plcsafety.language.translation import _
 
 
 def key() -> str:

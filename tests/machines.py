@@ -1,8 +1,8 @@
 """Small projects, one machine to each, in every arrangement that the procedures know."""
 
 from plcsafety import load_project
-from plcsafety.api.filing import Filing
-from plcsafety.api.testing import Campaign
+from plcsafety.runs.live import Campaign
+from plcsafety.runs.record_writer import Filing
 from support import write_project
 
 MUTING_LIMITS = {"response_time": "100 ms", "discrepancy_time": "600 ms", "max_muting_time": "4 s"}

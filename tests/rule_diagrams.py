@@ -5,7 +5,7 @@ import tempfile
 from importlib import import_module
 
 from machines import MACHINES, loaded
-from plcsafety_rigs.engine.diagram import diagram, table
+from plcsafety_rigs.rules.diagram import diagram, table
 from support import ROOT
 
 PAGE = ROOT / "docs" / "procedures.md"

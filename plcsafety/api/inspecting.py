@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from plcsafety.api.importing import time_unit_of
 from plcsafety.errors import InputError
 from plcsafety.reading.kinds import WORDS, kind_of
+from plcsafety.runs.recording_files import time_unit_of
 from plcsafety_rigs.recordings.formats.layout import VOLTS
 from plcsafety_rigs.recordings.levels import two_levels
 from plcsafety_rigs.recordings.opening import NoRecording, open_file
@@ -157,7 +157,7 @@ def _project(path: Path) -> Sight:
 
 
 def _log(path: Path) -> Sight:
-    from plcsafety.records.log import Log
+    from plcsafety.records.store.log import Log
 
     return _listing(path, "log", "records", Log(path).summaries())
 

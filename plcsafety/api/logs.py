@@ -11,9 +11,10 @@ from plcsafety.inventory import Survey
 from plcsafety.output import whole_file
 from plcsafety.project.project import Project
 from plcsafety.reading.kinds import misplaced
-from plcsafety.records import export, rescue
-from plcsafety.records.log import Log, Selection
-from plcsafety.records.schedule import Schedule, schedule
+from plcsafety.records.export import formats as export
+from plcsafety.records.store import rescue
+from plcsafety.records.store.log import Log, Selection
+from plcsafety.records.validity.schedule import Schedule, schedule
 
 _FORMATS = {".json": "json", ".csv": "csv", ".xlsx": "xlsx", ".xml": "junit", ".vcd": "vcd"}
 
@@ -50,7 +51,7 @@ def due(project: ProjectLike, *, on: date | None = None, log: File | None = None
     opened = open_log(loaded, log)
     opened.ensure_intact()
     if live:
-        from plcsafety.api.surveying import read_devices
+        from plcsafety.runs.survey import read_devices
 
         survey = read_devices(loaded, loaded.devices, exports_of(loaded), simulate=False, fault=None)
         if unread := [found for found in survey.inventories.values() if found.state == "unreachable"]:
@@ -65,8 +66,8 @@ def schedule_of(project: Project, log: Log, day: date, survey: Survey | None) ->
     """Of a log that is known to be intact."""
     from plcsafety.connectors.exports import exports_of
     from plcsafety.reliability.assessment import rate_parts
-    from plcsafety.reliability.installation import examine
-    from plcsafety.reliability.wear import replacement
+    from plcsafety.reliability.installation.comparison import examine
+    from plcsafety.reliability.parts.wear import replacement
 
     database = database_of(project)
     parts = rate_parts(project, database, examine(project, database, exports_of(project), survey), survey, date.today())
@@ -82,7 +83,7 @@ def merge_logs(
     rescued = [rescue.read_rescued(path) for path in paths if path.suffix.lower() == ".json"]
     signer = None
     if key is not None:
-        from plcsafety.records.signing import Signer
+        from plcsafety.records.store.signing import Signer
 
         signer = Signer(Path(key))
     added = target.merge([_log_at(path) for path in paths if path.suffix.lower() != ".json"])
@@ -111,7 +112,7 @@ def export_records(log: Log, path: File, *, format: str | None = None, **filters
 
 def export_trace(log: Log, record: int, path: File, *, format: str | None = None) -> None:
     """One record's trace as csv or vcd."""
-    from plcsafety.records import trace_export
+    from plcsafety.records.export import trace as trace_export
 
     writers = {"csv": trace_export.write_trace_csv, "vcd": trace_export.write_vcd}
     write = writers[_format(Path(path), format, writers, log)]

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from plcsafety.api.inputs import File, ProjectLike, as_project, database_of
-from plcsafety.api.surveying import read_devices
 from plcsafety.api.urls import device_at, refuse_without_url, stated
 from plcsafety.components.component import Component
 from plcsafety.components.database import Database
@@ -22,8 +21,9 @@ from plcsafety.inventory import Export, Inventory, Module, in_order
 from plcsafety.project.devices import S7_WEB, Device
 from plcsafety.project.profiles import load_profile
 from plcsafety.project.project import Project
-from plcsafety.reliability.installation import device_state, examine, in_brackets, module_faults
-from plcsafety.reliability.places import aligned, show_place
+from plcsafety.reliability.installation.comparison import device_state, examine, in_brackets, module_faults
+from plcsafety.reliability.installation.places import aligned, show_place
+from plcsafety.runs.survey import read_devices
 
 
 @dataclass(frozen=True, slots=True)

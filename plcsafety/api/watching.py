@@ -16,8 +16,8 @@ from plcsafety.inventory import Survey, Value
 from plcsafety.project.procedures import vocabulary_for
 from plcsafety.project.project import Project
 from plcsafety.project.tests import response_time
-from plcsafety.reliability.installation import program_findings
-from plcsafety_rigs.interrupts import Interrupts
+from plcsafety.reliability.installation.comparison import program_findings
+from plcsafety_rigs.bench.interrupts import Interrupts
 from plcsafety_rigs.recordings.watched import Rows, recording_to, refuse_unfit, suspicion
 
 _PACE = 0.02  # seconds between samples that are only shown
@@ -86,7 +86,7 @@ def watch(
     devices = loaded.devices_for(names)
     with ExitStack() as stack:
         if simulate:
-            from plcsafety.api import simulating
+            from plcsafety.runs import simulation as simulating
 
             loaded = stack.enter_context(simulating.simulate(loaded, fault=fault))
         before = survey(loaded, devices, {})

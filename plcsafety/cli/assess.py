@@ -30,7 +30,8 @@ def assess(
     """Rate each function against its requirement."""
     import gc
 
-    from plcsafety.api import assessing, inputs
+    from plcsafety.api import assess as assessing
+    from plcsafety.api import inputs
 
     gc.disable()  # all that is built here lives until the process ends
     loaded = inputs.as_project(project)

@@ -22,8 +22,11 @@ def demo(
     as_json: options.Json = False,
 ) -> None:
     """Do the whole job on a simulated cell."""
-    from plcsafety.api import assessing, reporting, scanning, starting, testing
-    from plcsafety.language.speech import require_language
+    from plcsafety.api import assess as assessing
+    from plcsafety.api import scanning, starting
+    from plcsafety.api import write_report as reporting
+    from plcsafety.language.translation import require_language
+    from plcsafety.runs import live as testing
 
     if serve and as_json:
         raise InputError("--serve prints the page's address, and no JSON. Give one or the other.")

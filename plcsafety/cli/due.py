@@ -18,8 +18,8 @@ def due(
     """Show which proof tests are current, due or overdue."""
     from plcsafety.api import logs
     from plcsafety.output import whole_file
-    from plcsafety.records.calendar import calendar
-    from plcsafety.records.schedule import schedules_json
+    from plcsafety.records.export.calendar import calendar
+    from plcsafety.records.validity.schedule import schedules_json
 
     schedules = [logs.due(project, on=options.day("--on", on), log=log, live=live) for project in projects]
     if ics:

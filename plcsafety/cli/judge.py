@@ -39,7 +39,8 @@ def judge(
     as_json: options.Json = False,
 ) -> None:
     """Judge recordings made elsewhere, and log them."""
-    from plcsafety.api import inputs, judging
+    from plcsafety.api import inputs
+    from plcsafety.runs import imported as judging
 
     loaded = inputs.as_project(project)
     with showing_reading() as progress:

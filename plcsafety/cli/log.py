@@ -11,7 +11,7 @@ from plcsafety.cli.results import show_checks
 from plcsafety.errors import InputError, suggest
 
 if TYPE_CHECKING:
-    from plcsafety.records.record import Record
+    from plcsafety.records.store.record import Record
     from plcsafety.trace import Trace
 
 app = typer.Typer(
@@ -61,7 +61,7 @@ def list_records(
 ) -> None:
     """List the records."""
     from plcsafety.api.logs import open_log
-    from plcsafety.records.log import Selection
+    from plcsafety.records.store.log import Selection
 
     opened = open_log(project, log)
     wanted = Selection(
@@ -256,6 +256,6 @@ def keygen(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The private key to write. The public one is FILE.pub.")],
 ) -> None:
     """Make an Ed25519 key pair for signing records."""
-    from plcsafety.records.signing import create_key
+    from plcsafety.records.store.signing import create_key
 
     say(f"Wrote {file}, to keep secret and use with --key, and {create_key(file)}, for 'log verify --public-key'.")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from plcsafety.cli.output import console, printable, warn
 
 if TYPE_CHECKING:
-    from plcsafety_rigs.playing import Progress
+    from plcsafety_rigs.sequences.player import Progress
 
 _LINE_EVERY = 30.0
 

@@ -19,8 +19,8 @@ def report(
     as_json: options.Json = False,
 ) -> None:
     """Write the document that gets signed and filed."""
-    from plcsafety.api.reporting import write_report
-    from plcsafety.records.schedule import CURRENT
+    from plcsafety.api.write_report import write_report
+    from plcsafety.records.validity.schedule import CURRENT
 
     dossier = write_report(
         project,

@@ -11,10 +11,10 @@ from plcsafety.cli.output import Verdict, print_findings, print_table, printable
 from plcsafety.errors import InputError
 
 if TYPE_CHECKING:
-    from plcsafety.api.judging import Answers
-    from plcsafety.api.results import Run
     from plcsafety.checks import Check
     from plcsafety.project.project import Project
+    from plcsafety.runs.imported import Answers
+    from plcsafety.runs.results import Run
 
 
 def checklist_answers(project: "Project", tests: Sequence[str], given: Sequence[str]) -> "Answers":

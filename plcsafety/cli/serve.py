@@ -39,12 +39,12 @@ def serve_until_stopped(
     language: str = "en",
     browser: bool = False,
 ) -> None:
-    from plcsafety.api.filing import Filing
     from plcsafety.api.inputs import as_project
-    from plcsafety.api.station import Station
-    from plcsafety.language.speech import require_language
+    from plcsafety.language.translation import require_language
+    from plcsafety.page.machine_service import Station
     from plcsafety.page.serving import serving
-    from plcsafety_rigs.interrupts import Interrupts
+    from plcsafety.runs.record_writer import Filing
+    from plcsafety_rigs.bench.interrupts import Interrupts
 
     require_language(language)
     station = Station(Filing(as_project(project), log, key=key), simulate=simulate, fault=fault)

@@ -22,8 +22,8 @@ def simulate(
         return _list_faults(as_json)
     if project is None:
         raise InputError("give a project to simulate, or --list-faults.")
-    from plcsafety.api import simulating
-    from plcsafety_rigs.interrupts import Interrupts
+    from plcsafety.runs import simulation as simulating
+    from plcsafety_rigs.bench.interrupts import Interrupts
 
     with Interrupts() as interrupts, simulating.simulate(project, fault=fault, own_ports=True) as served:
         endpoints = {name: device.endpoint for name, device in served.devices.items()}

@@ -13,8 +13,8 @@ from plcsafety.errors import InputError
 
 if TYPE_CHECKING:
     from plcsafety.project.project import Project
-    from plcsafety_rigs.playing import Progress
-    from plcsafety_rigs.preflight import Mode
+    from plcsafety_rigs.bench.preflight import Mode
+    from plcsafety_rigs.sequences.player import Progress
 
 
 def test(
@@ -46,9 +46,10 @@ def test(
     as_json: options.Json = False,
 ) -> None:
     """Run tests on simulators or a machine, and log them."""
-    from plcsafety.api import inputs, testing
-    from plcsafety.api.logic import load_logic
-    from plcsafety_rigs.preflight import preflight
+    from plcsafety.api import inputs
+    from plcsafety.runs import live as testing
+    from plcsafety.runs.logic_file import load_logic
+    from plcsafety_rigs.bench.preflight import preflight
 
     loaded = inputs.as_project(project)
     names = testing.chosen_tests(loaded, tests or ())
@@ -104,7 +105,7 @@ def test(
 
 
 def _warn_of_no_watchdog(project: "Project", names: Sequence[str]) -> None:
-    from plcsafety_rigs.preflight import unwatched_devices
+    from plcsafety_rigs.bench.preflight import unwatched_devices
 
     if devices := dict.fromkeys(device for name in names for device in unwatched_devices(project, name)):
         warn(
@@ -137,7 +138,7 @@ def _duration(name: str, seconds: float | None) -> str:
 
 
 def _writes(project: "Project", names: Sequence[str]) -> str:
-    from plcsafety_rigs.preflight import written_signals
+    from plcsafety_rigs.bench.preflight import written_signals
 
     lines = []
     for name in dict.fromkeys(signal for test in names for signal in written_signals(project.tests[test])):

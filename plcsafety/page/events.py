@@ -6,8 +6,8 @@ import threading
 import time
 from collections.abc import AsyncIterator
 
-from plcsafety.api.station import Station
-from plcsafety.language.speech import retold
+from plcsafety.language.translation import retold
+from plcsafety.page.machine_service import Station
 
 _PACE = 0.04  # seconds
 _HEARTBEAT = 0.4

@@ -18,14 +18,14 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, JSONResponse, Response, StreamingResponse
 from starlette.routing import Route
 
-from plcsafety.api.outing import Outing
-from plcsafety.api.reporting import write_report
-from plcsafety.api.station import Station
+from plcsafety.api.write_report import write_report
 from plcsafety.errors import PlcSafetyError
-from plcsafety.language.speech import _, messages, retold, spoken
+from plcsafety.language.translation import _, messages, retold, spoken
 from plcsafety.page import photos, views
 from plcsafety.page.events import Events
-from plcsafety.records.checklist import Item
+from plcsafety.page.machine_service import Station
+from plcsafety.page.page_run import Outing
+from plcsafety.records.store.checklist import Item
 from plcsafety.reports.runs import timing_figures
 
 _FILES = Path(__file__).parent / "static"

@@ -12,11 +12,11 @@ from dataclasses import dataclass
 import ifaddr
 import uvicorn
 
-from plcsafety.api.station import Station
 from plcsafety.errors import InputError
-from plcsafety.language.speech import ENGLISH, speaking
+from plcsafety.language.translation import ENGLISH, speaking
 from plcsafety.page.access import Access
 from plcsafety.page.certificate import self_signed
+from plcsafety.page.machine_service import Station
 from plcsafety.page.routes import application
 
 LOOPBACK = ("127.0.0.1", "localhost", "::1")

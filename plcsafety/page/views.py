@@ -3,16 +3,16 @@
 from datetime import date
 from typing import Any
 
-from plcsafety.api.assessing import assess
+from plcsafety.api.assess import assess
 from plcsafety.api.logs import schedule_of
 from plcsafety.api.scanning import scan
-from plcsafety.api.station import Station
 from plcsafety.errors import PlcSafetyError
 from plcsafety.grid import Grid
-from plcsafety.language.speech import figures, retold
-from plcsafety.records.log import Log, Selection
-from plcsafety.records.record import Record
-from plcsafety.records.schedule import schedules_json
+from plcsafety.language.translation import figures, retold
+from plcsafety.page.machine_service import Station
+from plcsafety.records.store.log import Log, Selection
+from plcsafety.records.store.record import Record
+from plcsafety.records.validity.schedule import schedules_json
 from plcsafety.reliability.bands import show_figure
 from plcsafety.reports.runs import check_title, remark_of, timing_figures
 

@@ -193,7 +193,7 @@ class _BuiltIn(Mapping[str, Vocabulary]):
     def __getitem__(self, name: str) -> Vocabulary:
         if name not in import_module(_FOLDERS).NAMES:
             raise KeyError(name)
-        vocabulary: Vocabulary = import_module(f"{_FOLDERS}.{name}.vocabulary").VOCABULARY
+        vocabulary: Vocabulary = import_module(f"{_FOLDERS}.{name}.spec").VOCABULARY
         return vocabulary
 
 

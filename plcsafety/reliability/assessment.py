@@ -12,13 +12,23 @@ from plcsafety.inventory import Export, Survey
 from plcsafety.project.functions import METHODS
 from plcsafety.project.project import Project
 from plcsafety.project.quantities import HOUR
-from plcsafety.reliability import barrier, profisafe, wear
-from plcsafety.reliability.annex_k import AnnexK
-from plcsafety.reliability.installation import Installation, examine
-from plcsafety.reliability.link import Link, UnfitData
-from plcsafety.reliability.links import Links
-from plcsafety.reliability.parts import RatedPart, rate_part
-from plcsafety.reliability.rating import Rating, Verdict, bound_of, claim_findings, rate_chain, rate_guard, unrated
+from plcsafety.reliability.chain import profisafe
+from plcsafety.reliability.chain.link import Link, UnfitData
+from plcsafety.reliability.chain.links import Links
+from plcsafety.reliability.chain.rating import (
+    Rating,
+    Verdict,
+    bound_of,
+    claim_findings,
+    rate_chain,
+    rate_guard,
+    unrated,
+)
+from plcsafety.reliability.installation.comparison import Installation, examine
+from plcsafety.reliability.methods import barrier
+from plcsafety.reliability.methods.annex_k import AnnexK
+from plcsafety.reliability.parts import wear
+from plcsafety.reliability.parts.figures import RatedPart, rate_part
 from plcsafety.reliability.results import Assessment, FunctionResult
 from plcsafety.reliability.worksheet import Missing, Worksheet
 

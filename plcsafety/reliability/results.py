@@ -13,11 +13,19 @@ from plcsafety.project.functions import Function
 from plcsafety.project.parts import Figures
 from plcsafety.project.quantities import HOUR, show_duration
 from plcsafety.reliability.bands import pl_letter, show_figure
-from plcsafety.reliability.installation import Installation
-from plcsafety.reliability.link import Link
-from plcsafety.reliability.parts import RatedPart
-from plcsafety.reliability.rating import Rating, Verdict, band_levels, bound_of, chain_total, link_levels, worst_verdict
-from plcsafety.reliability.wear import Replacement
+from plcsafety.reliability.chain.link import Link
+from plcsafety.reliability.chain.rating import (
+    Rating,
+    Verdict,
+    band_levels,
+    bound_of,
+    chain_total,
+    link_levels,
+    worst_verdict,
+)
+from plcsafety.reliability.installation.comparison import Installation
+from plcsafety.reliability.parts.figures import RatedPart
+from plcsafety.reliability.parts.wear import Replacement
 from plcsafety.reliability.worksheet import Step, Worksheet
 
 

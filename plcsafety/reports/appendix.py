@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from plcsafety.language.speech import _, figures, retold, retold_whole
+from plcsafety.language.translation import _, figures, retold, retold_whole
 from plcsafety.reliability.results import Assessment, FunctionResult
 from plcsafety.reports.document import Block, Heading, Paragraph, Text, Working, code, facts, table
 from plcsafety.reports.summary import titled

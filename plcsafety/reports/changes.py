@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from plcsafety.inventory import number_key
-from plcsafety.language.speech import _, figures, retold
+from plcsafety.language.translation import _, figures, retold
 from plcsafety.project.procedures import vocabulary_for
 from plcsafety.project.tests import show_limits
-from plcsafety.records.basis import basis_of, changes, terms_of
-from plcsafety.records.history import Reading, as_found
-from plcsafety.records.record import Record
+from plcsafety.records.store.record import Record
+from plcsafety.records.validity.basis import basis_of, changes, terms_of
+from plcsafety.records.validity.history import Reading, as_found
 from plcsafety.reports.document import Block, Heading, Paragraph, Text, table
 from plcsafety.reports.dossier import Dossier
 

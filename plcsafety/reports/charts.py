@@ -8,10 +8,10 @@ from itertools import groupby
 from xml.sax.saxutils import escape, quoteattr
 
 from plcsafety.checks import Check
-from plcsafety.language.speech import _, figures, retold
+from plcsafety.language.translation import _, figures, retold
 from plcsafety.reading.text import xml_safe
 from plcsafety.reliability.bands import show_figure
-from plcsafety.reliability.link import Link
+from plcsafety.reliability.chain.link import Link
 from plcsafety.reliability.results import FunctionResult
 from plcsafety.reports.timing import Column, columns
 from plcsafety.trace import Trace

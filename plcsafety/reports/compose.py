@@ -4,11 +4,11 @@ import json
 from collections.abc import Iterator
 
 from plcsafety.inventory import Module, Place, in_order
-from plcsafety.language.speech import ENGLISH, _, figures, retold, spoken, term
+from plcsafety.language.translation import ENGLISH, _, figures, retold, spoken, term
 from plcsafety.project.quantities import show_duration
 from plcsafety.reliability.bands import show_figure
-from plcsafety.reliability.installation import same_number
-from plcsafety.reliability.rating import link_levels
+from plcsafety.reliability.chain.rating import link_levels
+from plcsafety.reliability.installation.comparison import same_number
 from plcsafety.reliability.results import FunctionResult, show_level
 from plcsafety.reports import charts
 from plcsafety.reports.appendix import appendix

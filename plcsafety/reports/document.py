@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from plcsafety.language.speech import _, spoken, term
+from plcsafety.language.translation import _, spoken, term
 
 Tone = Literal["plain", "good", "bad", "open", "code"]
 _GOOD = ("met", "pass", "ok", "yes", "intact", "run", "on", "as designed")

@@ -6,10 +6,10 @@ from datetime import datetime
 from typing import Any
 
 from plcsafety.project.project import Project
-from plcsafety.records.log import Log, Selection
-from plcsafety.records.record import GENESIS, Record
-from plcsafety.records.schedule import Schedule, schedule
-from plcsafety.records.verify import Verification
+from plcsafety.records.store.log import Log, Selection
+from plcsafety.records.store.record import GENESIS, Record
+from plcsafety.records.store.verify import Verification
+from plcsafety.records.validity.schedule import Schedule, schedule
 from plcsafety.reliability.results import Assessment
 from plcsafety.trace import Trace
 

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from plcsafety import grid
 from plcsafety.checks import Cell, Check, slowest_stop
-from plcsafety.language.speech import _, figures, retold, term
+from plcsafety.language.translation import _, figures, retold, term
 from plcsafety.project.procedures import vocabulary_for
 from plcsafety.project.quantities import show_duration
 from plcsafety.project.tests import Test, show_limits
-from plcsafety.records.checklist import Item
-from plcsafety.records.record import Record
-from plcsafety.reliability.response import Declared
+from plcsafety.records.store.checklist import Item
+from plcsafety.records.store.record import Record
+from plcsafety.reliability.chain.response import Declared
 from plcsafety.reports import charts
 from plcsafety.reports.document import (
     Block,

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from plcsafety.language.speech import _, retold
-from plcsafety.records.schedule import CURRENT
+from plcsafety.language.translation import _, retold
+from plcsafety.records.validity.schedule import CURRENT
 from plcsafety.reliability.bands import show_figure
 from plcsafety.reports.changes import untested_changes
 from plcsafety.reports.document import Answers, Block, Heading, Paragraph, Signatures, Text, facts, mark, table

@@ -7,11 +7,11 @@ from plcsafety.lazy import lazy_exports
 if TYPE_CHECKING:
     from plcsafety.project.tests import Test, Vocabulary
     from plcsafety.trace import Trace
-    from plcsafety_rigs.bench import Bench, CannotGoOn, Scenario
-    from plcsafety_rigs.engine.tally import Tally
-    from plcsafety_rigs.engine.timeline import Line
+    from plcsafety_rigs.bench.bench import Bench, CannotGoOn, Scenario
+    from plcsafety_rigs.bench.rig import Rig
+    from plcsafety_rigs.judge.tally import Tally
+    from plcsafety_rigs.judge.timeline import Line
     from plcsafety_rigs.procedure import Procedure
-    from plcsafety_rigs.rig import Rig
 
 __all__ = ["Bench", "CannotGoOn", "Line", "Procedure", "Rig", "Scenario", "Tally", "Test", "Trace", "Vocabulary"]
 
@@ -21,10 +21,10 @@ if not TYPE_CHECKING:
         {
             "plcsafety.project.tests": "Test Vocabulary",
             "plcsafety.trace": "Trace",
-            "plcsafety_rigs.bench": "Bench CannotGoOn Scenario",
-            "plcsafety_rigs.engine.tally": "Tally",
-            "plcsafety_rigs.engine.timeline": "Line",
+            "plcsafety_rigs.bench.bench": "Bench CannotGoOn Scenario",
+            "plcsafety_rigs.judge.tally": "Tally",
+            "plcsafety_rigs.judge.timeline": "Line",
             "plcsafety_rigs.procedure": "Procedure",
-            "plcsafety_rigs.rig": "Rig",
+            "plcsafety_rigs.bench.rig": "Rig",
         },
     )

@@ -10,11 +10,11 @@ from plcsafety.inventory import Value
 from plcsafety.project.procedures import PROCEDURES_GROUP, installed, vocabulary_for
 from plcsafety.project.tests import BUILT_IN, Test, Vocabulary
 from plcsafety.trace import Trace
-from plcsafety_rigs.bench import Bench, Scenario
-from plcsafety_rigs.engine.judging import Judgement
-from plcsafety_rigs.engine.ledger import Window
-from plcsafety_rigs.guiding.steps import Step
-from plcsafety_rigs.recorder import Thinning
+from plcsafety_rigs.bench.bench import Bench, Scenario
+from plcsafety_rigs.bench.recorder import Thinning
+from plcsafety_rigs.guided.steps import Step
+from plcsafety_rigs.judge.evaluation import Judgement
+from plcsafety_rigs.judge.observations import Window
 
 Hear = Callable[[Trace, Test, Collection[Window]], Judgement]
 

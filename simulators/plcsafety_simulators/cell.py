@@ -15,9 +15,9 @@ from plcsafety.project.procedures import vocabulary_for
 from plcsafety.project.project import Project
 from plcsafety.project.tests import BUILT_IN, required_roles
 from plcsafety_simulators.hardware import Hardware, hardware_of
-from plcsafety_simulators.modbus_server import ModbusServer, ModbusUnit
 from plcsafety_simulators.plant import Plant
-from plcsafety_simulators.s7_server import S7Server
+from plcsafety_simulators.servers.modbus_server import ModbusServer, ModbusUnit
+from plcsafety_simulators.servers.s7_server import S7Server
 from plcsafety_simulators.traits import Traits
 
 LOOPBACK = "127.0.0.1"
@@ -118,7 +118,7 @@ class Cell:
         """A simulator on a port of its own choosing has no user, so the real CPU's password is never needed."""
         if device.connector != S7_WEB:
             return {}
-        from plcsafety_simulators.web_certificate import fingerprint
+        from plcsafety_simulators.servers.web_certificate import fingerprint
 
         return {"fingerprint": fingerprint(), "certificate": None, "user": device.user if self._own_ports else None}
 
@@ -128,8 +128,8 @@ class Cell:
         if first.connector == "s7":
             server = S7Server(names[0], first, self._hardware[names[0]], self.plant)
         elif first.connector == S7_WEB:
-            from plcsafety_simulators.web_api import WebApi
-            from plcsafety_simulators.web_server import WebServer
+            from plcsafety_simulators.servers.web_api import WebApi
+            from plcsafety_simulators.servers.web_server import WebServer
 
             served = first if self._own_ports else first.model_copy(update={"user": None})
             server = WebServer(WebApi(names[0], served, project.signals, self._hardware[names[0]], self.plant))

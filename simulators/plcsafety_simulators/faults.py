@@ -7,7 +7,7 @@ from typing import Any
 
 from plcsafety.errors import InputError, suggest
 from plcsafety.project.tests import Test
-from plcsafety_simulators.matrix import wiring_of
+from plcsafety_simulators.logic.matrix import wiring_of
 from plcsafety_simulators.traits import Traits
 
 Fits = Callable[[Test], bool]

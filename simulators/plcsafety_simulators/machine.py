@@ -8,14 +8,14 @@ from typing import Protocol
 from plcsafety.project.procedures import vocabulary_for
 from plcsafety.project.project import Project
 from plcsafety.project.tests import Test, response_time
-from plcsafety_simulators.drive import Drive
-from plcsafety_simulators.holding import EnablingLogic, TwoHandLogic
-from plcsafety_simulators.locking import LockingLogic
-from plcsafety_simulators.matrix import MatrixLogic
+from plcsafety_simulators.logic.drive import Drive
+from plcsafety_simulators.logic.guard_locking import LockingLogic
+from plcsafety_simulators.logic.hold_to_run import EnablingLogic, TwoHandLogic
+from plcsafety_simulators.logic.matrix import MatrixLogic
+from plcsafety_simulators.logic.muting import MutingLogic
+from plcsafety_simulators.logic.robot import Robot
+from plcsafety_simulators.logic.stop import StopLogic
 from plcsafety_simulators.memory import AnyPoint
-from plcsafety_simulators.muting import MutingLogic
-from plcsafety_simulators.robot import Robot
-from plcsafety_simulators.stop import StopLogic
 from plcsafety_simulators.traits import Traits
 
 Pending = dict[str, deque[tuple[float, float]]]

@@ -10,9 +10,9 @@ from plcsafety.project.derived import Derived
 from plcsafety.project.devices import Signal
 from plcsafety.project.procedures import vocabulary_for
 from plcsafety.project.project import Project
+from plcsafety_simulators.logic.own_logic import own_logic
 from plcsafety_simulators.machine import Machine
 from plcsafety_simulators.memory import AnyPoint, DerivedPoint, Point, new_memory
-from plcsafety_simulators.own_logic import own_logic
 from plcsafety_simulators.traits import Traits
 
 _INSTANT = 1e-6

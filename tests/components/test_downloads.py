@@ -7,7 +7,7 @@ import pytest
 
 from components.test_libraries import VDMA, device
 from plcsafety import InputError, assess, find_components, load_project
-from plcsafety.records.basis import basis_of
+from plcsafety.records.validity.basis import basis_of
 from reliability.rated import subsystem
 from support import EXAMPLES, codes, outside, write_project
 

@@ -5,7 +5,7 @@ import re
 
 import polib
 
-from plcsafety.language.speech import speaking, stretches
+from plcsafety.language.translation import speaking, stretches
 from support import ROOT
 
 CATALOGUE = polib.pofile(str(ROOT / "plcsafety" / "language" / "de.po"))

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from language.messages import CATALOGUE, asked_for, entries, left_english
-from plcsafety.language.speech import figures, retold, speaking
+from plcsafety.language.translation import figures, retold, speaking
 from plcsafety.project.tests import BUILT_IN
 from plcsafety_simulators.faults import FAULTS
 

@@ -18,7 +18,7 @@ from plcsafety import InputError, assess, find_components, judge, scan
 from plcsafety.project.profiles import load_profile
 from plcsafety.project.samples import read_samples
 from plcsafety.project.tags import read_tags
-from plcsafety.reliability.annex_k import read_annex_k
+from plcsafety.reliability.methods.annex_k import read_annex_k
 from project.test_data_blocks import CLASSIC, MEMBERS, exported
 from project.test_tags import ASC, FORMS, STATION
 from rigs.recorded import as_vcd, rows_of

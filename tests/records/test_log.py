@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from plcsafety import LogAlteredError, open_log
-from plcsafety.records.log import Log
+from plcsafety.records.store.log import Log
 from records.filed import another, file_run
 from support import PLCSAFETY, environment, posix_only
 
@@ -124,7 +124,7 @@ def test_signatures(cli, examples):
 
 
 def test_a_record_rebuilt_with_its_hashes_still_has_a_false_signature(cli, examples):
-    from plcsafety.records.record import Entry, record_hash
+    from plcsafety.records.store.record import Entry, record_hash
 
     cli("log", "keygen", "key")
     file_run(examples, "muting-late.csv", key=examples / "key")

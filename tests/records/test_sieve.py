@@ -4,8 +4,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from plcsafety.records.likeness import is_a_copy, is_a_twin
-from plcsafety.records.sieve import Sieve, Sketch
+from plcsafety.records.duplicates.compare import is_a_copy, is_a_twin
+from plcsafety.records.duplicates.prefilter import Sieve, Sketch
 from plcsafety.trace import Channel, Trace
 
 

@@ -3,11 +3,11 @@
 import random
 from dataclasses import replace
 
-from plcsafety.api.connecting import site_for
-from plcsafety_rigs.guiding.walk import Attendant, Walk
-from plcsafety_rigs.interrupts import Interrupts
+from plcsafety.runs.site import site_for
+from plcsafety_rigs.bench.interrupts import Interrupts
+from plcsafety_rigs.bench.runner import Setup, run_test
+from plcsafety_rigs.guided.loop import Attendant, Walk
 from plcsafety_rigs.procedure import procedure_of
-from plcsafety_rigs.runner import Setup, run_test
 from plcsafety_simulators.traits import Traits
 
 

@@ -4,12 +4,12 @@ import subprocess
 import sys
 import threading
 
-from plcsafety_rigs.interrupts import Interrupts
+from plcsafety_rigs.bench.interrupts import Interrupts
 from support import environment, eventually, write_project
 
 HOLD = """import sys
 from plcsafety import load_project
-from plcsafety_rigs.arming import sole_driver
+from plcsafety_rigs.bench.arming import sole_driver
 with sole_driver(load_project(sys.argv[1]).devices.values()):
     print("held", flush=True)
     sys.stdin.read()

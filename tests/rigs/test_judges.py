@@ -12,7 +12,7 @@ from plcsafety import open_log, run_tests
 from plcsafety.project.tests import Distance
 from plcsafety.trace import Channel
 from plcsafety_rigs.procedure import judge_trace
-from plcsafety_rigs.procedures.guarding.distance import minimum_distance
+from plcsafety_rigs.procedures.common.distance import minimum_distance
 from plcsafety_simulators.faults import FAULTS
 from plcsafety_simulators.traits import Traits
 from rigs.recorded import changed, judged, rows_of, without

@@ -4,9 +4,9 @@ import pytest
 
 from machines import loaded, robot
 from plcsafety import open_log, run_tests
-from plcsafety.api.connecting import site_for
-from plcsafety_rigs.interrupts import Interrupts
-from plcsafety_rigs.runner import Setup, run_test
+from plcsafety.runs.site import site_for
+from plcsafety_rigs.bench.interrupts import Interrupts
+from plcsafety_rigs.bench.runner import Setup, run_test
 from plcsafety_simulators.faults import FAULTS
 from plcsafety_simulators.traits import Traits
 from support import verdicts

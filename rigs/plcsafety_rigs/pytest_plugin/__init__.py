@@ -9,8 +9,8 @@ import pytest
 
 if TYPE_CHECKING:
     from plcsafety.project.project import Project
+    from plcsafety_rigs.bench.rig import Rig
     from plcsafety_rigs.pytest_plugin.items import Plugin
-    from plcsafety_rigs.rig import Rig
 
 _NAME = "plcsafety-project"
 

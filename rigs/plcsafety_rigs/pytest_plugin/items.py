@@ -8,18 +8,18 @@ from typing import Any
 
 import pytest
 
-from plcsafety.api.assessing import assess
-from plcsafety.api.custom import Conclude, custom_run
-from plcsafety.api.filing import Filing
-from plcsafety.api.logic import load_logic
-from plcsafety.api.simulating import traits_for
-from plcsafety.api.testing import Campaign
+from plcsafety.api.assess import assess
 from plcsafety.checks import Check
 from plcsafety.errors import PlcSafetyError
 from plcsafety.project.loader import load_project
 from plcsafety.reliability.bands import show_figure
 from plcsafety.reliability.results import Assessment
-from plcsafety_rigs.rig import Rig
+from plcsafety.runs.live import Campaign
+from plcsafety.runs.logic_file import load_logic
+from plcsafety.runs.record_writer import Filing
+from plcsafety.runs.scripted import Conclude, custom_run
+from plcsafety.runs.simulation import traits_for
+from plcsafety_rigs.bench.rig import Rig
 
 _NO_MODE = "no rig: add --plcsafety-mode simulate, or arm to drive the real machine"
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from plcsafety.checks import Cell, Check
 from plcsafety.trace import Channel, Trace
-from plcsafety_rigs.engine.ledger import never_seen
-from plcsafety_rigs.engine.pulses import states_without_test_pulses
+from plcsafety_rigs.judge.observations import never_seen
+from plcsafety_rigs.judge.pulses import states_without_test_pulses
 from plcsafety_rigs.recordings.edges import firsts_of, joined
 
 _APART = 1.0  # seconds between two recordings

@@ -8,7 +8,7 @@ from plcsafety.errors import InputError
 from plcsafety.project.project import Project
 from plcsafety.project.tests import Test, Vocabulary, required_roles
 from plcsafety.reading.text import fold
-from plcsafety.records.export import as_text
+from plcsafety.records.export.formats import as_text
 from plcsafety_rigs.recordings.source import Column, Source
 
 _BIT = re.compile(r"(.+)\.%?[xX]?([0-9]{1,2})")

@@ -13,7 +13,7 @@ from plcsafety.project.derived import leaves
 from plcsafety.project.procedures import vocabulary_for
 from plcsafety.project.project import Project
 from plcsafety.project.tests import Test, response_time
-from plcsafety.records.trace_export import ORIGINAL, PERFORMED, SIMULATED, UNCERTAIN, VERDICTS
+from plcsafety.records.export.trace import ORIGINAL, PERFORMED, SIMULATED, UNCERTAIN, VERDICTS
 from plcsafety.trace import Channel, Trace
 from plcsafety_rigs.recordings import deriving, shaping, watched
 from plcsafety_rigs.recordings.formats.layout import VOLTS

@@ -19,8 +19,8 @@ from plcsafety.errors import InputError, StorageError
 from plcsafety.findings import Finding
 from plcsafety.output import create_file
 from plcsafety.reading import limits, times
-from plcsafety.records.export import as_text
-from plcsafety.records.trace_export import SIMULATED
+from plcsafety.records.export.formats import as_text
+from plcsafety.records.export.trace import SIMULATED
 from plcsafety.trace import Channel
 from plcsafety_rigs.recordings.source import Series
 

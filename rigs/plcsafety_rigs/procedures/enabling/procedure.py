@@ -2,16 +2,16 @@ from collections.abc import Collection
 
 from plcsafety.project.tests import Test
 from plcsafety.trace import Trace
-from plcsafety_rigs.engine.conditions import is_in
-from plcsafety_rigs.engine.judging import Judgement
-from plcsafety_rigs.engine.ledger import Window
+from plcsafety_rigs.judge.evaluation import Judgement
+from plcsafety_rigs.judge.observations import Window
 from plcsafety_rigs.procedure import Procedure, judge_by
+from plcsafety_rigs.procedures.common.evaluation import hearing_of, note_working
+from plcsafety_rigs.procedures.enabling.operator import steps
 from plcsafety_rigs.procedures.enabling.rule import rule
-from plcsafety_rigs.procedures.enabling.steps import steps
+from plcsafety_rigs.procedures.enabling.spec import VOCABULARY
 from plcsafety_rigs.procedures.enabling.stimulus import scenarios
-from plcsafety_rigs.procedures.enabling.vocabulary import VOCABULARY
 from plcsafety_rigs.procedures.enabling.words import WORDS
-from plcsafety_rigs.procedures.guarding.hearing import hearing_of, note_working
+from plcsafety_rigs.rules.conditions import is_in
 
 
 def hear(trace: Trace, test: Test, repeated: Collection[Window]) -> Judgement:

@@ -3,9 +3,9 @@
 from collections.abc import Collection
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.engine.conditions import is_in, signal
-from plcsafety_rigs.engine.rule import ANY, Ban, Duty, Go, Part, Rule
 from plcsafety_rigs.procedures.enabling.situations import situations
+from plcsafety_rigs.rules.conditions import is_in, signal
+from plcsafety_rigs.rules.rule import ANY, Ban, Duty, Go, Part, Rule
 
 
 def rule(test: Test, roles: Collection[str]) -> Rule:

@@ -1,8 +1,8 @@
 """What must have been seen before an enabling device's checks can pass."""
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.engine.conditions import ALWAYS, is_in, signal
-from plcsafety_rigs.engine.rule import Hold, Stop
+from plcsafety_rigs.rules.conditions import ALWAYS, is_in, signal
+from plcsafety_rigs.rules.rule import Hold, Stop
 
 
 def situations(test: Test) -> list[Stop | Hold]:

@@ -3,11 +3,11 @@ from collections.abc import Iterator
 from functools import partial
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.bench import Bench, Scenario
+from plcsafety_rigs.bench.bench import Bench, Scenario
+from plcsafety_rigs.procedures.common.hold_to_run import Held
+from plcsafety_rigs.procedures.common.stimulus import LONG_DWELL, LONG_PRESS, hindered_stops, plain_stops
 from plcsafety_rigs.procedures.enabling.rule import rule
-from plcsafety_rigs.procedures.enabling.vocabulary import VOCABULARY
-from plcsafety_rigs.procedures.guarding.held import Held
-from plcsafety_rigs.procedures.guarding.stimulus import LONG_DWELL, LONG_PRESS, hindered_stops, plain_stops
+from plcsafety_rigs.procedures.enabling.spec import VOCABULARY
 
 _RELEASED = {"enable_closed": False, "panic_closed": True}
 

@@ -1,4 +1,4 @@
-from plcsafety_rigs.procedures.guarding import restart
+from plcsafety_rigs.procedures.common import restart
 
 WORDS = {
     ("enable_closed", True): "Hold the enabling switch in its middle position.",

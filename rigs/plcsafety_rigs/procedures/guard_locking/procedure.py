@@ -2,17 +2,17 @@ from collections.abc import Collection
 
 from plcsafety.project.tests import Test
 from plcsafety.trace import Trace
-from plcsafety_rigs.engine.conditions import is_in, signal
-from plcsafety_rigs.engine.judging import Judgement
-from plcsafety_rigs.engine.ledger import Sighting, Window
-from plcsafety_rigs.engine.timeline import EPSILON
+from plcsafety_rigs.judge.evaluation import Judgement
+from plcsafety_rigs.judge.observations import Sighting, Window
+from plcsafety_rigs.judge.timeline import EPSILON
 from plcsafety_rigs.procedure import Procedure, judge_by
+from plcsafety_rigs.procedures.common.evaluation import hearing_of, note_working
+from plcsafety_rigs.procedures.guard_locking.operator import steps
 from plcsafety_rigs.procedures.guard_locking.rule import rule
-from plcsafety_rigs.procedures.guard_locking.steps import steps
+from plcsafety_rigs.procedures.guard_locking.spec import GUARD, VOCABULARY
 from plcsafety_rigs.procedures.guard_locking.stimulus import scenarios
-from plcsafety_rigs.procedures.guard_locking.vocabulary import GUARD, VOCABULARY
 from plcsafety_rigs.procedures.guard_locking.words import WORDS
-from plcsafety_rigs.procedures.guarding.hearing import hearing_of, note_working
+from plcsafety_rigs.rules.conditions import is_in, signal
 
 _WHILE_ON = "a request to unlock that meets the output on, and then a standstill"
 

@@ -1,9 +1,9 @@
 """What must have been seen before guard locking's checks can pass."""
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.engine.conditions import ALWAYS, Condition, signal
-from plcsafety_rigs.engine.rule import Hold, Stop
-from plcsafety_rigs.procedures.guarding.restart import restart_situations
+from plcsafety_rigs.procedures.common.restart import restart_situations
+from plcsafety_rigs.rules.conditions import ALWAYS, Condition, signal
+from plcsafety_rigs.rules.rule import Hold, Stop
 
 
 def situations(test: Test) -> list[Stop | Hold]:

@@ -3,12 +3,12 @@ from dataclasses import replace
 from functools import partial
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.bench import Bench, Scenario
+from plcsafety_rigs.bench.bench import Bench, Scenario
+from plcsafety_rigs.procedures.common.machine import Guarded, without_pulse_limits
+from plcsafety_rigs.procedures.common.stimulus import LONG_DWELL, first_start, hindered_stops, restarts
+from plcsafety_rigs.procedures.guard_locking.operator import RUN_DOWN
 from plcsafety_rigs.procedures.guard_locking.rule import rule
-from plcsafety_rigs.procedures.guard_locking.steps import RUN_DOWN
-from plcsafety_rigs.procedures.guard_locking.vocabulary import GUARD, VOCABULARY
-from plcsafety_rigs.procedures.guarding.machine import Guarded, without_pulse_limits
-from plcsafety_rigs.procedures.guarding.stimulus import LONG_DWELL, first_start, hindered_stops, restarts
+from plcsafety_rigs.procedures.guard_locking.spec import GUARD, VOCABULARY
 
 
 class _Locked(Guarded):

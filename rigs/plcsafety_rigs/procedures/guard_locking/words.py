@@ -1,4 +1,4 @@
-from plcsafety_rigs.procedures.guarding import restart
+from plcsafety_rigs.procedures.common import restart
 
 WORDS = {
     ("guard_closed", False): "Open the guard's contact, at its test terminal if it is locked.",

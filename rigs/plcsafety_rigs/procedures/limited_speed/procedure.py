@@ -6,19 +6,19 @@ import numpy as np
 from plcsafety.inventory import Value
 from plcsafety.project.tests import Test
 from plcsafety.trace import Bracket, Trace
-from plcsafety_rigs.engine.judging import Hearing, Judgement
-from plcsafety_rigs.engine.ledger import Sighting, Window
-from plcsafety_rigs.engine.pulses import without_test_pulses
-from plcsafety_rigs.engine.timeline import EPSILON, Line
+from plcsafety_rigs.bench.recorder import Thinning
+from plcsafety_rigs.judge.evaluation import Hearing, Judgement
+from plcsafety_rigs.judge.observations import Sighting, Window
+from plcsafety_rigs.judge.pulses import without_test_pulses
+from plcsafety_rigs.judge.timeline import EPSILON, Line
 from plcsafety_rigs.procedure import Procedure, judge_by
-from plcsafety_rigs.procedures.guarding.hearing import WORKS
+from plcsafety_rigs.procedures.common.evaluation import WORKS
+from plcsafety_rigs.procedures.limited_speed.operator import steps
 from plcsafety_rigs.procedures.limited_speed.rule import rule
 from plcsafety_rigs.procedures.limited_speed.situations import OVERSPEED
-from plcsafety_rigs.procedures.limited_speed.steps import steps
+from plcsafety_rigs.procedures.limited_speed.spec import VOCABULARY
 from plcsafety_rigs.procedures.limited_speed.stimulus import scenarios
-from plcsafety_rigs.procedures.limited_speed.vocabulary import VOCABULARY
 from plcsafety_rigs.procedures.limited_speed.words import WORDS
-from plcsafety_rigs.recorder import Thinning
 
 _WORKS = "the axis moving within its limited speed"
 _STAYS_OFF = "the power staying off for a while after an overspeed"

@@ -3,10 +3,10 @@
 from collections.abc import Collection
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.engine.conditions import after, signal
-from plcsafety_rigs.engine.rule import Ban, Duty, Rule
-from plcsafety_rigs.procedures.guarding.restart import restart_bans, restart_interlock
+from plcsafety_rigs.procedures.common.restart import restart_bans, restart_interlock
 from plcsafety_rigs.procedures.limited_speed.situations import situations
+from plcsafety_rigs.rules.conditions import after, signal
+from plcsafety_rigs.rules.rule import Ban, Duty, Rule
 
 
 def rule(test: Test, roles: Collection[str]) -> Rule:

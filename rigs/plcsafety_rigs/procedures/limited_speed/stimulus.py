@@ -2,11 +2,11 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.bench import Bench, Scenario
-from plcsafety_rigs.procedures.guarding.machine import Guarded
-from plcsafety_rigs.procedures.guarding.stimulus import LONG_DWELL, LONG_PRESS
+from plcsafety_rigs.bench.bench import Bench, Scenario
+from plcsafety_rigs.procedures.common.machine import Guarded
+from plcsafety_rigs.procedures.common.stimulus import LONG_DWELL, LONG_PRESS
 from plcsafety_rigs.procedures.limited_speed.rule import rule
-from plcsafety_rigs.procedures.limited_speed.vocabulary import VOCABULARY
+from plcsafety_rigs.procedures.limited_speed.spec import VOCABULARY
 
 _OVER, _UNDER = 1.08, 0.75  # of max_speed
 

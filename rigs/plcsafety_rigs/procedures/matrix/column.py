@@ -6,14 +6,14 @@ from dataclasses import dataclass, field
 
 from plcsafety.project.tests import Test
 from plcsafety.trace import Bracket, Channel, combined
-from plcsafety_rigs.engine.conditions import is_in
-from plcsafety_rigs.engine.judging import Hearing
-from plcsafety_rigs.engine.ledger import Ledger, Sighting, Window, gap_text
-from plcsafety_rigs.engine.timeline import EPSILON, Line
-from plcsafety_rigs.procedures.guarding.restart import WORDS
+from plcsafety_rigs.judge.evaluation import Hearing
+from plcsafety_rigs.judge.observations import Ledger, Sighting, Window, gap_text
+from plcsafety_rigs.judge.timeline import EPSILON, Line
+from plcsafety_rigs.procedures.common.restart import WORDS
 from plcsafety_rigs.procedures.matrix.rule import HEALTHY, OUTPUT, rule
+from plcsafety_rigs.procedures.matrix.spec import EFFECTS, UNAFFECTED, crosses, limits_of_effects
 from plcsafety_rigs.procedures.matrix.trips import Trip, Trips
-from plcsafety_rigs.procedures.matrix.vocabulary import EFFECTS, UNAFFECTED, crosses, limits_of_effects
+from plcsafety_rigs.rules.conditions import is_in
 
 CAUSE = "{cause}"
 _PROMPTS = {**WORDS, (HEALTHY, False): f"Trip {CAUSE}.", (HEALTHY, True): f"Restore {CAUSE}."}

@@ -3,14 +3,14 @@ from dataclasses import replace
 
 from plcsafety.project.tests import Test
 from plcsafety.trace import Trace
-from plcsafety_rigs.engine.judging import Judgement
-from plcsafety_rigs.engine.ledger import Window
-from plcsafety_rigs.engine.pulses import states_without_test_pulses
-from plcsafety_rigs.engine.timeline import Line
+from plcsafety_rigs.judge.evaluation import Judgement
+from plcsafety_rigs.judge.observations import Window
+from plcsafety_rigs.judge.pulses import states_without_test_pulses
+from plcsafety_rigs.judge.timeline import Line
 from plcsafety_rigs.procedures.matrix.column import Column, Evidence
 from plcsafety_rigs.procedures.matrix.situations import judgement_of
+from plcsafety_rigs.procedures.matrix.spec import crosses
 from plcsafety_rigs.procedures.matrix.trips import Trips
-from plcsafety_rigs.procedures.matrix.vocabulary import crosses
 
 
 def hear(trace: Trace, test: Test, repeated: Collection[Window]) -> Judgement:

@@ -3,9 +3,9 @@ from dataclasses import replace
 from plcsafety.project.tests import Test
 from plcsafety_rigs.procedure import Procedure, judge_by
 from plcsafety_rigs.procedures.matrix.hearing import hear
-from plcsafety_rigs.procedures.matrix.steps import steps
+from plcsafety_rigs.procedures.matrix.operator import steps
+from plcsafety_rigs.procedures.matrix.spec import VOCABULARY, crosses
 from plcsafety_rigs.procedures.matrix.stimulus import scenarios
-from plcsafety_rigs.procedures.matrix.vocabulary import VOCABULARY, crosses
 from plcsafety_rigs.procedures.matrix.words import words
 
 

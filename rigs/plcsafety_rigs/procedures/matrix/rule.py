@@ -3,10 +3,10 @@
 from collections.abc import Collection
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.engine.conditions import signal
-from plcsafety_rigs.engine.rule import Ban, Duty, Rule
-from plcsafety_rigs.procedures.guarding.restart import restart_bans, restart_interlock, restart_situations
-from plcsafety_rigs.procedures.matrix.vocabulary import EFFECTS
+from plcsafety_rigs.procedures.common.restart import restart_bans, restart_interlock, restart_situations
+from plcsafety_rigs.procedures.matrix.spec import EFFECTS
+from plcsafety_rigs.rules.conditions import signal
+from plcsafety_rigs.rules.rule import Ban, Duty, Rule
 
 HEALTHY, OUTPUT = "guard_clear", "effect"
 

@@ -7,10 +7,10 @@ from operator import attrgetter
 
 from plcsafety.checks import Cell, Check, CheckVerdict
 from plcsafety.project.tests import Test
-from plcsafety_rigs.engine.judging import Judgement
-from plcsafety_rigs.engine.ledger import Entry, Ledger, Remark, Sighting
+from plcsafety_rigs.judge.evaluation import Judgement
+from plcsafety_rigs.judge.observations import Entry, Ledger, Remark, Sighting
 from plcsafety_rigs.procedures.matrix.column import CAUSE, Column
-from plcsafety_rigs.procedures.matrix.vocabulary import EFFECTS, UNAFFECTED, VOCABULARY, crosses
+from plcsafety_rigs.procedures.matrix.spec import EFFECTS, UNAFFECTED, VOCABULARY, crosses
 
 _INTERLOCK = "restart-interlock"
 _LASTED = attrgetter("lasted")

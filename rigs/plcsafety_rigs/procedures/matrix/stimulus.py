@@ -7,10 +7,10 @@ from functools import partial
 from itertools import permutations
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.bench import Bench, CannotGoOn, Scenario
-from plcsafety_rigs.procedures.guarding.machine import beat_of, valid_pulse
-from plcsafety_rigs.procedures.guarding.stimulus import LONG_DWELL, LONG_PRESS
-from plcsafety_rigs.procedures.matrix.vocabulary import crosses, limits_of_effects
+from plcsafety_rigs.bench.bench import Bench, CannotGoOn, Scenario
+from plcsafety_rigs.procedures.common.machine import beat_of, valid_pulse
+from plcsafety_rigs.procedures.common.stimulus import LONG_DWELL, LONG_PRESS
+from plcsafety_rigs.procedures.matrix.spec import crosses, limits_of_effects
 
 _WAITING = 100.0  # seconds of long waits, shared among the causes
 _STORY = 12  # random steps from one start

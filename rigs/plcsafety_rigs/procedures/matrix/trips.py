@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 from plcsafety.trace import Bracket
-from plcsafety_rigs.engine.timeline import EPSILON, Gaps, Line
+from plcsafety_rigs.judge.timeline import EPSILON, Gaps, Line
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -1,6 +1,6 @@
 from plcsafety.project.tests import Test
-from plcsafety_rigs.procedures.guarding import restart
-from plcsafety_rigs.procedures.matrix.vocabulary import crosses
+from plcsafety_rigs.procedures.common import restart
+from plcsafety_rigs.procedures.matrix.spec import crosses
 
 
 def words(test: Test) -> dict[tuple[str, bool], str]:

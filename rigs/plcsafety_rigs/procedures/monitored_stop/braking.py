@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from plcsafety.trace import Bracket
-from plcsafety_rigs.engine.ledger import Ledger
-from plcsafety_rigs.engine.timeline import EPSILON, Span
+from plcsafety_rigs.judge.observations import Ledger
+from plcsafety_rigs.judge.timeline import EPSILON, Span
 from plcsafety_rigs.procedures.monitored_stop.measuring import values_in
 from plcsafety_rigs.procedures.monitored_stop.thresholds import Motion
 

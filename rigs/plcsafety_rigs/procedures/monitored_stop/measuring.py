@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from plcsafety.trace import Bracket, Channel, Floats
-from plcsafety_rigs.engine.enforcing import Answer
-from plcsafety_rigs.engine.ledger import Ledger, Window
-from plcsafety_rigs.engine.periods import Period
+from plcsafety_rigs.judge.observations import Ledger, Window
+from plcsafety_rigs.judge.outputs import Answer
+from plcsafety_rigs.judge.periods import Period
 from plcsafety_rigs.procedures.monitored_stop.thresholds import Motion
 
 _AGREEMENT = 2.0  # the factor by which position and speed may differ

@@ -3,19 +3,19 @@ from collections.abc import Collection, Mapping
 from plcsafety.inventory import Value
 from plcsafety.project.tests import Test
 from plcsafety.trace import Trace
-from plcsafety_rigs.engine.judging import Hearing, Judgement
-from plcsafety_rigs.engine.ledger import Window, gap_text
+from plcsafety_rigs.bench.recorder import Thinning
+from plcsafety_rigs.judge.evaluation import Hearing, Judgement
+from plcsafety_rigs.judge.observations import Window, gap_text
 from plcsafety_rigs.procedure import Procedure, judge_by
 from plcsafety_rigs.procedures.monitored_stop import measuring
 from plcsafety_rigs.procedures.monitored_stop.braking import judge_braking
+from plcsafety_rigs.procedures.monitored_stop.operator import steps
 from plcsafety_rigs.procedures.monitored_stop.promises import judge_promises
 from plcsafety_rigs.procedures.monitored_stop.rule import rule
-from plcsafety_rigs.procedures.monitored_stop.steps import steps
+from plcsafety_rigs.procedures.monitored_stop.spec import VOCABULARY, axes_among
 from plcsafety_rigs.procedures.monitored_stop.stimulus import scenarios
 from plcsafety_rigs.procedures.monitored_stop.thresholds import Motion
-from plcsafety_rigs.procedures.monitored_stop.vocabulary import VOCABULARY, axes_among
 from plcsafety_rigs.procedures.monitored_stop.words import WORDS
-from plcsafety_rigs.recorder import Thinning
 
 
 def hear(trace: Trace, test: Test, repeated: Collection[Window]) -> Judgement:

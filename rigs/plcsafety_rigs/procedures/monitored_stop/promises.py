@@ -4,8 +4,8 @@ import math
 from collections.abc import Collection
 
 from plcsafety.trace import Bracket
-from plcsafety_rigs.engine.ledger import Ledger, Sighting, gap_text
-from plcsafety_rigs.engine.timeline import EPSILON, Span
+from plcsafety_rigs.judge.observations import Ledger, Sighting, gap_text
+from plcsafety_rigs.judge.timeline import EPSILON, Span
 from plcsafety_rigs.procedures.monitored_stop.rule import patience
 from plcsafety_rigs.procedures.monitored_stop.situations import TRIP
 from plcsafety_rigs.procedures.monitored_stop.thresholds import Motion

@@ -6,9 +6,9 @@ Its own motion is an input too: `moving`, `drifted`, `sagged` and `forced` are t
 from collections.abc import Collection
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.engine.conditions import NEVER, after, given, is_in, rises, signal
-from plcsafety_rigs.engine.rule import ANY, Ban, Duty, Go, Mark, Part, Rule
 from plcsafety_rigs.procedures.monitored_stop.situations import motion_situations, power_situations
+from plcsafety_rigs.rules.conditions import NEVER, after, given, is_in, rises, signal
+from plcsafety_rigs.rules.rule import ANY, Ban, Duty, Go, Mark, Part, Rule
 
 _STOPPED = ("braking", "standing", "breached", "coasting", "unpowered")
 both = (signal("operator_inside") & signal("robot_inside")).called("both are inside", "they are apart")

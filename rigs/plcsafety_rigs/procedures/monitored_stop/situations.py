@@ -1,8 +1,8 @@
 """What must have been seen before a monitored stop's checks can pass."""
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.engine.conditions import given, is_in
-from plcsafety_rigs.engine.rule import Hold, Stop
+from plcsafety_rigs.rules.conditions import given, is_in
+from plcsafety_rigs.rules.rule import Hold, Stop
 
 TRIP = "motion at standstill with both inside"
 

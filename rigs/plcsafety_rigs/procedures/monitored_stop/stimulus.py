@@ -5,13 +5,13 @@ from itertools import pairwise
 
 from plcsafety.project.quantities import show_duration
 from plcsafety.project.tests import Test
-from plcsafety_rigs.bench import Bench, CannotGoOn, Scenario
-from plcsafety_rigs.engine.conditions import is_in
-from plcsafety_rigs.engine.rule import Ban, Duty, Rule
-from plcsafety_rigs.engine.tour import Means, Story, Tour, title_of
-from plcsafety_rigs.procedures.guarding.restart import restart_bans, restart_interlock
+from plcsafety_rigs.bench.bench import Bench, CannotGoOn, Scenario
+from plcsafety_rigs.procedures.common.restart import restart_bans, restart_interlock
 from plcsafety_rigs.procedures.monitored_stop.rule import both
-from plcsafety_rigs.procedures.monitored_stop.vocabulary import axes_among
+from plcsafety_rigs.procedures.monitored_stop.spec import axes_among
+from plcsafety_rigs.rules.conditions import is_in
+from plcsafety_rigs.rules.rule import Ban, Duty, Rule
+from plcsafety_rigs.sequences.generator import Means, Story, Tour, title_of
 
 _LONG_HOLD = 5.0
 _LONGEST_WATCH = 60.0  # for a robot that creeps, but has not yet left its tolerance

@@ -7,9 +7,9 @@ import numpy as np
 
 from plcsafety.project.tests import Test
 from plcsafety.trace import Bracket, Channel, Trace, side_by_side
-from plcsafety_rigs.engine.pulses import without_test_pulses
-from plcsafety_rigs.engine.timeline import EPSILON, Line, Span, line_of
-from plcsafety_rigs.procedures.monitored_stop.vocabulary import axes_among
+from plcsafety_rigs.judge.pulses import without_test_pulses
+from plcsafety_rigs.judge.timeline import EPSILON, Line, Span, line_of
+from plcsafety_rigs.procedures.monitored_stop.spec import axes_among
 
 
 class Motion:

@@ -1,4 +1,4 @@
-from plcsafety_rigs.procedures.guarding import restart
+from plcsafety_rigs.procedures.common import restart
 
 WORDS = {
     ("operator_inside", True): "From outside, put the test piece into the collaborative space.",

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from itertools import combinations
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.engine.conditions import ALWAYS, NEVER, Condition, all_of, any_of, given, is_in, rises, signal
+from plcsafety_rigs.rules.conditions import ALWAYS, NEVER, Condition, all_of, any_of, given, is_in, rises, signal
 
 Path = tuple[int, ...]  # the sensors in the order in which a load covers them
 MUTED = ("muted", "handing over", "entry only", "leaving")

@@ -2,15 +2,15 @@ from collections.abc import Collection
 
 from plcsafety.project.tests import Test
 from plcsafety.trace import Trace
-from plcsafety_rigs.engine.judging import Judgement
-from plcsafety_rigs.engine.ledger import Window
+from plcsafety_rigs.judge.evaluation import Judgement
+from plcsafety_rigs.judge.observations import Window
 from plcsafety_rigs.procedure import Procedure, judge_by
-from plcsafety_rigs.procedures.guarding.hearing import hear_guard
+from plcsafety_rigs.procedures.common.evaluation import hear_guard
+from plcsafety_rigs.procedures.muting.operator import steps
 from plcsafety_rigs.procedures.muting.rule import rule
 from plcsafety_rigs.procedures.muting.situations import with_situations
-from plcsafety_rigs.procedures.muting.steps import steps
+from plcsafety_rigs.procedures.muting.spec import SENSORS, VOCABULARY
 from plcsafety_rigs.procedures.muting.stimulus import budget, scenarios
-from plcsafety_rigs.procedures.muting.vocabulary import SENSORS, VOCABULARY
 from plcsafety_rigs.procedures.muting.words import WORDS
 
 

@@ -4,10 +4,10 @@ import math
 from collections.abc import Collection
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.engine.conditions import ALWAYS, Condition, after, given, is_in, signal
-from plcsafety_rigs.engine.rule import ANY, Ban, Duty, Go, Part, Rule
-from plcsafety_rigs.procedures.guarding.restart import restart_bans, restart_interlock
+from plcsafety_rigs.procedures.common.restart import restart_bans, restart_interlock
 from plcsafety_rigs.procedures.muting.layout import MUTED, Layout, sensor
+from plcsafety_rigs.rules.conditions import ALWAYS, Condition, after, given, is_in, signal
+from plcsafety_rigs.rules.rule import ANY, Ban, Duty, Go, Part, Rule
 
 IS_MUTED = is_in("muting", *MUTED).called("it is muted", "it is not muted")
 OVERRIDDEN = is_in("override", "granted").called("override is granted", "no override")

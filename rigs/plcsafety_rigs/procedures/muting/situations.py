@@ -5,11 +5,11 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.engine.conditions import ALWAYS, NEVER, Condition, after, given, is_in
-from plcsafety_rigs.engine.rule import Go, Mark, Part, Promise, Rule, Stop
-from plcsafety_rigs.procedures.guarding.restart import restart_situations
+from plcsafety_rigs.procedures.common.restart import restart_situations
 from plcsafety_rigs.procedures.muting.layout import Layout, led_by, mate
 from plcsafety_rigs.procedures.muting.rule import IS_MUTED
+from plcsafety_rigs.rules.conditions import ALWAYS, NEVER, Condition, after, given, is_in
+from plcsafety_rigs.rules.rule import Go, Mark, Part, Promise, Rule, Stop
 
 OWED = 0.8  # of a time limit; a controller's timer may be a little shorter, and may start at the first sensor
 

@@ -3,14 +3,14 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.bench import Bench, Scenario
-from plcsafety_rigs.engine.conditions import given, is_in
-from plcsafety_rigs.engine.deviations import Privilege, deviations
-from plcsafety_rigs.procedures.guarding.machine import Guarded, without_pulse_limits
-from plcsafety_rigs.procedures.guarding.stimulus import first_start, plain_stops, restarts
+from plcsafety_rigs.bench.bench import Bench, Scenario
+from plcsafety_rigs.procedures.common.machine import Guarded, without_pulse_limits
+from plcsafety_rigs.procedures.common.stimulus import first_start, plain_stops, restarts
 from plcsafety_rigs.procedures.muting.layout import Layout, Path, led_by, sensor
 from plcsafety_rigs.procedures.muting.rule import IS_MUTED, OVERRIDDEN, rule
-from plcsafety_rigs.procedures.muting.vocabulary import VOCABULARY
+from plcsafety_rigs.procedures.muting.spec import VOCABULARY
+from plcsafety_rigs.rules.conditions import given, is_in
+from plcsafety_rigs.sequences.deviations import Privilege, deviations
 
 _SLOW = 0.65  # of discrepancy_time, for a passage that is slow and still owed
 _BESIDES = 300.0  # seconds that a test may take beyond its two waits for max_muting_time

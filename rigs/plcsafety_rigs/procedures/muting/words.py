@@ -1,5 +1,5 @@
-from plcsafety_rigs.procedures.guarding import restart
-from plcsafety_rigs.procedures.muting.vocabulary import SENSORS
+from plcsafety_rigs.procedures.common import restart
+from plcsafety_rigs.procedures.muting.spec import SENSORS
 
 WORDS = {
     ("curtain_clear", False): "From outside, put the test rod into the light curtain.",

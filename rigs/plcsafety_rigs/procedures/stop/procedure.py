@@ -4,14 +4,14 @@ from dataclasses import replace
 from plcsafety.checks import Check
 from plcsafety.project.tests import Test
 from plcsafety.trace import Trace
-from plcsafety_rigs.engine.judging import Judgement
-from plcsafety_rigs.engine.ledger import Window
+from plcsafety_rigs.judge.evaluation import Judgement
+from plcsafety_rigs.judge.observations import Window
 from plcsafety_rigs.procedure import Procedure, judge_by
-from plcsafety_rigs.procedures.guarding.hearing import hear_guard
+from plcsafety_rigs.procedures.common.evaluation import hear_guard
+from plcsafety_rigs.procedures.stop.operator import steps
 from plcsafety_rigs.procedures.stop.rule import rule
-from plcsafety_rigs.procedures.stop.steps import steps
+from plcsafety_rigs.procedures.stop.spec import CHANNELS, VOCABULARY
 from plcsafety_rigs.procedures.stop.stimulus import scenarios
-from plcsafety_rigs.procedures.stop.vocabulary import CHANNELS, VOCABULARY
 from plcsafety_rigs.procedures.stop.words import WORDS
 
 _GUARD = ("guard_clear", *CHANNELS)

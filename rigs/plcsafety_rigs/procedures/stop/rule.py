@@ -3,11 +3,11 @@
 from collections.abc import Collection
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.engine.conditions import after, given, is_in, signal
-from plcsafety_rigs.engine.rule import ANY, Ban, Duty, Go, Part, Rule
-from plcsafety_rigs.procedures.guarding.restart import restart_bans, restart_interlock
+from plcsafety_rigs.procedures.common.restart import restart_bans, restart_interlock
 from plcsafety_rigs.procedures.stop.situations import feedback_situations, situations
-from plcsafety_rigs.procedures.stop.vocabulary import DEFAULT_DISCREPANCY
+from plcsafety_rigs.procedures.stop.spec import DEFAULT_DISCREPANCY
+from plcsafety_rigs.rules.conditions import after, given, is_in, signal
+from plcsafety_rigs.rules.rule import ANY, Ban, Duty, Go, Part, Rule
 
 
 def rule(test: Test, roles: Collection[str]) -> Rule:

@@ -1,10 +1,10 @@
 """What must have been seen before a stop's checks can pass."""
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.engine.conditions import ALWAYS, Condition, given, is_in, rises, signal
-from plcsafety_rigs.engine.rule import ANY, Go, Hold, Part, Stop
-from plcsafety_rigs.procedures.guarding.restart import RESET_GIVEN, restart_situations
-from plcsafety_rigs.procedures.stop.vocabulary import CHANNELS
+from plcsafety_rigs.procedures.common.restart import RESET_GIVEN, restart_situations
+from plcsafety_rigs.procedures.stop.spec import CHANNELS
+from plcsafety_rigs.rules.conditions import ALWAYS, Condition, given, is_in, rises, signal
+from plcsafety_rigs.rules.rule import ANY, Go, Hold, Part, Stop
 
 
 def situations(test: Test, two_channels: bool) -> list[Stop | Hold]:

@@ -2,11 +2,11 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.bench import Bench, Scenario
-from plcsafety_rigs.procedures.guarding.machine import Guarded, without_pulse_limits
-from plcsafety_rigs.procedures.guarding.stimulus import LONG_PRESS, first_start, plain_stops, restarts
+from plcsafety_rigs.bench.bench import Bench, Scenario
+from plcsafety_rigs.procedures.common.machine import Guarded, without_pulse_limits
+from plcsafety_rigs.procedures.common.stimulus import LONG_PRESS, first_start, plain_stops, restarts
 from plcsafety_rigs.procedures.stop.rule import rule
-from plcsafety_rigs.procedures.stop.vocabulary import CHANNELS, DEFAULT_DISCREPANCY
+from plcsafety_rigs.procedures.stop.spec import CHANNELS, DEFAULT_DISCREPANCY
 
 _FEEDBACK = "feedback_closed"
 

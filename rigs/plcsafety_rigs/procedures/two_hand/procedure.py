@@ -3,16 +3,16 @@ from itertools import pairwise
 
 from plcsafety.project.tests import Test
 from plcsafety.trace import Trace
-from plcsafety_rigs.engine.conditions import is_in
-from plcsafety_rigs.engine.judging import Hearing, Judgement
-from plcsafety_rigs.engine.ledger import Window
+from plcsafety_rigs.judge.evaluation import Hearing, Judgement
+from plcsafety_rigs.judge.observations import Window
 from plcsafety_rigs.procedure import Procedure, judge_by
-from plcsafety_rigs.procedures.guarding.hearing import WORKS, hearing_of, judgement_of, note_working
+from plcsafety_rigs.procedures.common.evaluation import WORKS, hearing_of, judgement_of, note_working
+from plcsafety_rigs.procedures.two_hand.operator import steps
 from plcsafety_rigs.procedures.two_hand.rule import rule
-from plcsafety_rigs.procedures.two_hand.steps import steps
+from plcsafety_rigs.procedures.two_hand.spec import BUTTONS, SYNCHRONOUS_TIME, VOCABULARY
 from plcsafety_rigs.procedures.two_hand.stimulus import scenarios
-from plcsafety_rigs.procedures.two_hand.vocabulary import BUTTONS, SYNCHRONOUS_TIME, VOCABULARY
 from plcsafety_rigs.procedures.two_hand.words import WORDS
+from plcsafety_rigs.rules.conditions import is_in
 
 _OWED = 0.8  # of synchronous_time; a controller's may be a little shorter
 _PATIENCE = 1.0  # seconds

@@ -3,10 +3,10 @@
 from collections.abc import Collection
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.engine.conditions import after, is_in, signal
-from plcsafety_rigs.engine.rule import ANY, Ban, Duty, Go, Part, Rule
 from plcsafety_rigs.procedures.two_hand.situations import situations
-from plcsafety_rigs.procedures.two_hand.vocabulary import BUTTONS, SYNCHRONOUS_TIME
+from plcsafety_rigs.procedures.two_hand.spec import BUTTONS, SYNCHRONOUS_TIME
+from plcsafety_rigs.rules.conditions import after, is_in, signal
+from plcsafety_rigs.rules.rule import ANY, Ban, Duty, Go, Part, Rule
 
 
 def rule(test: Test, roles: Collection[str]) -> Rule:

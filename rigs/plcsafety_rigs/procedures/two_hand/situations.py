@@ -1,9 +1,9 @@
 """What must have been seen before a two-hand control's checks can pass."""
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.engine.conditions import is_in, signal
-from plcsafety_rigs.engine.rule import Hold, Stop
-from plcsafety_rigs.procedures.two_hand.vocabulary import BUTTONS
+from plcsafety_rigs.procedures.two_hand.spec import BUTTONS
+from plcsafety_rigs.rules.conditions import is_in, signal
+from plcsafety_rigs.rules.rule import Hold, Stop
 
 
 def situations(test: Test) -> list[Stop | Hold]:

@@ -2,11 +2,11 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.bench import Bench, Scenario
-from plcsafety_rigs.procedures.guarding.held import Held
-from plcsafety_rigs.procedures.guarding.stimulus import LONG_DWELL, hindered_stops
+from plcsafety_rigs.bench.bench import Bench, Scenario
+from plcsafety_rigs.procedures.common.hold_to_run import Held
+from plcsafety_rigs.procedures.common.stimulus import LONG_DWELL, hindered_stops
 from plcsafety_rigs.procedures.two_hand.rule import rule
-from plcsafety_rigs.procedures.two_hand.vocabulary import BUTTONS, SYNCHRONOUS_TIME, VOCABULARY
+from plcsafety_rigs.procedures.two_hand.spec import BUTTONS, SYNCHRONOUS_TIME, VOCABULARY
 
 _TWO_SCANS = 0.105  # seconds, of a slow controller
 _SLOW = 0.65  # of synchronous_time

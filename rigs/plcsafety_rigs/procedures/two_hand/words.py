@@ -1,4 +1,4 @@
-from plcsafety_rigs.procedures.guarding import restart
+from plcsafety_rigs.procedures.common import restart
 
 WORDS = {
     **{(f"button_{n}", True): f"Press button {n} and hold it." for n in (1, 2)},

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from plcsafety.reading import times
 from plcsafety.reading.tables import Heading
 from plcsafety.reading.values import is_truth, number
-from plcsafety.records.trace_export import ORIGINAL, UNCERTAIN
+from plcsafety.records.export.trace import ORIGINAL, UNCERTAIN
 from plcsafety_rigs.recordings.cells import is_number
 from plcsafety_rigs.recordings.formats.layout import Layout, cell, columns_of, next_row, rows_where, trimmed
 from plcsafety_rigs.recordings.grid import Grid

@@ -1,0 +1,1 @@
+"""Records, traces and due dates as files for other programs."""

@@ -1,0 +1,1 @@
+"""Whether a record still counts, and when each test is due."""

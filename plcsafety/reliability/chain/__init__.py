@@ -1,0 +1,1 @@
+"""A safety function as a chain of links, and its rating."""

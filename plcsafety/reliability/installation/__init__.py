@@ -1,0 +1,1 @@
+"""The design, compared with the configured and the installed hardware."""

@@ -1,0 +1,1 @@
+"""The calculation methods, a file for each."""

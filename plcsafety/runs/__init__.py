@@ -1,0 +1,1 @@
+"""Test runs: live, imported, guided and scripted, and writing their records."""

@@ -1,0 +1,33 @@
+"""Reading a project's devices, real or simulated."""
+
+from collections.abc import Collection, Mapping
+
+from plcsafety.connectors.survey import survey
+from plcsafety.errors import InputError
+from plcsafety.inventory import Export, Survey
+from plcsafety.project.project import Project
+from plcsafety.reliability.installation.comparison import governing_devices
+
+
+def devices_behind(project: Project, functions: Collection[str]) -> list[str]:
+    """Those that a live assessment of these functions depends on."""
+    parts = [project.parts[part] for function in functions for part in project.parts_of(function)]
+    signals = [signal for part in parts for signal in (part.fault_signal, part.cycles_signal) if signal]
+    names = {project.signals[signal].device for signal in signals}
+    names.update(*(governing_devices(project, function) for function in functions))
+    return [name for name in project.devices if name in names]
+
+
+def read_devices(
+    project: Project, names: Collection[str], exports: Mapping[str, Export], *, simulate: bool, fault: str | None
+) -> Survey:
+    if not project.devices:
+        raise InputError(f"{project.path}: the project has no devices to read. Add them under 'devices'.")
+    if not simulate:
+        if fault:
+            raise InputError("a fault is for simulated devices. Add --simulate.")
+        return survey(project, names, exports)
+    from plcsafety.runs.simulation import cell_of, traits_for
+
+    with cell_of(project, names, (), traits_for(project, fault, None)) as cell:
+        return survey(cell.project, names, exports)

@@ -1,0 +1,1 @@
+"""The test bench: arming, recording, acting on the inputs, and safe shutdown."""

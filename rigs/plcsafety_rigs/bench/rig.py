@@ -1,0 +1,81 @@
+"""A rig for tests written in plain Python: set a signal, wait for another, assert on the bracket."""
+
+import math
+from collections.abc import Callable
+
+from plcsafety.checks import Check, CheckVerdict
+from plcsafety.errors import InputError, suggest
+from plcsafety.inventory import Value
+from plcsafety.project import quantities
+from plcsafety.project.project import Project
+from plcsafety.project.signals import fitted
+from plcsafety.trace import Bracket
+from plcsafety_rigs.bench.bench import Bench
+from plcsafety_rigs.bench.recorder import Recorder
+from plcsafety_rigs.bench.session import Session
+
+
+def _seconds(duration: str) -> float:
+    try:
+        return quantities.duration(str(duration))
+    except ValueError as problem:
+        raise InputError(f"{problem}.") from None
+
+
+class Rig:
+    """Signals by their names in the project, with logical values. Durations have units: "100 ms"."""
+
+    def __init__(self, project: Project, recorder: Recorder, session: Session, bench: Bench) -> None:
+        self._project, self._recorder, self._session, self._bench = project, recorder, session, bench
+        self.measurements: list[Check] = []
+
+    def _known(self, signal: str) -> str:
+        if signal not in self._project.signals:
+            raise InputError(f"no signal '{signal}'. {suggest(signal, self._project.signals)}")
+        return signal
+
+    def set(self, signal: str, value: Value) -> Bracket:
+        """Write it once, and return when it acted. It goes back to its safe value when the test ends."""
+        declared = self._project.signals[self._known(signal)]
+        if declared.formula:
+            raise InputError(f"'{signal}' is derived, so it cannot be written. Set its sources.")
+        if declared.safe is None:
+            raise InputError(f"'{signal}' has no 'safe' value, so it is never written. Add one to the project.")
+        try:
+            value = fitted(declared, self._project.devices[declared.device], value)
+        except ValueError as problem:
+            raise InputError(f"'{signal}': {problem}.") from None
+        return self._session.write(signal, value)
+
+    def get(self, signal: str) -> Value:
+        """Its value in a sample taken after this call."""
+        asked = self._recorder.now()
+        self._bench.wait_for(lambda: self._recorder.sampled_since(self._known(signal), asked), float("inf"))
+        return self._bench.value(signal)
+
+    def wait(self, duration: str) -> None:
+        """Use this and not `time.sleep`, which a simulated cell does not notice."""
+        self._bench.wait(_seconds(duration))
+
+    def wait_for(self, signal: str, value: Value | Callable[[Value], bool], timeout: str = "2 s") -> Bracket:
+        """Return when the signal took the value, or met the condition. Fails if it does not in time."""
+        __tracebackhide__ = True
+        holds = value if callable(value) else lambda seen: seen == value
+        self.get(signal)
+        if not self._bench.wait_for(lambda: holds(self._bench.value(signal)), _seconds(timeout)):
+            raise AssertionError(f"'{signal}' is still {self._bench.value(signal)} after {timeout}")
+        return self._recorder.became(signal, holds)
+
+    def assert_within(self, cause: Bracket, effect: Bracket, limit: str, name: str = "response") -> Bracket:
+        """Pass only if all of the bracket from cause to effect is within the limit."""
+        __tracebackhide__ = True
+        took, most = effect - cause, _seconds(limit)
+        if effect.high <= cause.low or math.isinf(effect.low):  # as with a motor that never ran
+            self.measurements.append(Check(name, "inconclusive", None, most, "the effect was there before its cause"))
+            raise AssertionError(f"{name} is inconclusive: the effect was there before its cause")
+        took = Bracket(max(took.low, 0.0), took.high)
+        verdict: CheckVerdict = "pass" if took.high <= most else "fail" if took.low > most else "inconclusive"
+        self.measurements.append(Check(name, verdict, (took.low, took.high), most, count=1))
+        if verdict != "pass":
+            raise AssertionError(f"{name} is {verdict}: it took {took}, and the limit is {limit}")
+        return took

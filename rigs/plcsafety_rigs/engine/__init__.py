@@ -1,1 +1,0 @@
-"""Rules, and all that follows from one: the monitor, coverage, the tour and diagrams. No procedure is named here."""

@@ -1,0 +1,78 @@
+"""Where a guided test stands. The terminal and the page both show this."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from plcsafety.checks import Check, cells_of
+from plcsafety.grid import Grid
+from plcsafety.language.translation import retold
+from plcsafety_rigs.guided.steps import Step
+
+State = Literal["open", "again", "seen", "failed", "unsure"]
+
+
+@dataclass(frozen=True, slots=True)
+class Stage:
+    """One step. `again` is an attempt that did not count, and `unsure` a doubt that no repeat lifts.
+
+    With `is_advice` it was enough for the judge, but not done as asked.
+    """
+
+    number: int
+    step: Step
+    state: State = "open"
+    remark: str = ""
+    measured: tuple[float, float] | None = None
+    at: float | None = None  # of what gave it that state
+    is_advice: bool = False
+
+    @property
+    def is_settled(self) -> bool:
+        return self.state not in ("open", "again")
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "number": self.number,
+            "text": retold(self.step.text),
+            "state": self.state,
+            "remark": retold(self.remark),
+            "measured": self.measured,
+            "at": self.at,
+            "is_advice": self.is_advice,
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class Standing:
+    """`current` is the step to do next. `voided` are the times of attempts that were in doubt and were done again."""
+
+    steps: Sequence[Stage]
+    checks: Sequence[Check]
+    current: Stage | None
+    voided: Sequence[float] = ()
+
+    @property
+    def failures(self) -> list[str]:
+        return [
+            f"{check.id}: {check.reason.partition('. To see it')[0]}"
+            for check in self.checks
+            if check.verdict == "fail"
+        ]
+
+    @property
+    def is_complete(self) -> bool:
+        return all(step.is_settled for step in self.steps)
+
+    @property
+    def is_enough(self) -> bool:
+        return all(step.is_settled or step.is_advice for step in self.steps)
+
+    def to_json(self) -> dict[str, Any]:
+        cells = cells_of(self.checks)
+        return {
+            "steps": [step.to_json() for step in self.steps],
+            "current": self.current and self.current.number,
+            "failures": list(map(retold, self.failures)),
+            "grid": Grid.of(cells).to_json() if cells else None,
+        }

@@ -1,0 +1,17 @@
+from collections.abc import Iterator
+
+from plcsafety.project.tests import Test
+from plcsafety_rigs.guided.steps import Step, of_checks, off, on
+
+
+def steps(test: Test) -> Iterator[Step]:
+    middle, limit = "Hold the enabling switch in the middle until the machine runs", test.limits["response_time"]
+    ways = [[on("enable_closed"), off("enable_closed")]]
+    yield Step(f"{middle}, and let go.", of_checks("stop", "works"), ways, from_running=False)
+    yield Step(
+        f"{middle}, and press it right through. Ease it back to the middle, and hold it for 2 s: it must not start.",
+        of_checks("pressed-through", "return"),
+        [[on("enable_closed"), off("panic_closed"), on("panic_closed", after=limit)]],
+        wait=2.0,
+        from_running=False,
+    )

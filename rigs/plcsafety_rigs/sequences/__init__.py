@@ -1,0 +1,1 @@
+"""The sequences of input changes that a rig plays."""

@@ -1,0 +1,1 @@
+"""Models of safety logic and of the machines that it controls."""

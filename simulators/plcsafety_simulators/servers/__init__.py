@@ -1,0 +1,1 @@
+"""Servers that answer as an S7 CPU, its Web API or a Modbus device does."""
