@@ -56,8 +56,8 @@ def judge(folder: Path) -> Iterator[Row]:
 
 def scope(folder: Path) -> Iterator[Row]:
     """Ten million noisy samples of one stop."""
-    dice, time = np.random.default_rng(1), (np.arange(10_000_000) - 2_000_000) * 1e-7
-    volts = (24 * (time < edge) + dice.normal(0, 0.3, len(time)) for edge in (0, 0.06))
+    rng, time = np.random.default_rng(1), (np.arange(10_000_000) - 2_000_000) * 1e-7
+    volts = (24 * (time < edge) + rng.normal(0, 0.3, len(time)) for edge in (0, 0.06))
     np.savetxt(folder / "shot.csv", np.stack([time, *volts], 1), "%.7e,%.3f,%.3f", header="TIME,CH1,CH2", comments="")
     (folder / "door.yaml").write_text(
         "plcsafety: 1\nparts: {all: {pfh: 5e-8, sil: 3}}\nfunctions: {SF: {requires: SIL 2, chain: [all]}}\n"

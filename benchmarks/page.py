@@ -18,7 +18,7 @@ from measure import EXAMPLES, PLCSAFETY, Row
 from plcsafety import load_project
 from plcsafety.connectors.survey import connection_to
 from plcsafety.runs.simulation import cell_of
-from plcsafety_simulators.cell import Cell
+from plcsafety_simulators.cell import SimulatedCell
 from plcsafety_simulators.traits import Traits
 
 _OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -27,7 +27,7 @@ _STAMP = """() => new MutationObserver(() => stamps.push(Date.now()))
 
 
 @contextmanager
-def _served(folder: Path) -> Iterator[tuple[str, Cell]]:
+def _served(folder: Path) -> Iterator[tuple[str, SimulatedCell]]:
     """`serve` in a process of its own, which takes the simulators in this one for a machine."""
     demo = yaml.load((EXAMPLES / "demo.yaml").read_text(encoding="utf-8"), yaml.BaseLoader)
     project = load_project(EXAMPLES / "demo.yaml")

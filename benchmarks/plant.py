@@ -9,7 +9,7 @@ from pathlib import Path
 from measure import EXAMPLES, PLCSAFETY, Row, command, medians
 from plcsafety import Project, judge, open_log
 from plcsafety.records.store import verify
-from plcsafety.records.store.record import Entry, microseconds
+from plcsafety.records.store.record import RecordRow, microseconds
 from plcsafety.records.store.schema import transaction
 from plcsafety.trace import Trace
 from sampling import project_of
@@ -17,7 +17,7 @@ from sampling import project_of
 _FUNCTIONS, _RUNS = 100, 50
 
 
-def _earlier(entry: Entry, months: int) -> Entry:
+def _earlier(entry: RecordRow, months: int) -> RecordRow:
     when, pace = datetime.fromisoformat(entry.performed) - timedelta(30 * months), 1 + months / 97
     trace, body = Trace.from_bytes(entry.trace), json.dumps({**json.loads(entry.body), "fingerprints": []})
     channels = {role: replace(c, since=c.since * pace, until=c.until * pace) for role, c in trace.channels.items()}

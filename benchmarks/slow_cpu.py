@@ -55,8 +55,8 @@ def _rows(folder: Path, title: str, blocks: Words) -> Iterator[Row]:
 
 
 def samples(folder: Path) -> Iterator[Row]:
-    dice = random.Random(1)
+    rng = random.Random(1)
     yield from _rows(folder, "64 signals", {1: range(0, 128, 2)})
     for size in (200, 2000):
-        blocks: Words = {db: dice.sample(range(size // 2), 25) for db in range(1, 21)}
+        blocks: Words = {db: rng.sample(range(size // 2), 25) for db in range(1, 21)}
         yield from _rows(folder, f"500 signals scattered over 20 blocks of {size} bytes", blocks)

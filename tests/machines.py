@@ -1,8 +1,8 @@
 """Small projects, one machine to each, in every arrangement that the procedures know."""
 
 from plcsafety import load_project
-from plcsafety.runs.live import Campaign
-from plcsafety.runs.record_writer import Filing
+from plcsafety.runs.live import LiveRun
+from plcsafety.runs.record_writer import RecordWriter
 from support import write_project
 
 MUTING_LIMITS = {"response_time": "100 ms", "discrepancy_time": "600 ms", "max_muting_time": "4 s"}
@@ -148,4 +148,4 @@ def loaded(folder, project):
 
 def run_with(project, traits, log=False):
     """One simulated run of a machine that is built with these traits."""
-    return Campaign(Filing(project, log), "simulate", traits).run(list(project.tests)).tests[0]
+    return LiveRun(RecordWriter(project, log), "simulate", traits).run(list(project.tests)).tests[0]

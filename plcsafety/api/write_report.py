@@ -8,7 +8,7 @@ from plcsafety.api.assess import assess
 from plcsafety.api.inputs import File, ProjectLike, as_project
 from plcsafety.api.logs import open_log
 from plcsafety.errors import InputError
-from plcsafety.language.translation import ENGLISH, require_language, speaking
+from plcsafety.language.translation import ENGLISH, require_language, use_language
 from plcsafety.output import whole_file
 from plcsafety.reports.compose import compose
 from plcsafety.reports.dossier import Dossier, gather
@@ -38,7 +38,7 @@ def write_report(
     else:
         from plcsafety.reports.html import render
     waivers = {c.reason for runs in dossier.runs.values() for c in runs.shown.checks if c.verdict == "waived"}
-    with speaking(language, loaded.names | waivers):
+    with use_language(language, loaded.names | waivers):
         content = render(compose(dossier))
     with whole_file(target) as draft:
         draft.write_bytes(content)

@@ -41,13 +41,13 @@ def serve_until_stopped(
 ) -> None:
     from plcsafety.api.inputs import as_project
     from plcsafety.language.translation import require_language
-    from plcsafety.page.machine_service import Station
+    from plcsafety.page.machine_service import MachineService
     from plcsafety.page.serving import serving
-    from plcsafety.runs.record_writer import Filing
+    from plcsafety.runs.record_writer import RecordWriter
     from plcsafety_rigs.bench.interrupts import Interrupts
 
     require_language(language)
-    station = Station(Filing(as_project(project), log, key=key), simulate=simulate, fault=fault)
+    station = MachineService(RecordWriter(as_project(project), log, key=key), simulate=simulate, fault=fault)
     with station, Interrupts() as interrupts, serving(station, host, port, language) as served:
         url, *others = served.urls
         print(f"ready {url}", flush=True)

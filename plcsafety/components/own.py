@@ -53,7 +53,7 @@ class UseEntry(Figures):
     unconfirmed: Flag = False
 
 
-class Entry(UseEntry):
+class LibraryEntry(UseEntry):
     order_number: Text
     name: Text = ""
     manufacturer: Text | None = None
@@ -65,7 +65,7 @@ class LibraryFile(Model):
     manufacturer: Text = ""
     source: Text | None = None
     unconfirmed: Flag = False
-    components: tuple[Entry, ...]
+    components: tuple[LibraryEntry, ...]
 
 
 def _figures(*layers: Figures) -> Figures:
@@ -74,7 +74,7 @@ def _figures(*layers: Figures) -> Figures:
     return Figures.model_construct(**{key: value for key, value in values.items() if key in Figures.model_fields})
 
 
-def _component(entry: Entry, place: str, head: LibraryFile | None = None) -> Component:
+def _component(entry: LibraryEntry, place: str, head: LibraryFile | None = None) -> Component:
     manufacturer, source, unconfirmed = (
         (head.manufacturer, head.source, head.unconfirmed) if head else ("", None, False)
     )
@@ -124,7 +124,7 @@ def read_yaml_library(path: Path) -> Library:
     return Library(
         tuple(
             _component(
-                validated(Entry, entry, document, key),
+                validated(LibraryEntry, entry, document, key),
                 f"{path.name}:{document.line(key)}",
                 head,
             )
@@ -177,7 +177,7 @@ def _is_unit(heading: Heading, unit: str) -> bool:
     return key is None or not unit_of(unit) or unit_of(unit) in _UNITS.get(key, ())
 
 
-def _row(table: Table, columns: dict[str, int], line: int, cells: list[str]) -> Entry:
+def _row(table: Table, columns: dict[str, int], line: int, cells: list[str]) -> LibraryEntry:
     values: dict[str, Any] = {}
     for key, index in columns.items():
         text, unit = cells[index], unit_of(table.header[index].unit)
@@ -193,7 +193,7 @@ def _row(table: Table, columns: dict[str, int], line: int, cells: list[str]) -> 
         unused = f"its b10 of {values.pop('b10')} is not used beside its {rates[0]}"
         values["remark"] = "; ".join(filter(None, (values.get("remark"), unused)))
     try:
-        return Entry.model_validate(values)
+        return LibraryEntry.model_validate(values)
     except ValidationError as failure:
-        where, message = next(problems(Entry, failure))
+        where, message = next(problems(LibraryEntry, failure))
         raise table.error(line, f"{where[0]}: {message}") from None

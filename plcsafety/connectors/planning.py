@@ -9,7 +9,7 @@ K = TypeVar("K")
 
 
 @dataclass(frozen=True, slots=True)
-class Item(Generic[K]):
+class ReadItem(Generic[K]):
     """`size` units at `start`, in the units of one address space."""
 
     start: int
@@ -18,35 +18,37 @@ class Item(Generic[K]):
 
 
 @dataclass(frozen=True, slots=True)
-class Span(Generic[K]):
+class ReadRange(Generic[K]):
     start: int
     size: int
-    items: tuple[Item[K], ...]
+    items: tuple[ReadItem[K], ...]
 
 
-def plan(items: Iterable[Item[K]], most: int, cuts: Collection[int] = (), *, gaps: bool = True) -> list[Span[K]]:
+def plan(
+    items: Iterable[ReadItem[K]], most: int, cuts: Collection[int] = (), *, gaps: bool = True
+) -> list[ReadRange[K]]:
     """The fewest spans of at most `most` units. An item that starts at one of `cuts` starts a span.
 
     Without `gaps`, a span holds no unit that was not asked for.
     """
-    groups: list[list[Item[K]]] = []
+    groups: list[list[ReadItem[K]]] = []
     for item in sorted(items, key=lambda item: (item.start, -item.size)):
         touches = gaps or (groups and item.start <= max(each.start + each.size for each in groups[-1]))
         if groups and touches and _joins(groups[-1], item, most, cuts):
             groups[-1].append(item)
         else:
             groups.append([item])
-    return [Span(g[0].start, max(i.start + i.size for i in g) - g[0].start, tuple(g)) for g in groups]
+    return [ReadRange(g[0].start, max(i.start + i.size for i in g) - g[0].start, tuple(g)) for g in groups]
 
 
-def _joins(group: list[Item[K]], item: Item[K], most: int, cuts: Collection[int]) -> bool:
+def _joins(group: list[ReadItem[K]], item: ReadItem[K], most: int, cuts: Collection[int]) -> bool:
     if item.start == group[-1].start:
         return True
     crosses_cut = any(group[-1].start < cut <= item.start for cut in cuts)
     return not crosses_cut and item.start + item.size - group[0].start <= most
 
 
-def widest_gap(span: Span[K]) -> int | None:
+def widest_gap(span: ReadRange[K]) -> int | None:
     """Where to cut a span that a device refuses; None if it is a single address."""
     starts = sorted({item.start for item in span.items})
     middle = span.start + span.size / 2

@@ -59,7 +59,7 @@ def _load(language: str) -> _Speech:
 
 
 @contextmanager
-def speaking(language: str, names: Iterable[str] = ()) -> Iterator[None]:
+def use_language(language: str, names: Iterable[str] = ()) -> Iterator[None]:
     """For this thread or task. `names` are the user's own names and reasons, which sentences may hold."""
     speech = _load(language)
     risky = sorted((name for name in {*names} if re.search(r"[ .,;]", name)), key=lambda name: (-len(name), name))
@@ -74,7 +74,7 @@ def speaking(language: str, names: Iterable[str] = ()) -> Iterator[None]:
         _SPOKEN.reset(token)
 
 
-def spoken() -> str:
+def current_language() -> str:
     return _SPOKEN.get().language
 
 
@@ -126,12 +126,12 @@ def stretches(text: str) -> list[tuple[str, bool]]:
     return [(words.translate(table), is_done) for words, is_done in best]
 
 
-def retold(text: str) -> str:
-    """A user's text in it must be one that `speaking` was told of."""
+def translate_text(text: str) -> str:
+    """A user's text in it must be one that `use_language` was told of."""
     return "".join(words for words, _ in stretches(text))
 
 
-def retold_whole(text: str) -> str:
+def translate_phrase(text: str) -> str:
     """For a text that may be anybody's: only one phrase of ours is translated."""
     (words, _), *others = stretches(text)
     return text if any(more for more, _ in others) or _DECIMAL.fullmatch(text) else words

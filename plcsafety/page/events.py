@@ -6,15 +6,15 @@ import threading
 import time
 from collections.abc import AsyncIterator
 
-from plcsafety.language.translation import retold
-from plcsafety.page.machine_service import Station
+from plcsafety.language.translation import translate_text
+from plcsafety.page.machine_service import MachineService
 
 _PACE = 0.04  # seconds
 _HEARTBEAT = 0.4
 
 
 class Events:
-    def __init__(self, station: Station, stopping: threading.Event) -> None:
+    def __init__(self, station: MachineService, stopping: threading.Event) -> None:
         self._station, self._stopping = station, stopping
         self._version, self._made = -1, -_PACE
         self._state = self._live = ""
@@ -28,7 +28,7 @@ class Events:
             positions = station.desk.positions() if station.desk else {}
             self._made, self._live = (
                 now,
-                json.dumps({"values": values, "problem": retold(problem), "positions": positions}),
+                json.dumps({"values": values, "problem": translate_text(problem), "positions": positions}),
             )
 
     async def stream(self) -> AsyncIterator[str]:

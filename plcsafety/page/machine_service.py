@@ -18,19 +18,19 @@ from plcsafety.connectors.exports import exports_of
 from plcsafety.connectors.polling import Poller
 from plcsafety.errors import InputError, PlcSafetyError
 from plcsafety.inventory import Value
-from plcsafety.language.translation import retold
-from plcsafety.page.page_run import Outing
+from plcsafety.language.translation import translate_text
+from plcsafety.page.page_run import PageRun
 from plcsafety.project.project import Project
-from plcsafety.runs.guided import Sitting
-from plcsafety.runs.live import Campaign
-from plcsafety.runs.record_writer import Filing
+from plcsafety.runs.guided import GuidedRun
+from plcsafety.runs.live import LiveRun
+from plcsafety.runs.record_writer import RecordWriter
 from plcsafety_rigs.bench.interrupts import Interrupts
 from plcsafety_rigs.bench.preflight import preflight
-from plcsafety_rigs.guided.loop import Attendant
+from plcsafety_rigs.guided.loop import OperatorInterface
 from plcsafety_rigs.procedure import procedure_of
 
 if TYPE_CHECKING:
-    from plcsafety.page.simulator_panel import Desk
+    from plcsafety.page.simulator_panel import SimulatorPanel
 
 T = TypeVar("T")
 _PACE = 0.04  # seconds between two readings of the signals
@@ -38,16 +38,16 @@ _FRESH = 0.8  # seconds for which a reading counts as live
 _WATCHED = 3.0  # seconds after the last look, at which the devices are left alone
 
 
-class Station:
+class MachineService:
     """`version` grows with every change of `to_json`."""
 
-    def __init__(self, filing: Filing, *, simulate: bool = False, fault: str | None = None) -> None:
+    def __init__(self, filing: RecordWriter, *, simulate: bool = False, fault: str | None = None) -> None:
         if fault and not simulate:
             raise InputError("--fault goes with --simulate.")
         self.filing, self._simulate, self._fault = filing, simulate, fault
         self._database, self._exports = database_of(filing.project), exports_of(filing.project)
-        self.desk: Desk | None = None
-        self.outing: Outing | None = None
+        self.desk: SimulatorPanel | None = None
+        self.outing: PageRun | None = None
         self.version = 0
         self._jobs: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
         self._thread = threading.Thread(target=self._work, name="station", daemon=True)
@@ -63,9 +63,9 @@ class Station:
 
     def __enter__(self) -> Self:
         if self._simulate:
-            from plcsafety.page.simulator_panel import Desk
+            from plcsafety.page.simulator_panel import SimulatorPanel
 
-            self.desk = Desk(self.filing.project, self._fault)
+            self.desk = SimulatorPanel(self.filing.project, self._fault)
         else:
             ask_passwords(self.project.devices)
         self._list_tests()
@@ -145,7 +145,7 @@ class Station:
 
     def _can_be_resumed(self, name: str) -> bool:
         with suppress(InputError):  # starting it will say what is wrong
-            return Sitting(self.filing, name, Attendant(print), self._kind).can_be_resumed
+            return GuidedRun(self.filing, name, OperatorInterface(print), self._kind).can_be_resumed
         return False
 
     def _list_tests(self) -> None:
@@ -173,16 +173,16 @@ class Station:
 
         with self._lock:
             self._refuse_in_a_run()
-            outing = Outing(secrets.randbits(31), self.filing, name, self._kind, look, self._changed, anew=anew)
+            outing = PageRun(secrets.randbits(31), self.filing, name, self._kind, look, self._changed, anew=anew)
             self.outing = outing
             outing.note(None, tester=tester)
             self._jobs.put(partial(self._run, outing))
 
-    def _run(self, outing: Outing) -> None:
+    def _run(self, outing: PageRun) -> None:
         result, problem = None, ""
         try:
             self.filing.ensure_storable()
-            result = Campaign(self.filing, "guided").run_one(
+            result = LiveRun(self.filing, "guided").run_one(
                 outing.test, self._database, self._exports, self._interrupts, (), outing.sitting, self.project
             )
         except Exception as cause:  # the page must hear of it, and the station must live on
@@ -191,7 +191,7 @@ class Station:
         outing.result, outing.problem = result, problem
         self._changed()
 
-    def current(self, number: int) -> Outing:
+    def current(self, number: int) -> PageRun:
         """A request that was slow must not act on a later run."""
         if self.outing is None or self.outing.number != number:
             raise InputError("that run is over, so this was not taken.")
@@ -211,7 +211,7 @@ class Station:
             "name": project.name,
             "machine": project.machine_id,
             "signals": {name: signal.address for name, signal in project.signals.items()},
-            "tests": [{**test, "why_not": retold(test["why_not"])} for test in self._tests],
+            "tests": [{**test, "why_not": translate_text(test["why_not"])} for test in self._tests],
             "desk": self.desk and self.desk.to_json(),
             "run": self.outing and self.outing.to_json(),
         }

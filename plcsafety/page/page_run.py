@@ -7,30 +7,38 @@ from typing import Any, Literal
 
 from plcsafety.errors import InputError
 from plcsafety.inventory import Value
-from plcsafety.language.translation import retold
-from plcsafety.runs.guided import Sitting
-from plcsafety.runs.record_writer import Filing
+from plcsafety.language.translation import translate_text
+from plcsafety.runs.guided import GuidedRun
+from plcsafety.runs.record_writer import RecordWriter
 from plcsafety.runs.results import Result
-from plcsafety_rigs.guided.loop import Attendant
-from plcsafety_rigs.guided.progress import Standing
+from plcsafety_rigs.guided.loop import OperatorInterface
+from plcsafety_rigs.guided.progress import GuidedProgress
 
 Look = Callable[[float, Mapping[str, Value | None]], None]
 
 
-class Outing:
+class PageRun:
     """`changed` is called after each change, from any thread."""
 
     def __init__(
-        self, number: int, filing: Filing, test: str, kind: str, look: Look, changed: Callable[[], None], *, anew: bool
+        self,
+        number: int,
+        filing: RecordWriter,
+        test: str,
+        kind: str,
+        look: Look,
+        changed: Callable[[], None],
+        *,
+        anew: bool,
     ) -> None:
         self.number, self.test, self._changed = number, test, changed
-        self.attendant = Attendant(self._show, look, ends_itself=False)
-        self.sitting = Sitting(filing, test, self.attendant, kind, anew=anew)
+        self.attendant = OperatorInterface(self._show, look, ends_itself=False)
+        self.sitting = GuidedRun(filing, test, self.attendant, kind, anew=anew)
         self._notices: list[str] = []
         self.sitting.tell = self._notices.append
         self.result: Result | None = None
         self.problem = ""
-        self._standing: Standing | None = None
+        self._standing: GuidedProgress | None = None
         self._photos = 0
         self._lock = threading.Lock()
 
@@ -38,18 +46,18 @@ class Outing:
     def is_over(self) -> bool:
         return self.result is not None or bool(self.problem)
 
-    def _show(self, standing: Standing) -> None:
+    def _show(self, standing: GuidedProgress) -> None:
         self._standing = standing
         self._changed()
 
     def _refuse_if_late(self) -> None:
-        if self.attendant.wish or self.is_over:
+        if self.attendant.request or self.is_over:
             raise InputError("this run is over, so that was not taken.")
 
-    def end(self, wish: Literal["pause", "finish"]) -> None:
+    def end(self, request: Literal["pause", "finish"]) -> None:
         with self._lock:
             self._refuse_if_late()
-            self.attendant.wish = wish
+            self.attendant.request = request
         self._changed()
 
     def note(self, item: int | None, **changes: Any) -> None:
@@ -69,7 +77,7 @@ class Outing:
             return "paused" if any(finding.code == "run-paused" for finding in self.result.findings) else "done"
         if self.problem:
             return "refused"
-        return "ending" if self.attendant.wish else "running" if self._standing else "starting"
+        return "ending" if self.attendant.request else "running" if self._standing else "starting"
 
     def to_json(self) -> dict[str, Any]:
         sheet, result = self.sitting.sheet, self.result
@@ -78,14 +86,16 @@ class Outing:
             for item in sheet.items
         ]
         findings = (
-            [retold(finding.message) for finding in result.findings if finding.severity != "note"] if result else []
+            [translate_text(finding.message) for finding in result.findings if finding.severity != "note"]
+            if result
+            else []
         )
         return {
             "number": self.number,
             "test": self.test,
             "phase": self.phase,
-            "notices": list(map(retold, self._notices)),
-            "problem": retold(self.problem or (result.aborted if result else None) or ""),
+            "notices": list(map(translate_text, self._notices)),
+            "problem": translate_text(self.problem or (result.aborted if result else None) or ""),
             "standing": self._standing and self._standing.to_json(),
             "sheet": {"items": items, "tester": sheet.tester, "note": sheet.note},
             "result": result and {"verdict": result.verdict, "record": result.record, "findings": findings},

@@ -20,12 +20,12 @@ from starlette.routing import Route
 
 from plcsafety.api.write_report import write_report
 from plcsafety.errors import PlcSafetyError
-from plcsafety.language.translation import _, messages, retold, spoken
+from plcsafety.language.translation import _, current_language, messages, translate_text
 from plcsafety.page import photos, views
 from plcsafety.page.events import Events
-from plcsafety.page.machine_service import Station
-from plcsafety.page.page_run import Outing
-from plcsafety.records.store.checklist import Item
+from plcsafety.page.machine_service import MachineService
+from plcsafety.page.page_run import PageRun
+from plcsafety.records.store.checklist import ChecklistItem
 from plcsafety.reports.runs import timing_figures
 
 _FILES = Path(__file__).parent / "static"
@@ -47,7 +47,7 @@ class _Start(_Form):
 
 
 class _End(_Form):
-    wish: Literal["pause", "finish"]
+    request: Literal["pause", "finish"]
 
 
 class _Choice(_Form):
@@ -99,20 +99,20 @@ async def _form(request: Request, form: type[F]) -> F:
 
 def _refused(request: Request, problem: Exception) -> Response:
     if isinstance(problem, HTTPException):
-        return JSONResponse({"problem": retold(problem.detail)}, problem.status_code)
+        return JSONResponse({"problem": translate_text(problem.detail)}, problem.status_code)
     text = str(problem) if isinstance(problem, PlcSafetyError) else f"an unexpected {problem!r}. Please report it."
     status = 415 if isinstance(problem, photos.NoImage) else 409 if isinstance(problem, PlcSafetyError) else 500
-    return JSONResponse({"problem": retold(text).encode(errors="replace").decode()}, status)
+    return JSONResponse({"problem": translate_text(text).encode(errors="replace").decode()}, status)
 
 
-def _photo(items: Sequence[Item], index: int) -> Response:
+def _photo(items: Sequence[ChecklistItem], index: int) -> Response:
     if index >= len(items) or not items[index].photo:
         raise HTTPException(404, "There is no such photo.")
     return Response(items[index].photo, media_type="image/jpeg")
 
 
 class _Page:
-    def __init__(self, station: Station, token: str, stopping: threading.Event) -> None:
+    def __init__(self, station: MachineService, token: str, stopping: threading.Event) -> None:
         assert station.filing.log
         self._station, self._log, self._token = station, station.filing.log, token
         self._events = Events(station, stopping)
@@ -124,7 +124,7 @@ class _Page:
     def index(self, request: Request) -> Response:
         template = jinja2.Template((_FILES / "index.html").read_text("utf-8"), autoescape=True)
         words = {context: messages(context) for context in ("", "verdict", "role", "grammar")}
-        return HTMLResponse(template.render(_=_, token=self._token, language=spoken(), words=words))
+        return HTMLResponse(template.render(_=_, token=self._token, language=current_language(), words=words))
 
     async def events(self, request: Request) -> Response:
         return StreamingResponse(self._events.stream(), media_type="text/event-stream")
@@ -134,7 +134,7 @@ class _Page:
         return JSONResponse(await asyncio.wrap_future(reading))
 
     async def report(self, request: Request) -> Response:
-        station, kind, language = self._station, request.url.path.rpartition(".")[2], spoken()
+        station, kind, language = self._station, request.url.path.rpartition(".")[2], current_language()
 
         def write() -> bytes:
             with tempfile.TemporaryDirectory() as folder:
@@ -163,7 +163,7 @@ class _Page:
     def filed_photo(self, request: Request) -> Response:
         return _photo(self._log.record(request.path_params["record"]).checklist, request.path_params["index"])
 
-    def _outing(self, request: Request) -> Outing:
+    def _outing(self, request: Request) -> PageRun:
         return self._station.current(request.path_params["run"])
 
     async def start(self, request: Request) -> Response:
@@ -173,7 +173,7 @@ class _Page:
 
     async def end(self, request: Request) -> Response:
         form = await _form(request, _End)
-        self._outing(request).end(form.wish)
+        self._outing(request).end(form.request)
         return JSONResponse({})
 
     async def choose(self, request: Request) -> Response:
@@ -206,7 +206,7 @@ class _Page:
         return JSONResponse({})
 
 
-def application(station: Station, token: str, stopping: threading.Event) -> Starlette:
+def application(station: MachineService, token: str, stopping: threading.Event) -> Starlette:
     page, post = _Page(station, token, stopping), ["POST"]
     routes = [
         Route("/", page.index),

@@ -13,10 +13,10 @@ import ifaddr
 import uvicorn
 
 from plcsafety.errors import InputError
-from plcsafety.language.translation import ENGLISH, speaking
+from plcsafety.language.translation import ENGLISH, use_language
 from plcsafety.page.access import Access
 from plcsafety.page.certificate import self_signed
-from plcsafety.page.machine_service import Station
+from plcsafety.page.machine_service import MachineService
 from plcsafety.page.routes import application
 
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
@@ -55,7 +55,7 @@ def _names(host: str, listener: socket.socket) -> list[str]:
 
 
 @contextmanager
-def serving(station: Station, host: str, port: int, language: str = ENGLISH) -> Iterator[Served]:
+def serving(station: MachineService, host: str, port: int, language: str = ENGLISH) -> Iterator[Served]:
     """The station must have been entered."""
     token, stopping = secrets.token_urlsafe(18), threading.Event()
     with closing(_listening(host, port)) as listener:
@@ -74,9 +74,9 @@ def serving(station: Station, host: str, port: int, language: str = ENGLISH) -> 
         config.load()
         config.ssl = context
         server = uvicorn.Server(config)
-        with speaking(language, station.project.names):
-            spoken = copy_context()  # each request inherits it
-        thread = threading.Thread(target=spoken.run, args=(server.run, [listener]), name="page", daemon=True)
+        with use_language(language, station.project.names):
+            current_language = copy_context()  # each request inherits it
+        thread = threading.Thread(target=current_language.run, args=(server.run, [listener]), name="page", daemon=True)
         thread.start()
         scheme = "https" if context else "http"
         try:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from plcsafety.errors import InputError
-from plcsafety.language.translation import retold
+from plcsafety.language.translation import translate_text
 from plcsafety.project.project import Project
 from plcsafety.project.tests import Test
 from plcsafety.runs.simulation import cell_of, traits_for
@@ -50,7 +50,7 @@ def _controls(test: Test) -> Iterator[Control]:
             yield Control(role if test.matrix else role.replace("_", " "), [sources[role]], rest[role])
 
 
-class Desk:
+class SimulatorPanel:
     """`served` is the project pointed at the simulators."""
 
     def __init__(self, project: Project, fault: str | None) -> None:
@@ -99,5 +99,5 @@ class Desk:
         controls = {
             t: [{"label": c.label, "springs": bool(c.pulse)} for c in each] for t, each in self._controls.items()
         }
-        faults = [{**each, "description": retold(each["description"])} for each in self._faults]
+        faults = [{**each, "description": translate_text(each["description"])} for each in self._faults]
         return {"fault": self.fault, "faults": faults, "controls": controls}

@@ -8,8 +8,8 @@ from plcsafety.api.logs import schedule_of
 from plcsafety.api.scanning import scan
 from plcsafety.errors import PlcSafetyError
 from plcsafety.grid import Grid
-from plcsafety.language.translation import figures, retold
-from plcsafety.page.machine_service import Station
+from plcsafety.language.translation import figures, translate_text
+from plcsafety.page.machine_service import MachineService
 from plcsafety.records.store.log import Log, Selection
 from plcsafety.records.store.record import Record
 from plcsafety.records.validity.schedule import schedules_json
@@ -20,7 +20,7 @@ _MOST_RECORDS = 200
 _MOST_DIAGNOSTICS = 20
 
 
-def machine(station: Station, log: Log) -> dict[str, Any]:
+def machine(station: MachineService, log: Log) -> dict[str, Any]:
     """As `assess --live`, `scan` and `due` have it."""
     project, is_live = station.project, bool(station.project.devices)
     assessment = assess(project, live=is_live)
@@ -29,14 +29,14 @@ def machine(station: Station, log: Log) -> dict[str, Any]:
         log.ensure_intact()
         schedule = schedules_json([schedule_of(station.filing.project, log, date.today(), assessment.survey)])
     except PlcSafetyError as problem:
-        schedule = {"tests": [], "replacements": [], "problem": retold(str(problem))}
+        schedule = {"tests": [], "replacements": [], "problem": translate_text(str(problem))}
     functions = [
         {
             "id": f.id,
             "name": f.function.name,
-            "required": retold(f.required),
-            "reached": retold(f.level),
-            "figure": f"{f.measure} {retold(show_figure(f.figure))}",
+            "required": translate_text(f.required),
+            "reached": translate_text(f.level),
+            "figure": f"{f.measure} {translate_text(show_figure(f.figure))}",
             "verdict": f.verdict,
         }
         for f in assessment.functions
@@ -44,12 +44,15 @@ def machine(station: Station, log: Log) -> dict[str, Any]:
     return {
         "functions": functions,
         "findings": [
-            {**finding.to_json(), "message": retold(finding.message)}
+            {**finding.to_json(), "message": translate_text(finding.message)}
             for finding in assessment.findings
             if finding.severity != "note"
         ],
         "devices": [{**device, "diagnostics": device["diagnostics"][:_MOST_DIAGNOSTICS]} for device in devices],
-        "due": {**schedule, "tests": [{**test, "reason": retold(test["reason"] or "")} for test in schedule["tests"]]},
+        "due": {
+            **schedule,
+            "tests": [{**test, "reason": translate_text(test["reason"] or "")} for test in schedule["tests"]],
+        },
     }
 
 
@@ -62,7 +65,7 @@ def records(log: Log, machine: str) -> dict[str, Any]:
 
 def record(found: Record, log: Log) -> dict[str, Any]:
     checks = [
-        [check_title(c.id), c.verdict, retold(c.shown_measured), figures(c.shown_limit), remark_of(c)]
+        [check_title(c.id), c.verdict, translate_text(c.shown_measured), figures(c.shown_limit), remark_of(c)]
         for c in found.checks
     ]
     items = [{"step": it.step, "answer": it.answer, "note": it.note, "photo": bool(it.photo)} for it in found.checklist]

@@ -31,26 +31,26 @@ class Encoding(Model):
     format: Annotated[Literal["decimal", "hex", "ascii", "utf16", "version"], any_case()] = "decimal"
 
 
-class Entry(Encoding):
+class RegisterValue(Encoding):
     """A value at a fixed address."""
 
     address: Register
 
 
-class Member(Encoding):
+class ModuleValue(Encoding):
     """A value at an offset within a module's registers."""
 
     offset: Annotated[Integer, Field(ge=0, le=120)]
 
 
-class Condition(Model):
+class RegisterCondition(Model):
     """True while the bit is set or the register is not 0; with `equals`, while it has that value."""
 
     address: Address
     equals: Word | None = None
 
 
-class Fault(Condition):
+class FaultCondition(RegisterCondition):
     text: Text
     slot: Integer = 0
 
@@ -72,9 +72,9 @@ class Slots(Model):
 
 class Modules(Model):
     slots: Annotated[tuple[Slots, ...], Field(min_length=1)]
-    order_number: Member
-    serial: Member | None = None
-    firmware: Member | None = None
+    order_number: ModuleValue
+    serial: ModuleValue | None = None
+    firmware: ModuleValue | None = None
     fault: ModuleFlag | None = None
     passivated: ModuleFlag | None = None
 
@@ -148,7 +148,7 @@ class Watchdog(Model):
         return *off, *self.stop
 
 
-class Block(Model):
+class RegisterBlock(Model):
     """Registers that can only be read all together."""
 
     address: Register
@@ -167,13 +167,13 @@ class Profile(Model):
     update_time: Duration = 0.0
     functions: tuple[Annotated[Integer, Field(ge=1, le=127)], ...] = ()
     read_gaps: Flag | None = None
-    blocks: tuple[Block, ...] = ()
-    run: Condition | None = None
-    safety_mode: Condition | None = None
-    signature: Entry | None = None
-    details: dict[str, Entry] = {}
+    blocks: tuple[RegisterBlock, ...] = ()
+    run: RegisterCondition | None = None
+    safety_mode: RegisterCondition | None = None
+    signature: RegisterValue | None = None
+    details: dict[str, RegisterValue] = {}
     modules: Modules | None = None
-    faults: tuple[Fault, ...] = ()
+    faults: tuple[FaultCondition, ...] = ()
     watchdog: Watchdog | None = None
 
     @model_validator(mode="after")

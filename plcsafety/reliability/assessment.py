@@ -127,7 +127,7 @@ class _Rater:
         self._function = project.functions[name]
         self._low = self._function.demand == "low"
         self._sheet = Worksheet()
-        self._guard: barrier.Guard | Missing | None = None
+        self._guard: barrier.LaserGuard | Missing | None = None
         if self._function.passive_barrier:
             try:
                 self._guard = barrier.guard(project, name, self._function.passive_barrier, self._sheet)
@@ -166,7 +166,7 @@ class _Rater:
         findings = [*self._found, *self._sheet.findings, *(f for link in chain for f in link.findings)]
         findings += claim_findings(self._function, chain)
         findings += (gap for gap in rating.gaps if gap.subject not in explained)
-        guard = self._guard if isinstance(self._guard, barrier.Guard) else None
+        guard = self._guard if isinstance(self._guard, barrier.LaserGuard) else None
         is_overruled = _overruled("met", findings) != "met"  # no interval would help
         return FunctionResult(
             self._name,

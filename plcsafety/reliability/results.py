@@ -26,7 +26,7 @@ from plcsafety.reliability.chain.rating import (
 from plcsafety.reliability.installation.comparison import Installation
 from plcsafety.reliability.parts.figures import RatedPart
 from plcsafety.reliability.parts.wear import Replacement
-from plcsafety.reliability.worksheet import Step, Worksheet
+from plcsafety.reliability.worksheet import CalculationStep, Worksheet
 
 
 def show_level(sil: int | None, pl: int | None, low_demand: bool = False) -> str:
@@ -49,7 +49,7 @@ class FunctionResult:
     links: tuple[Link, ...]
     findings: tuple[Finding, ...]
     longest_interval: float | None = None  # seconds, and no more than the mission time
-    barrier_steps: tuple[Step, ...] = ()
+    barrier_steps: tuple[CalculationStep, ...] = ()
     active_pfh_needed: float | None = None
     compared: Mapping[str, Rating] | None = None
     basis: Literal["installed", "design"] = "design"  # whether any of its parts was read from a device

@@ -105,7 +105,7 @@ def lowest(terms: Sequence[Term | float]) -> Term:
 
 
 @dataclass(frozen=True, slots=True)
-class Step:
+class CalculationStep:
     """One line of a calculation: an input with its source, or a formula."""
 
     symbol: str
@@ -127,14 +127,14 @@ class Missing(Exception):
 
 @dataclass(slots=True)
 class Worksheet:
-    steps: dict[str, Step] = field(default_factory=dict)
+    steps: dict[str, CalculationStep] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
 
     def let(self, symbol: str, value: Term | float, unit: str = "", source: str = "") -> Term:
         """Write down an input or a result, and return it under its name."""
         term = _term(value)
-        self.steps[symbol] = Step(symbol, term, unit, source)
+        self.steps[symbol] = CalculationStep(symbol, term, unit, source)
         return Term(term.value, symbol)
 
     def remark(self, subject: str, text: str) -> None:
-        self.steps[subject] = Step(subject, None, source=text)
+        self.steps[subject] = CalculationStep(subject, None, source=text)

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from plcsafety.inventory import number_key
-from plcsafety.language.translation import _, figures, retold
+from plcsafety.language.translation import _, figures, translate_text
 from plcsafety.project.procedures import vocabulary_for
 from plcsafety.project.tests import show_limits
 from plcsafety.records.store.record import Record
 from plcsafety.records.validity.basis import basis_of, changes, terms_of
 from plcsafety.records.validity.history import Reading, as_found
-from plcsafety.reports.document import Block, Heading, Paragraph, Text, table
+from plcsafety.reports.document import Block, Paragraph, SectionHeading, Text, table
 from plcsafety.reports.dossier import Dossier
 
 Change = tuple[str, str, str]  # what, was, is
@@ -63,18 +63,18 @@ def _of_project(dossier: Dossier, name: str, then: Mapping[str, Any], now: Mappi
     for limit in (limit for limit in {**old, **new} if old.get(limit) != new.get(limit)):
         was, is_now = (show_limits({limit: each[limit]}, words) if limit in each else _("none") for each in (old, new))
         was, is_now = (figures(each.removeprefix(f"{limit} ")) for each in (was, is_now))
-        yield retold(f"limit {limit}"), was, is_now
+        yield translate_text(f"limit {limit}"), was, is_now
     for device in {**then["signatures"], **now["signatures"]}:
         was, is_now = (each["signatures"].get(device, _("none")) for each in (then, now))
         yield from _differing(f"{device}: {_('accepted signature')}", was, is_now)
     rest = {**then, "signatures": now["signatures"], "limits": {**then["limits"], "limits": new}}
     for what in changes(rest, {"signals": {}, **now}):
-        yield retold(what.replace("limits", "options, matrix, waivers or checklist")), "", _("changed")
+        yield translate_text(what.replace("limits", "options, matrix, waivers or checklist")), "", _("changed")
 
 
 def _of_terms(then: Mapping[str, str], now: Mapping[str, str]) -> Iterator[Change]:
     return (
-        (retold(name), retold(old), retold(new))
+        (translate_text(name), translate_text(old), translate_text(new))
         for what in then
         for name, old, new in _differing(what, then[what], now.get(what))
     )
@@ -132,7 +132,7 @@ def changes_section(dossier: Dossier) -> Iterator[Block]:
     if not any(runs.counting for runs in dossier.runs.values()):
         return
     tests_of = _all_changes(dossier)
-    yield Heading(_("Changes since the last real run"))
+    yield SectionHeading(_("Changes since the last real run"))
     rows: list[list[Text | str]] = [
         [period.words, *change, ", ".join(names)] for (period, change), names in tests_of.items()
     ]

@@ -8,7 +8,7 @@ from itertools import groupby
 from xml.sax.saxutils import escape, quoteattr
 
 from plcsafety.checks import Check
-from plcsafety.language.translation import _, figures, retold
+from plcsafety.language.translation import _, figures, translate_text
 from plcsafety.reading.text import xml_safe
 from plcsafety.reliability.bands import show_figure
 from plcsafety.reliability.chain.link import Link
@@ -51,10 +51,10 @@ def block_diagram(result: FunctionResult) -> str:
     parts: list[str] = []
     x, y = 14.0, 2.0
     for link, share in zip(result.links, result.shares, strict=True):
-        figure = retold(show_figure(link.pfd if result.low_demand else link.pfh))
+        figure = translate_text(show_figure(link.pfd if result.low_demand else link.pfh))
         labels, title = _channel_labels(link), link.id
         below = figure if share is None else f"{figure} {100 * share:.0f}%"
-        texts = [title, below, retold(link.structure) if labels else "", *(f" {label} " for label in labels)]
+        texts = [title, below, translate_text(link.structure) if labels else "", *(f" {label} " for label in labels)]
         width = min(max(map(len, texts)) * _CHARACTER + 12, WIDTH - 30)
         if x + width > WIDTH - 12:
             x, y = 14.0, y + height + 12
@@ -62,7 +62,7 @@ def block_diagram(result: FunctionResult) -> str:
         top, middle, centre = y + (height - own) / 2, y + height / 2, x + width / 2
         parts += [_line(x - 12, middle, x + width + 12, middle), _box(x, top, width, own, "white", _INK)]
         parts.append(_text(centre, top + 16, title, "middle", 'font-weight="bold"'))
-        parts += [_text(centre, top + 29, retold(link.structure), "middle")] if labels else []
+        parts += [_text(centre, top + 29, translate_text(link.structure), "middle")] if labels else []
         for row, label in enumerate(labels):
             parts += [
                 _box(x + 6, top + 34 + 20 * row, width - 12, 16, _TINT, _BLUE),

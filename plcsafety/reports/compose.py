@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 
 from plcsafety.inventory import Module, Place, in_order
-from plcsafety.language.translation import ENGLISH, _, figures, retold, spoken, term
+from plcsafety.language.translation import ENGLISH, _, current_language, figures, term, translate_text
 from plcsafety.project.quantities import show_duration
 from plcsafety.reliability.bands import show_figure
 from plcsafety.reliability.chain.rating import link_levels
@@ -15,10 +15,10 @@ from plcsafety.reports.appendix import appendix
 from plcsafety.reports.changes import changes_section
 from plcsafety.reports.document import (
     Block,
-    Document,
     Figure,
-    Heading,
     Paragraph,
+    ReportDocument,
+    SectionHeading,
     Text,
     code,
     facts,
@@ -32,23 +32,26 @@ from plcsafety.reports.summary import further_items, summary, titled
 from plcsafety.version import __version__
 
 
-def compose(dossier: Dossier) -> Document:
+def compose(dossier: Dossier) -> ReportDocument:
     project = dossier.project
     functions = dossier.assessment.functions
     blocks = [
         *_translation(),
         *summary(dossier),
-        Heading(_("Machine and program")),
+        SectionHeading(_("Machine and program")),
         *_identity(dossier),
         *_modules(dossier),
     ]
     blocks += changes_section(dossier)
     if functions:
-        blocks += [Heading(_("Safety functions")), *(block for result in functions for block in _function(result))]
+        blocks += [
+            SectionHeading(_("Safety functions")),
+            *(block for result in functions for block in _function(result)),
+        ]
     if project.tests:
-        blocks += [Heading(_("Tests")), *test_sections(dossier)]
-    blocks += [Heading(_("Findings")), *_findings(dossier), *appendix(dossier.assessment)]
-    return Document(
+        blocks += [SectionHeading(_("Tests")), *test_sections(dossier)]
+    blocks += [SectionHeading(_("Findings")), *_findings(dossier), *appendix(dossier.assessment)]
+    return ReportDocument(
         _("Safety verification: {name}", name=project.name),
         _("Machine {name}, as of {date}", name=project.machine_id, date=f"{dossier.made:%Y-%m-%d %H:%M %z}"),
         f"{project.machine_id}, {dossier.made:%Y-%m-%d}",
@@ -58,7 +61,7 @@ def compose(dossier: Dossier) -> Document:
 
 
 def _translation() -> Iterator[Block]:
-    if spoken() != ENGLISH:
+    if current_language() != ENGLISH:
         yield Paragraph(_("A language model made this translation. In doubt, the English report counts."), "small")
 
 
@@ -71,7 +74,7 @@ def _identity(dossier: Dossier) -> Iterator[Block]:
     state = (
         _("{count} record(s), {signed} signed, chain intact", count=log.records, signed=log.signed)
         if log.intact
-        else retold(str(log.problem))
+        else translate_text(str(log.problem))
     )
     head: list[list[Text | str]] = [[_("Head hash"), code(log.head)]] if log.intact and log.records else []
     yield facts(
@@ -107,7 +110,7 @@ def _identity(dossier: Dossier) -> Iterator[Block]:
             ]
         )
     if rows:
-        yield Heading(_("Devices"), 2)
+        yield SectionHeading(_("Devices"), 2)
         yield table(
             {
                 _("Device"): 1.3,
@@ -141,7 +144,7 @@ def _modules(dossier: Dossier) -> Iterator[Block]:
         found = ", ".join(filter(None, (module.order_number, module.firmware, module.serial))) if module else ""
         rows.append([f"{device} {place[0]}/{place[1]}", ", ".join(parts), planned, found, _comparison(module, planned)])
     if rows:
-        yield Heading(_("Modules as designed and as found"), 2)
+        yield SectionHeading(_("Modules as designed and as found"), 2)
         if not inventories:
             yield Paragraph(_("The devices were not read for this report. Each test names what it found."), "small")
         yield table({_("Station/slot"): 1.1, _("Part"): 1, _("Designed"): 2.1, _("Found"): 2.3, _("Status"): 1.4}, rows)
@@ -157,21 +160,23 @@ def _comparison(module: Module | None, planned: str) -> Text:
 
 
 def _function(result: FunctionResult) -> Iterator[Block]:
-    yield Heading(titled(result.id, result.function.name), 2)
-    level, figure = retold(result.level), retold(show_figure(result.figure))
+    yield SectionHeading(titled(result.id, result.function.name), 2)
+    level, figure = translate_text(result.level), translate_text(show_figure(result.figure))
     reached = _("{level}, with a PFH of {figure} per hour", level=level, figure=figure)
     if result.low_demand:
         reached = _("{level}, with a PFD of {figure}", level=level, figure=figure)
     reached = _("not known") if result.figure is None else reached
     rows: list[list[Text | str]] = [
         [_("Verdict"), mark(result.verdict)],
-        [_("Required"), retold(result.required)],
+        [_("Required"), translate_text(result.required)],
         [_("Reached"), reached],
     ]
     rows += (
-        [_("Because"), f"{f.subject}: {retold(f.message)}"] for f in result.findings if f.severity == "error" or f.doubt
+        [_("Because"), f"{f.subject}: {translate_text(f.message)}"]
+        for f in result.findings
+        if f.severity == "error" or f.doubt
     )
-    yield facts(rows + ([[_("Margin"), retold(" ".join(result.advice()))]] if result.advice() else []))
+    yield facts(rows + ([[_("Margin"), translate_text(" ".join(result.advice()))]] if result.advice() else []))
     if result.links:
         caption = _(
             "The chain of {name}, with each link's {measure} and share.", name=result.id, measure=result.measure
@@ -182,10 +187,10 @@ def _function(result: FunctionResult) -> Iterator[Block]:
             [
                 [
                     link.id,
-                    ", ".join(filter(None, (retold(link.structure), link.method))),
-                    retold(show_figure(link.pfd if result.low_demand else link.pfh)),
+                    ", ".join(filter(None, (translate_text(link.structure), link.method))),
+                    translate_text(show_figure(link.pfd if result.low_demand else link.pfh)),
                     "" if share is None else figures(f"{100 * share:.1f} %"),
-                    retold(show_level(*link_levels(link, result.low_demand), result.low_demand)),
+                    translate_text(show_level(*link_levels(link, result.low_demand), result.low_demand)),
                 ]
                 for link, share in zip(result.links, result.shares, strict=True)
             ],
@@ -194,7 +199,7 @@ def _function(result: FunctionResult) -> Iterator[Block]:
 
 def _findings(dossier: Dossier) -> Iterator[Block]:
     rows: list[list[Text | str]] = [
-        [verdict("note") if f.severity == "note" else mark(f.severity), f.code, f.subject, retold(f.message)]
+        [verdict("note") if f.severity == "note" else mark(f.severity), f.code, f.subject, translate_text(f.message)]
         for f in dossier.assessment.findings
     ]
     yield (
@@ -203,16 +208,16 @@ def _findings(dossier: Dossier) -> Iterator[Block]:
         else Paragraph(_("There are none."))
     )
     if more := further_items(dossier):
-        yield Heading(_("Further open items"), 2)
+        yield SectionHeading(_("Further open items"), 2)
         yield facts(more)
     if dossier.schedule and dossier.schedule.dated:
-        yield Heading(_("Replacement dates"), 2)
+        yield SectionHeading(_("Replacement dates"), 2)
         yield table(
             {_("Part"): 2, _("Limited by"): 1.5, _("Life"): 1, _("Due"): 1.5, _("Status"): 1.3},
             [
                 [
-                    p.part if p.part in dossier.project.names else retold(p.part),
-                    retold(p.reason),
+                    p.part if p.part in dossier.project.names else translate_text(p.part),
+                    translate_text(p.reason),
                     figures(show_duration(p.life)),
                     str(p.due or _("no installed date")),
                     mark(dossier.schedule.status_of(p)),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from plcsafety.language.translation import _, spoken, term
+from plcsafety.language.translation import _, current_language, term
 
 Tone = Literal["plain", "good", "bad", "open", "code"]
 _GOOD = ("met", "pass", "ok", "yes", "intact", "run", "on", "as designed")
@@ -49,7 +49,7 @@ def code(text: str) -> Text:
 
 
 @dataclass(frozen=True, slots=True)
-class Heading:
+class SectionHeading:
     text: str
     level: int = 1
     new_page: bool = False
@@ -64,7 +64,7 @@ class Paragraph:
 
 
 @dataclass(frozen=True, slots=True)
-class Table:
+class ReportTable:
     """`widths` are shares of the page's width. With no header, the first column holds labels."""
 
     header: Sequence[str]
@@ -85,13 +85,13 @@ def _fitted(widths: Sequence[float], rows: Sequence[Sequence[Text]]) -> list[flo
     return [round(need + kept * max(0, each), 1) for need, each in zip(needs, spare, strict=True)]
 
 
-def table(columns: dict[str, float], rows: Sequence[Sequence[Text | str]], *, header: bool = True) -> Table:
+def table(columns: dict[str, float], rows: Sequence[Sequence[Text | str]], *, header: bool = True) -> ReportTable:
     cells = [[cell if isinstance(cell, Text) else Text(cell) for cell in row] for row in rows]
     widths = _fitted(list(columns.values()), [list(map(Text, columns)), *cells])
-    return Table(list(columns) if header else [], widths, cells)
+    return ReportTable(list(columns) if header else [], widths, cells)
 
 
-def facts(rows: Sequence[Sequence[Text | str]]) -> Table:
+def facts(rows: Sequence[Sequence[Text | str]]) -> ReportTable:
     return table({"label": 1, "value": 3.6}, rows, header=False)
 
 
@@ -135,7 +135,7 @@ class Signatures:
     kind: str = "signatures"
 
 
-Block = Heading | Paragraph | Table | Crosses | Answers | Figure | Working | Signatures
+Block = SectionHeading | Paragraph | ReportTable | Crosses | Answers | Figure | Working | Signatures
 
 
 def _labels() -> dict[str, str]:
@@ -150,7 +150,7 @@ def _labels() -> dict[str, str]:
 
 
 @dataclass(frozen=True, slots=True)
-class Document:
+class ReportDocument:
     """`banner` stands on every page. `labels` are the words of the templates."""
 
     title: str
@@ -158,5 +158,5 @@ class Document:
     footer: str
     banner: str = ""
     blocks: Sequence[Block] = field(default_factory=list)
-    language: str = field(default_factory=spoken)
+    language: str = field(default_factory=current_language)
     labels: dict[str, str] = field(default_factory=_labels)

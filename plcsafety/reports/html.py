@@ -2,10 +2,10 @@
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from plcsafety.reports.document import Document
+from plcsafety.reports.document import ReportDocument
 
 
-def render(document: Document) -> bytes:
+def render(document: ReportDocument) -> bytes:
     environment = Environment(
         loader=PackageLoader("plcsafety.reports"), autoescape=True, undefined=StrictUndefined, trim_blocks=True
     )

@@ -8,7 +8,7 @@ from pathlib import Path
 import typst
 
 from plcsafety.errors import PlcSafetyError
-from plcsafety.reports.document import Document
+from plcsafety.reports.document import ReportDocument
 
 _TEMPLATE = Path(__file__).parent / "templates" / "report.typ"
 _UNDISPLAYABLE = re.compile(r'the text `?"(.+?)"`? could not be displayed')
@@ -16,7 +16,7 @@ _ESCAPE = re.compile(r"\\u\{([0-9a-f]+)\}")
 _CONTROL = re.compile(r"[\x7f-\x9f]|(?<!\\)((?:\\\\)*)\\(?:u00[01][0-9a-f]|[bfrt])")
 
 
-def render(document: Document) -> bytes:
+def render(document: ReportDocument) -> bytes:
     data = _CONTROL.sub(r"\1 ", json.dumps(asdict(document), ensure_ascii=False).encode(errors="replace").decode())
     while True:
         try:

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from plcsafety import grid
 from plcsafety.checks import Cell, Check, slowest_stop
-from plcsafety.language.translation import _, figures, retold, term
+from plcsafety.language.translation import _, figures, term, translate_text
 from plcsafety.project.procedures import vocabulary_for
 from plcsafety.project.quantities import show_duration
 from plcsafety.project.tests import Test, show_limits
-from plcsafety.records.store.checklist import Item
+from plcsafety.records.store.checklist import ChecklistItem
 from plcsafety.records.store.record import Record
 from plcsafety.reliability.chain.response import Declared
 from plcsafety.reports import charts
@@ -17,8 +17,8 @@ from plcsafety.reports.document import (
     Block,
     Crosses,
     Figure,
-    Heading,
     Paragraph,
+    SectionHeading,
     Text,
     code,
     facts,
@@ -41,7 +41,7 @@ def _evidence(record: Record) -> str:
 
 def _limits(limits: Mapping[str, float], test: Test) -> str:
     shown = {name: show_limits({name: value}, vocabulary_for(test)) for name, value in limits.items()}
-    return ", ".join(retold(name) + figures(text.removeprefix(name)) for name, text in shown.items())
+    return ", ".join(translate_text(name) + figures(text.removeprefix(name)) for name, text in shown.items())
 
 
 def check_title(check: str) -> str:
@@ -54,7 +54,7 @@ def test_sections(dossier: Dossier) -> Iterator[Block]:
     statuses = {test.id: test for test in dossier.schedule.tests} if dossier.schedule else {}
     for name, test in project.tests.items():
         runs, status = dossier.runs.get(name), statuses.get(name)
-        yield Heading(titled(name, test.name), 2)
+        yield SectionHeading(titled(name, test.name), 2)
         interval, functions = figures(show_duration(project.interval_of(name))), ", ".join(test.functions)
         procedure = term("procedure", test.procedure)
         rows: list[list[Text | str]] = [
@@ -115,17 +115,19 @@ def _about(record: Record) -> list[list[Text | str]]:
     files = details.get("recordings") or [details[key] for key in ("recording",) if key in details]
     optional[_("Recording")] = ", ".join(dict.fromkeys(file["file"] for file in files))
     declared = (Declared(**each).beside(slowest_stop(record.checks)) for each in details.get("declared", ()))
-    optional[_("Response time")] = retold(" ".join(declared))
-    optional[_("Levels")] = " ".join(retold(f["message"]) for f in details["findings"][:12] if f["code"] == "threshold")
+    optional[_("Response time")] = translate_text(" ".join(declared))
+    optional[_("Levels")] = " ".join(
+        translate_text(f["message"]) for f in details["findings"][:12] if f["code"] == "threshold"
+    )
     return rows + [[label, text] for label, text in optional.items() if text]
 
 
 def remark_of(check: Check) -> str:
     """A waiver's reason and a checklist's step are the user's own words."""
     if check.verdict == "waived":
-        return "; ".join(filter(None, (check.reason, retold(replace(check, reason="").remark))))
+        return "; ".join(filter(None, (check.reason, translate_text(replace(check, reason="").remark))))
     step, colon, answer = check.remark.rpartition(": ")
-    return step + colon + retold(answer) if check.id.startswith("checklist-") else retold(check.remark)
+    return step + colon + translate_text(answer) if check.id.startswith("checklist-") else translate_text(check.remark)
 
 
 def _remarks(checks: Sequence[Check]) -> Iterator[str]:
@@ -145,7 +147,14 @@ def _latest(runs: Runs) -> Iterator[Block]:
     yield table(
         {_("Check"): 1.5, _("Verdict"): 1.35, _("Seen"): 0.6, _("Worst case"): 1.75, _("Limit"): 0.9, _("Remark"): 2.6},
         [
-            [check_title(c.id), mark(c.verdict), str(c.count), retold(c.shown_measured), figures(c.shown_limit), remark]
+            [
+                check_title(c.id),
+                mark(c.verdict),
+                str(c.count),
+                translate_text(c.shown_measured),
+                figures(c.shown_limit),
+                remark,
+            ]
             for c, remark in zip(record.checks, _remarks(record.checks), strict=True)
         ],
     )
@@ -177,7 +186,7 @@ def _close_up(record: Record, trace: Trace, check: Check) -> Iterator[Figure]:
         caption = _("{run}, the worst case of {name}", run=_named(record), name=check_title(check.id))
         if check.measured and check.limit:
             bar = f" ({_('the red bar')})" * (check.verdict == "pass")
-            caption += f": {retold(check.shown_measured)}{bar}, {_('limit')} {figures(check.shown_limit)}"
+            caption += f": {translate_text(check.shown_measured)}{bar}, {_('limit')} {figures(check.shown_limit)}"
         key = _("Shaded is on, and grey is a gap in the samples.")
         yield Figure(charts.timing_chart(close_up(trace, *close), *close[1:], check), f"{caption}. {key}")
 
@@ -195,19 +204,19 @@ def _trend(check: Check, real: Sequence[Record]) -> Iterator[Figure]:
 def _grid(cells: Sequence[Cell]) -> Iterator[Block]:
     if not cells:
         return
-    yield Heading(_("Causes and effects"), 3)
+    yield SectionHeading(_("Causes and effects"), 3)
     for strip in grid.Grid.of(cells).in_strips(_MOST_EFFECTS):
         rows = [[Text(grid.shown(cell), mark(cell.verdict).tone) for cell in row] for row in strip.rows]
         yield Crosses(strip.effects, list(zip(strip.causes, rows, strict=True)))
     yield Paragraph(grid.key(), "small")
-    yield from (Paragraph(f"{retold(line)}.", "small") for line in grid.troubles(cells, _MOST_HISTORY))
+    yield from (Paragraph(f"{translate_text(line)}.", "small") for line in grid.troubles(cells, _MOST_HISTORY))
 
 
-def _checklist(items: Sequence[Item]) -> Iterator[Block]:
+def _checklist(items: Sequence[ChecklistItem]) -> Iterator[Block]:
     """The answers stand among the checks, so this is only for notes and photos."""
     if not any(item.note or item.photo for item in items):
         return
-    yield Heading(_("Checklist"), 3)
+    yield SectionHeading(_("Checklist"), 3)
     answers = {True: mark("yes"), False: mark("no"), None: mark("not answered")}
     rows: list[list[Text | str]] = [[f"{n}. {it.step}", answers[it.answer], it.note] for n, it in enumerate(items, 1)]
     yield table({_("Step"): 3, _("Answer"): 1.2, _("Note"): 3}, rows)
@@ -225,7 +234,7 @@ def _history(runs: Runs) -> Iterator[Block]:
     by_id = {record.id: record for record in (*runs.counting, *runs.history)}
     ranked = sorted(by_id.values(), key=lambda r: (r.simulated, r.verdict != "fail", -r.performed.timestamp()))
     listed = sorted(ranked[:_MOST_HISTORY], key=lambda record: (record.performed, record.id), reverse=True)
-    yield Heading(_("History"), 3)
+    yield SectionHeading(_("History"), 3)
     yield table(
         {_("Record"): 0.7, _("Performed"): 1.5, _("Tester"): 1.5, _("Evidence"): 1.2, _("Result"): 1.3, _("Note"): 2.4},
         [

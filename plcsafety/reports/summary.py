@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from plcsafety.language.translation import _, retold
+from plcsafety.language.translation import _, translate_text
 from plcsafety.records.validity.schedule import CURRENT
 from plcsafety.reliability.bands import show_figure
 from plcsafety.reports.changes import untested_changes
-from plcsafety.reports.document import Answers, Block, Heading, Paragraph, Signatures, Text, facts, mark, table
+from plcsafety.reports.document import Answers, Block, Paragraph, SectionHeading, Signatures, Text, facts, mark, table
 from plcsafety.reports.dossier import Dossier
 
 _MOST_OPEN = 8
@@ -43,13 +43,13 @@ def _fitness(dossier: Dossier) -> tuple[Text, str]:
 def open_items(dossier: Dossier) -> Iterator[tuple[str, str]]:
     """What stands between this machine and a signature, the gravest first."""
     if problem := dossier.verification.problem:
-        yield _("The log"), f"{retold(problem)} {_('No test result is shown.')}"
+        yield _("The log"), f"{translate_text(problem)} {_('No test result is shown.')}"
     grave = [f for f in dossier.assessment.findings if f.severity == "error" or f.doubt]
-    yield from ((finding.subject, retold(finding.message)) for finding in grave)
+    yield from ((finding.subject, translate_text(finding.message)) for finding in grave)
     for function in dossier.assessment.functions:
         if function.verdict == "not-met" and not any(f.severity == "error" for f in function.findings):
-            missed = _("It does not reach {level}.", level=retold(function.required))
-            yield function.id, " ".join([missed, *map(retold, function.advice()[:2])])
+            missed = _("It does not reach {level}.", level=translate_text(function.required))
+            yield function.id, " ".join([missed, *map(translate_text, function.advice()[:2])])
     if (schedule := dossier.schedule) is None:
         return
     for test in schedule.tests:
@@ -57,13 +57,16 @@ def open_items(dossier: Dossier) -> Iterator[tuple[str, str]]:
             yield test.id, _("Its proof test was due on {date}.", date=test.due)
         if test.status == "due-soon":
             yield test.id, _("Its proof test is due on {date}.", date=test.due)
-        if reason := retold(test.reason):
+        if reason := translate_text(test.reason):
             yield test.id, f"{reason[0] if test.status in CURRENT else reason[0].upper()}{reason[1:]}."
     if changed := untested_changes(dossier):
         yield _("Changes"), _("Since the last real run: {changes}.", changes=_first(changed, 6))
     for part in schedule.dated:
         if schedule.status_of(part) in ("overdue", "due-soon"):
-            yield part.part, _("Its {life} ends on {date}. Replace it.", life=retold(part.reason), date=part.due)
+            yield (
+                part.part,
+                _("Its {life} ends on {date}. Replace it.", life=translate_text(part.reason), date=part.due),
+            )
     if undated := [part.part for part in schedule.dated if not part.due]:
         yield _first(undated, 12), _("Without 'installed', no end of life is known.")
     if untested := _untested(dossier):
@@ -75,7 +78,7 @@ def open_items(dossier: Dossier) -> Iterator[tuple[str, str]]:
 def _answers(dossier: Dossier, open_count: int) -> Answers:
     assessment, schedule = dossier.assessment, dossier.schedule
     met = sum(function.verdict == "met" for function in assessment.functions)
-    basis = retold("on " * assessment.simulated + assessment.basis_in_words)
+    basis = translate_text("on " * assessment.simulated + assessment.basis_in_words)
     functions = mark(
         assessment.verdict, {"met": _("Yes"), "not-met": _("No"), "unknown": _("Cannot tell")}[assessment.verdict]
     )
@@ -116,11 +119,11 @@ def summary(dossier: Dossier) -> Iterator[Block]:
             )
         )
     if items:
-        yield Heading(_("Open items"), 2)
+        yield SectionHeading(_("Open items"), 2)
         yield facts(items[:_MOST_OPEN])
         if len(items) > _MOST_OPEN:
             yield Paragraph(_("{count} more are listed under Findings.", count=len(items) - _MOST_OPEN), "small")
-    yield Heading(_("Signatures"), 2)
+    yield SectionHeading(_("Signatures"), 2)
     yield Paragraph(
         _(
             "plcsafety supports an engineer's verification. It is not a certified tool and performs no safety "
@@ -129,22 +132,22 @@ def summary(dossier: Dossier) -> Iterator[Block]:
         "small",
     )
     yield Signatures([_("Tested by"), _("Verified by"), _("Accepted by")])
-    yield Heading(_("Safety functions"), 2)
+    yield SectionHeading(_("Safety functions"), 2)
     yield table(
         {_("Function"): 2.6, _("Required"): 1.2, _("Figure"): 1.6, _("Reached"): 1.3, _("Verdict"): 1.1},
         [
             [
                 titled(f.id, f.function.name),
-                retold(f.required),
-                f"{f.measure} {retold(show_figure(f.figure))}",
-                retold(f.level),
+                translate_text(f.required),
+                f"{f.measure} {translate_text(show_figure(f.figure))}",
+                translate_text(f.level),
                 mark(f.verdict),
             ]
             for f in dossier.assessment.functions
         ],
     )
     if dossier.schedule and dossier.schedule.tests:
-        yield Heading(_("Proof tests"), 2)
+        yield SectionHeading(_("Proof tests"), 2)
         rows: list[list[Text | str]] = [
             [t.id, t.function, str(t.last or _("none")), str(t.due or _("now")), mark(t.status)]
             for t in dossier.schedule.tests

@@ -29,10 +29,10 @@ def columns(channel: Channel, start: float, end: float, count: int) -> list[Colu
 def worst_case(checks: Sequence[Check], trace: Trace) -> tuple[Check, float, float] | None:
     """The check that most deserves a close look, and a window around it."""
 
-    def gravity(check: Check) -> tuple[bool, float]:
+    def severity(check: Check) -> tuple[bool, float]:
         return check.verdict == "fail", check.measured[1] / check.limit if check.measured and check.limit else 0.0
 
-    check = max((check for check in checks if check.at is not None), key=gravity, default=None)
+    check = max((check for check in checks if check.at is not None), key=severity, default=None)
     return window_of(check, trace) if check else None
 
 

@@ -9,23 +9,23 @@ from typing import Any
 
 from plcsafety.checks import Check
 from plcsafety.findings import Finding, note, warning
-from plcsafety.records.store.checklist import Item, Sheet
+from plcsafety.records.store.checklist import Checklist, ChecklistItem
 from plcsafety.records.store.guided_run_journal import Journal, Kept
-from plcsafety.records.store.record import Entry
+from plcsafety.records.store.record import RecordRow
 from plcsafety.records.validity.basis import basis_of
 from plcsafety.records.validity.history import as_found
-from plcsafety.runs.record_writer import Filing
+from plcsafety.runs.record_writer import RecordWriter
 from plcsafety.runs.results import Result
 from plcsafety.runs.site import Site
 from plcsafety.trace import Trace
-from plcsafety_rigs.guided.loop import Attendant, Walk
-from plcsafety_rigs.guided.progress import Standing
+from plcsafety_rigs.guided.loop import GuidedLoop, OperatorInterface
+from plcsafety_rigs.guided.progress import GuidedProgress
 from plcsafety_rigs.judge.verdicts import checklist, cut_short, waived
 
 _UNFINISHED = "it was left unfinished."
 
 
-def _with_sheet(entry: Entry, sheet: Sheet) -> Entry:
+def _with_sheet(entry: RecordRow, sheet: Checklist) -> RecordRow:
     """The sheet can be newer than the rest of the run."""
     body, manual = json.loads(entry.body), checklist([i.step for i in sheet.items], [i.answer for i in sheet.items])
     checks = [*(c for c in map(Check.from_json, body["checks"]) if not c.id.startswith("checklist-")), *manual]
@@ -35,17 +35,19 @@ def _with_sheet(entry: Entry, sheet: Sheet) -> Entry:
     return replace(entry, body=json.dumps(body), verdict=verdict)
 
 
-class Sitting:
+class GuidedRun:
     """`kind` keeps simulated machines apart. With `anew`, an unfinished run is filed and not taken up.
 
     `tell` gets what the operator should know before the first step.
     """
 
-    def __init__(self, filing: Filing, name: str, attendant: Attendant, kind: str = "", *, anew: bool = False) -> None:
+    def __init__(
+        self, filing: RecordWriter, name: str, attendant: OperatorInterface, kind: str = "", *, anew: bool = False
+    ) -> None:
         self._filing, self._name, self.attendant, self._anew = filing, name, attendant, anew
         self._test = filing.project.tests[name]
         self._journal = Journal(filing.log, filing.project.machine_id, name, kind) if filing.log else None
-        self._sheet = Sheet([Item(step) for step in self._test.checklist])
+        self._sheet = Checklist([ChecklistItem(step) for step in self._test.checklist])
         self._sittings: list[str] = []
         self._doubts: list[Check] = []
         self._findings: list[Finding] = []
@@ -53,11 +55,11 @@ class Sitting:
         self.tell: Callable[[str], None] = lambda words: None
 
     @property
-    def sheet(self) -> Sheet:
+    def sheet(self) -> Checklist:
         return self._sheet
 
     @sheet.setter
-    def sheet(self, sheet: Sheet) -> None:
+    def sheet(self, sheet: Checklist) -> None:
         self._sheet = sheet
         if self._journal and self._is_open:
             self._journal.write_sheet(sheet.to_json())
@@ -85,17 +87,17 @@ class Sitting:
         return found
 
     @contextmanager
-    def walking(self, site: Site, so_far: Result) -> Iterator[Walk]:
+    def walking(self, site: Site, so_far: Result) -> Iterator[GuidedLoop]:
         """`so_far` is the result without the judge's checks."""
         self._sittings = [datetime.now().astimezone().isoformat()]
         for check in so_far.checks:
             self.tell(f"This run cannot pass. {check.reason}")
         if (journal := self._journal) is None:
-            yield Walk(self.attendant)
+            yield GuidedLoop(self.attendant)
             return
         identity = self._identity(site)
 
-        def keep(trace: Trace, standing: Standing) -> None:
+        def keep(trace: Trace, standing: GuidedProgress) -> None:
             checks = cut_short(waived(standing.checks, self._test.waive), f"the run did not finish: {_UNFINISHED}")
             result = self._completed(replace(so_far, checks=(*checks, *so_far.checks), aborted=_UNFINISHED))
             journal.write(Kept(self._entry(result, trace, site, {}, has_photos=False), identity))
@@ -105,7 +107,7 @@ class Sitting:
             self._is_open = True
             self.sheet = self._sheet
             try:
-                yield Walk(self.attendant, earlier, keep)
+                yield GuidedLoop(self.attendant, earlier, keep)
             finally:
                 self._is_open = False
 
@@ -118,13 +120,13 @@ class Sitting:
             self._doubts = [Check.from_json(check) for check in body["checks"] if check["id"] == "installation"]
             if self._doubts:
                 self.tell("This run cannot pass, as the devices were not in order when it began. Begin it anew.")
-            self._sheet = self._sheet.upon(Sheet.from_json(sheet)) if sheet else self._sheet
+            self._sheet = self._sheet.upon(Checklist.from_json(sheet)) if sheet else self._sheet
             self.tell(f"This goes on with the run of {datetime.fromisoformat(self._sittings[0]):%H:%M}.")
             return Trace.from_bytes(kept.entry.trace)
         why = "as you asked" if self._anew else "as the day, the test or the machine is another"
         message = f"The run of {kept.entry.performed} was not taken up, {why}."
         if not kept.is_filed:
-            entry = _with_sheet(kept.entry, Sheet.from_json(sheet)) if sheet else kept.entry
+            entry = _with_sheet(kept.entry, Checklist.from_json(sheet)) if sheet else kept.entry
             old = self._filing.store(Result(self._name, "guided", ()), entry)
             message += f" It is record {old.record}, with the verdict {entry.verdict}."
             self._findings += old.findings
@@ -144,8 +146,10 @@ class Sitting:
 
     def _entry(
         self, result: Result, trace: Trace, site: Site, details: Mapping[str, Any], *, has_photos: bool
-    ) -> Entry:
-        items: Sequence[Item] = [item if has_photos else replace(item, photo=None) for item in self._sheet.items]
+    ) -> RecordRow:
+        items: Sequence[ChecklistItem] = [
+            item if has_photos else replace(item, photo=None) for item in self._sheet.items
+        ]
         more = {**details, "sittings": self._sittings, "checklist": [item.to_json() for item in items]}
         more |= {"note": self._sheet.note} if self._sheet.note else {}
         began = datetime.fromisoformat(self._sittings[0])
@@ -157,7 +161,7 @@ class Sitting:
         if journal is None:
             return result
         goes_on = bool(result.aborted) and result.verdict != "fail"
-        is_filed = not (goes_on and self.attendant.wish == "pause")
+        is_filed = not (goes_on and self.attendant.request == "pause")
         if is_filed:
             result = self._filing.store(result, self._entry(result, trace, site, details, has_photos=True))
         if not goes_on:

@@ -23,7 +23,7 @@ from plcsafety.records.store.record import Evidence, Record
 from plcsafety.records.validity.basis import as_at_first, basis_of, build_of, changes
 from plcsafety.records.validity.history import doubts_of_origin, has_time_of_day
 from plcsafety.reliability.chain.response import counting_outside, declared_times
-from plcsafety.runs.record_writer import Filing, LogChoice
+from plcsafety.runs.record_writer import LogChoice, RecordWriter
 from plcsafety.runs.recording_dates import Dated, dated
 from plcsafety.runs.recording_files import Threshold, read_recordings, time_unit_of, wanted_for
 from plcsafety.runs.results import Result, Run
@@ -31,7 +31,7 @@ from plcsafety.trace import Trace
 from plcsafety_rigs.bench.preflight import refuse_short_circuit
 from plcsafety_rigs.judge.verdicts import checklist, waived
 from plcsafety_rigs.procedure import judge_trace
-from plcsafety_rigs.recordings.joining import end_to_end, fit_to_keep, gravity, joined_checks, shifts_of, taken_apart
+from plcsafety_rigs.recordings.joining import end_to_end, fit_to_keep, joined_checks, severity, shifts_of, taken_apart
 from plcsafety_rigs.recordings.recording import Recording
 from plcsafety_rigs.recordings.source import Reading
 from plcsafety_rigs.recordings.watched import NOT_AS_ACCEPTED
@@ -72,7 +72,7 @@ def judge(
     loaded = as_project(project)
     require_name(loaded, test, loaded.tests, "test")
     refuse_short_circuit(loaded, test)
-    filing, declared = Filing(loaded, log, tester, note, key), loaded.tests[test]
+    filing, declared = RecordWriter(loaded, log, tester, note, key), loaded.tests[test]
     paths = [Path(each) for each in ([trace] if isinstance(trace, str | os.PathLike) else trace)]
     wanted = wanted_for(loaded, test, columns, threshold, Reading(on_change, time_unit_of(time_unit), False, progress))
     recordings, findings = read_recordings(paths, wanted)
@@ -129,7 +129,7 @@ class _Part:
 
 
 def _part(
-    filing: Filing, test: str, declared: Test, recording: Recording, performed: date | None, on_change: bool
+    filing: RecordWriter, test: str, declared: Test, recording: Recording, performed: date | None, on_change: bool
 ) -> _Part:
     project = filing.project
     details = {**recording.details, **_files(recording), "on_change": on_change}
@@ -200,10 +200,10 @@ def _within_its_digits(recording: Recording, test: Test) -> tuple[Trace, list[Ch
     coarse = replace(trace, channels=channels)
     pairs = zip(checks, judge_trace(coarse, test), strict=True)
     rounded = [old if (old.verdict, new.verdict) == ("fail", "pass") else new for old, new in pairs]
-    if list(map(gravity, rounded)) == list(map(gravity, checks)):
+    if list(map(severity, rounded)) == list(map(severity, checks)):
         return trace, checks
     advice = f". The file's times have steps of {show_duration(step)}: write them with more digits"
-    return coarse, [replace(c, reason=c.reason + advice) if gravity(c) == 2 else c for c in rounded]
+    return coarse, [replace(c, reason=c.reason + advice) if severity(c) == 2 else c for c in rounded]
 
 
 def _no_better(checks: list[Check], original: Trace, test: Test) -> list[Check]:
@@ -212,7 +212,7 @@ def _no_better(checks: list[Check], original: Trace, test: Test) -> list[Check]:
     if not roles >= {*required_roles(test, vocabulary_for(test), set(roles))}:
         return checks
     before = {check.id: check for check in judge_trace(original, test)}
-    return [max(check, before.get(check.id, check), key=gravity) for check in checks]
+    return [max(check, before.get(check.id, check), key=severity) for check in checks]
 
 
 def _of_its_origin(part: _Part, checks: Sequence[Check]) -> list[Check]:

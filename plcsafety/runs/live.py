@@ -16,16 +16,16 @@ from plcsafety.connectors.survey import connection_to
 from plcsafety.errors import InputError
 from plcsafety.findings import Finding, doubt, ranked, warning
 from plcsafety.inventory import Export, Value
-from plcsafety.language.translation import ENGLISH, retold, speaking
+from plcsafety.language.translation import ENGLISH, translate_text, use_language
 from plcsafety.project.procedures import vocabulary_for
 from plcsafety.project.project import Project
 from plcsafety.project.tests import BUILT_IN
 from plcsafety.reliability.chain.response import counting_outside, declared_times
 from plcsafety.reliability.installation.comparison import controllers, examine
-from plcsafety.runs.guided import Sitting
-from plcsafety.runs.guided_text import Narrator
+from plcsafety.runs.guided import GuidedRun
+from plcsafety.runs.guided_text import GuidedTextOutput
 from plcsafety.runs.imported import Answers, answered
-from plcsafety.runs.record_writer import Filing, LogChoice
+from plcsafety.runs.record_writer import LogChoice, RecordWriter
 from plcsafety.runs.results import Result, Run
 from plcsafety.runs.site import EVIDENCE, Site, site_for
 from plcsafety.runs.survey import devices_behind
@@ -34,7 +34,7 @@ from plcsafety_rigs.bench.clock import RealClock
 from plcsafety_rigs.bench.interrupts import Interrupts
 from plcsafety_rigs.bench.preflight import Mode, preflight
 from plcsafety_rigs.bench.runner import Outcome, Setup, never_started, planned_seconds, run_test
-from plcsafety_rigs.guided.loop import Attendant
+from plcsafety_rigs.guided.loop import OperatorInterface
 from plcsafety_rigs.procedure import procedure_of
 from plcsafety_rigs.sequences.player import Progress
 
@@ -100,18 +100,25 @@ def run_tests(
         from plcsafety.runs.simulation import traits_for
 
         traits = traits_for(loaded, fault, names, logic)
-    campaign = Campaign(
-        Filing(loaded, log, tester, note, key), mode, traits, duration or 0.0, tell, progress, (explore, seed), anew
+    campaign = LiveRun(
+        RecordWriter(loaded, log, tester, note, key),
+        mode,
+        traits,
+        duration or 0.0,
+        tell,
+        progress,
+        (explore, seed),
+        anew,
     )
-    with speaking(language, loaded.names):
+    with use_language(language, loaded.names):
         return campaign.run(names, answers)
 
 
 @dataclass(frozen=True, slots=True)
-class Campaign:
+class LiveRun:
     """Tests that are run the same way. `traits` is the simulated machine, if it is one."""
 
-    filing: Filing
+    filing: RecordWriter
     mode: Mode
     traits: "Traits | None" = None
     duration: float = 0.0
@@ -142,8 +149,8 @@ class Campaign:
         def run_one(name: str) -> Result:
             if self.mode != "guided" or not procedure_of(project.tests[name]).steps:
                 return self.run_one(name, database, exports, interrupts, manual[name])
-            sitting = Sitting(self.filing, name, Attendant(Narrator(self.tell)), anew=self.anew)
-            sitting.tell = lambda words: self.tell(retold(words))
+            sitting = GuidedRun(self.filing, name, OperatorInterface(GuidedTextOutput(self.tell)), anew=self.anew)
+            sitting.tell = lambda words: self.tell(translate_text(words))
             for index, check in enumerate(manual[name]):
                 sitting.sheet = sitting.sheet.changed(index, answer={"pass": True, "fail": False}.get(check.verdict))
             return self.run_one(name, database, exports, interrupts, sitting=sitting)
@@ -179,7 +186,7 @@ class Campaign:
         exports: Mapping[str, Export],
         interrupts: Interrupts,
         manual: Sequence[Check] = (),
-        sitting: Sitting | None = None,
+        sitting: GuidedRun | None = None,
         project: Project | None = None,
     ) -> Result:
         """A `sitting` has the checklist's answers itself. `project` is the filing's, pointed at other devices."""
@@ -216,7 +223,7 @@ class Campaign:
                 if site.unreachable
                 else run_test(counted, name, site.connections, setup)
             )
-            is_asked_again = not site.plant and (not outcome.aborted or (walk and walk.attendant.wish))
+            is_asked_again = not site.plant and (not outcome.aborted or (walk and walk.attendant.request))
             shifted = site.shifted(read) if is_asked_again else ()
             lapses = [doubt("reads-shifted", device, f"{words} {_NO_GAPS}") for device, words in shifted]
             lapses += site.lapses() if is_asked_again else []
@@ -246,7 +253,9 @@ class Campaign:
         inputs = [role for role in vocabulary_for(test).inputs if role in test.signals]
         if self.mode == "guided":
             return Hands(
-                [role for role in inputs if role != "disturbance"], lambda _, words: self.tell(retold(words)), True
+                [role for role in inputs if role != "disturbance"],
+                lambda _, words: self.tell(translate_text(words)),
+                True,
             )
         if (plant := site.plant) is None:
             return None

@@ -17,7 +17,7 @@ from plcsafety.findings import error
 from plcsafety.inventory import Survey
 from plcsafety.project.project import Project
 from plcsafety.records.store import rescue
-from plcsafety.records.store.record import Entry, Record, microseconds
+from plcsafety.records.store.record import Record, RecordRow, microseconds
 from plcsafety.records.validity.basis import basis_of, build_of, terms_of
 from plcsafety.records.validity.history import as_found
 from plcsafety.runs.results import Result
@@ -41,7 +41,7 @@ def _login() -> str:
         return "unknown"
 
 
-class Filing:
+class RecordWriter:
     """Where and in whose name results are recorded. A log that cannot take them is refused before any run."""
 
     def __init__(
@@ -92,7 +92,7 @@ class Filing:
         survey: Survey | None = None,
         tester: str | None = None,
         **more: Any,
-    ) -> Entry:
+    ) -> RecordRow:
         project, test = self.project, self.project.tests.get(result.id)
         functions = test.functions if test else ()
         details = {
@@ -119,7 +119,7 @@ class Filing:
             "note": self._note,
             **more,
         }
-        return Entry(
+        return RecordRow(
             machine=_storable(project.machine_id),
             test=_storable(result.id),
             function=", ".join(functions),
@@ -132,7 +132,7 @@ class Filing:
             trace=trace.to_bytes(),
         )
 
-    def store(self, result: Result, entry: Entry) -> Result:
+    def store(self, result: Result, entry: RecordRow) -> Result:
         assert self.log
         try:
             return replace(result, record=self.log.append(entry, self._signer))

@@ -9,7 +9,7 @@ from plcsafety.connectors.exports import exports_of
 from plcsafety.errors import DeviceError, StorageError
 from plcsafety.project.procedures import vocabulary_for
 from plcsafety.project.tests import response_time
-from plcsafety.runs.record_writer import Filing
+from plcsafety.runs.record_writer import RecordWriter
 from plcsafety.runs.results import Result
 from plcsafety.runs.site import site_for
 from plcsafety_rigs.bench.bench import Bench
@@ -17,7 +17,7 @@ from plcsafety_rigs.bench.interrupts import Interrupts
 from plcsafety_rigs.bench.preflight import Mode
 from plcsafety_rigs.bench.recorder import Recorder
 from plcsafety_rigs.bench.rig import Rig
-from plcsafety_rigs.bench.session import Session
+from plcsafety_rigs.bench.session import RigSession
 from plcsafety_simulators.cell import simulated_tests
 from plcsafety_simulators.traits import Traits
 
@@ -26,7 +26,9 @@ _VERDICTS: dict[bool | None, CheckVerdict] = {True: "pass", False: "fail", None:
 
 
 @contextmanager
-def custom_run(filing: Filing, name: str, traits: Traits | None, later: Callable[[Conclude], None]) -> Iterator[Rig]:
+def custom_run(
+    filing: RecordWriter, name: str, traits: Traits | None, later: Callable[[Conclude], None]
+) -> Iterator[Rig]:
     """Every signal of the project is recorded. Without `traits` the rig is real.
 
     `later` gets what files the run, to be called once it is known how the test went.
@@ -47,7 +49,7 @@ def custom_run(filing: Filing, name: str, traits: Traits | None, later: Callable
             raise DeviceError(site.unreachable)
         began = datetime.now().astimezone()
         recorder = Recorder(site.connections, project.signals, {}, site.clock, response)
-        session = Session(recorder, project.signals, resets, site.clock, interrupts, 2 * response)
+        session = RigSession(recorder, project.signals, resets, site.clock, interrupts, 2 * response)
         bench = Bench(recorder, project.signals, {}, lambda role, value: None, interrupts)
         rig = Rig(project, recorder, session, bench)
         with session:

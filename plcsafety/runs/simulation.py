@@ -8,7 +8,7 @@ from plcsafety.connectors.exports import exports_of
 from plcsafety.errors import InputError
 from plcsafety.project.project import Project
 from plcsafety.reliability.installation.places import places_of
-from plcsafety_simulators.cell import Cell, simulated_tests
+from plcsafety_simulators.cell import SimulatedCell, simulated_tests
 from plcsafety_simulators.faults import fault_named
 from plcsafety_simulators.hardware import fault_target
 from plcsafety_simulators.logic.own_logic import Factory
@@ -48,9 +48,9 @@ def cell_of(
     *,
     stepped: bool = False,
     own_ports: bool = False,
-) -> Cell:
+) -> SimulatedCell:
     exports = exports_of(project)
-    return Cell(
+    return SimulatedCell(
         project, devices, tests, places_of(project, exports), exports, traits, stepped=stepped, own_ports=own_ports
     )
 

@@ -48,7 +48,7 @@ def _loopback(host: str | None) -> str:
         return LOOPBACK
 
 
-class Cell:
+class SimulatedCell:
     """While entered, `project` is the given one pointed at the simulators, and `plant` is their clock."""
 
     def __init__(

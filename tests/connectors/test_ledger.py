@@ -4,23 +4,23 @@ import random
 
 import pytest
 
-from plcsafety.connectors.modbus.ledger import Ledger, Read
+from plcsafety.connectors.modbus.pending_replies import PendingReplies, Read
 
 
 @pytest.mark.parametrize("refusing", [0, 0.5, 1])
 def test_in_step_means_that_nothing_is_on_its_way(refusing):
     for seed in range(500):
-        dice, ledger = random.Random(seed), Ledger()
+        rng, ledger = random.Random(seed), PendingReplies()
         first = Read(1, 3, 0, 1)
         ledger.unanswered(1, first.request)
-        on_its_way = [(first, False)] * dice.randrange(2)
+        on_its_way = [(first, False)] * rng.randrange(2)
         for turn in range(40):
             is_bad = turn < 30
-            unit = dice.choice([1, 1, 2]) if is_bad else 1
-            probe = ledger.probe(unit, Read(unit, 3, 0, dice.randint(1, 3)).request)
-            if not is_bad or dice.random() < 0.8:
-                on_its_way.append((probe, dice.random() < refusing))
-            while on_its_way and (not is_bad or dice.random() < 0.4):
+            unit = rng.choice([1, 1, 2]) if is_bad else 1
+            probe = ledger.probe(unit, Read(unit, 3, 0, rng.randint(1, 3)).request)
+            if not is_bad or rng.random() < 0.8:
+                on_its_way.append((probe, rng.random() < refusing))
+            while on_its_way and (not is_bad or rng.random() < 0.4):
                 read, is_refusal = on_its_way.pop(0)
                 if read.head[: 3 - is_refusal] == probe.head[: 3 - is_refusal]:
                     ledger.probe_met(probe, refused=is_refusal)

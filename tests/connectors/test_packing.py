@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from plcsafety.connectors.planning import Item
+from plcsafety.connectors.planning import ReadItem
 from plcsafety.connectors.s7.packing import most_parts, packed
 
 ITEMS = st.lists(st.tuples(st.integers(0, 60) | st.integers(0, 3000), st.sampled_from([1, 2, 4, 8])), min_size=1)
@@ -13,7 +13,7 @@ SPACES = st.dictionaries(st.sampled_from([("P", 0), ("M", 0), *(("DB", n) for n 
 
 
 def itemised(spaces):
-    return {space: [Item(*at, (space, n)) for n, at in enumerate(places)] for space, places in spaces.items()}
+    return {space: [ReadItem(*at, (space, n)) for n, at in enumerate(places)] for space, places in spaces.items()}
 
 
 @given(SPACES, st.sampled_from([64, 240, 480, 960]), st.sampled_from([10, 20, 79]))
@@ -45,7 +45,7 @@ def least_possible(spaces, pdu, limit):
 @pytest.mark.parametrize("pdu, limit", [(240, 19), (480, 20), (480, 39), (960, 79)])
 @pytest.mark.parametrize("words", [[30], [100], [500], [30_000], [30, 30_000], [25, 100, 1000]], ids=str)
 def test_500_signals_in_20_blocks_take_at_most_one_request_above_a_lower_bound(pdu, limit, words):
-    dice = random.Random(1)
-    spaces = {("DB", db): [(2 * n, 2) for n in dice.sample(range(words[db % len(words)]), 25)] for db in range(1, 21)}
+    rng = random.Random(1)
+    spaces = {("DB", db): [(2 * n, 2) for n in rng.sample(range(words[db % len(words)]), 25)] for db in range(1, 21)}
     spare = len(packed(itemised(spaces), pdu, limit)) - least_possible(spaces, pdu, limit)
     assert spare == 0 or (spare == 1 and max(words) > 100)

@@ -5,7 +5,7 @@ import re
 
 import polib
 
-from plcsafety.language.translation import speaking, stretches
+from plcsafety.language.translation import stretches, use_language
 from support import ROOT
 
 CATALOGUE = polib.pofile(str(ROOT / "plcsafety" / "language" / "de.po"))
@@ -27,5 +27,5 @@ def asked_for():
 
 
 def left_english(texts, names=()):
-    with speaking("de", names):
+    with use_language("de", names):
         return [words for text in texts for words, is_done in stretches(text) if not is_done]

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from language.messages import CATALOGUE, asked_for, entries, left_english
-from plcsafety.language.translation import figures, retold, speaking
+from plcsafety.language.translation import figures, translate_text, use_language
 from plcsafety.project.tests import BUILT_IN
 from plcsafety_simulators.faults import FAULTS
 
@@ -40,21 +40,23 @@ def test_no_translation_loses_a_not():
     ("english", "german"), [("1,234.5 ms", "1\u202f234,5 ms"), ("4.40e-9", "4,40e-9"), ("V2.9.2", "V2.9.2")]
 )
 def test_figures_take_a_decimal_comma(english, german):
-    with speaking("de"):
+    with use_language("de"):
         assert figures(english) == german
     assert figures(english) == english
 
 
 def test_a_sentence_that_is_only_partly_known_stays_as_it_is():
-    with speaking("de"):
-        assert retold("Fit the module. Never fit the module.") == "Die Baugruppe stecken. Never fit the module."
+    with use_language("de"):
+        assert translate_text("Fit the module. Never fit the module.") == "Die Baugruppe stecken. Never fit the module."
 
 
 def test_a_name_is_not_translated_and_keeps_its_full_stop():
-    with speaking("de", ["door 1.5 and gate"]):
-        assert retold("No data for door 1.5 and gate.") == "Keine Daten zu door 1.5 and gate."
+    with use_language("de", ["door 1.5 and gate"]):
+        assert translate_text("No data for door 1.5 and gate.") == "Keine Daten zu door 1.5 and gate."
 
 
 def test_a_late_standstill_is_not_told_as_a_short_one():
-    with speaking("de"):
-        assert retold("the standstill took 500.0 to 520.0 ms") == "der Stillstand trat nach 500,0 bis 520,0 ms ein"
+    with use_language("de"):
+        assert (
+            translate_text("the standstill took 500.0 to 520.0 ms") == "der Stillstand trat nach 500,0 bis 520,0 ms ein"
+        )

@@ -11,7 +11,7 @@ _QUICK, _HOLDS = 0.15, (0.3, 0.8, 1.3, 2.0, 2.6, 4.9)
 _SCANS = (0.0, 0.01, 0.02, 0.03, 0.04)
 
 
-def _script(test, dice):
+def _script(test, rng):
     """Roles to toggle: the machine's ordinary life, with steps left out, swapped and put in."""
     roles = [role for role in test.drive if role != "disturbance"]
     guard = [role for role in roles if role.endswith("_clear") or role.startswith("channel")]
@@ -20,46 +20,46 @@ def _script(test, dice):
     if test.procedure == "muting":
         paths = ["12", "21"] if test.arrangement == "two-sensor" else ["1234", "4321"]
         paths += ["2143", "3412", "1243", "4312"] * (test.arrangement == "four-parallel")
-        path = [f"sensor_{number}" for number in dice.choice(paths)]
+        path = [f"sensor_{number}" for number in rng.choice(paths)]
         work = [*path[:2], *guard, *path[2:], *path[:2] * (len(path) > 2), *guard, *path[-2:], *guard]
-    script = [*guard, *start, *work, *start, *work[: dice.randrange(len(work) + 1)], *guard]
-    for _ in range(dice.choice((0, 1, 1, 2, 2, 3, 5))):
-        at, role = dice.randrange(len(script) + 1), dice.choice(roles)
-        script[at : at + 2] = dice.choice(
+    script = [*guard, *start, *work, *start, *work[: rng.randrange(len(work) + 1)], *guard]
+    for _ in range(rng.choice((0, 1, 1, 2, 2, 3, 5))):
+        at, role = rng.randrange(len(script) + 1), rng.choice(roles)
+        script[at : at + 2] = rng.choice(
             (script[at + 1 : at + 2], script[at : at + 2][::-1], *([role] * n + script[at : at + 2] for n in (1, 2)))
         )
     return script
 
 
-def _walk(test, dice):
+def _walk(test, rng):
     """A past, and last the time at which it ends."""
     inputs = {role: role in ("muting_enable", "feedback_closed") for role in test.drive} | {"pressed at": 0.0}
     past, time = [(0.0, inputs)], _QUICK
-    is_robot, slow = test.procedure == "monitored_stop", dice.choice((0.0, 0.1, 0.2))
-    for role in _script(test, dice):
+    is_robot, slow = test.procedure == "monitored_stop", rng.choice((0.0, 0.1, 0.2))
+    for role in _script(test, rng):
         inputs = inputs | {role: not inputs[role]} | ({"pressed at": time} if role == "reset" else {})
         if is_robot and role != "reset":  # only a robot that stands is pushed
             is_pushed = role == "disturbance" and inputs[role] and inputs["operator_inside"] and inputs["robot_inside"]
-            inputs["disturbance"] = dice.choice((-20, -6.5, -3, 3, 6.5, 20)) if is_pushed else 0
+            inputs["disturbance"] = rng.choice((-20, -6.5, -3, 3, 6.5, 20)) if is_pushed else 0
         if role == "reset" and not inputs[role]:
             inputs["pressed at"] = past[-1][1]["pressed at"]
         past.append((time, inputs))
-        usual = dice.choice((0.6, 1.1)) if is_robot else 0.3 if role == "reset" and dice.random() < 0.8 else _QUICK
-        time += dice.choice(_HOLDS[: 4 if is_robot else None]) if dice.random() < slow else usual
+        usual = rng.choice((0.6, 1.1)) if is_robot else 0.3 if role == "reset" and rng.random() < 0.8 else _QUICK
+        time += rng.choice(_HOLDS[: 4 if is_robot else None]) if rng.random() < slow else usual
     return [*past, (time, inputs)]
 
 
-def _plain_walk(test, dice):
+def _plain_walk(test, rng):
     """Any input changes at any time. All begin off, and those of a guard are soon on."""
     inputs, time, walk = dict.fromkeys(test.drive, False), 0.0, []
     for _ in range(24):
         walk.append((time, inputs))
         guards = [role for role in inputs if role.startswith(("guard", "in_"))]
         roles = [role for role in inputs for _ in range(4 if role in guards and not inputs[role] else 1)]
-        role = dice.choice(roles + ["reset"] * ("reset" in roles))
-        pushed = dice.choice((0, 0, 0.8, -1.6, 2.0)) * test.limits.get("max_speed", 0)
+        role = rng.choice(roles + ["reset"] * ("reset" in roles))
+        pushed = rng.choice((0, 0, 0.8, -1.6, 2.0)) * test.limits.get("max_speed", 0)
         inputs = inputs | {role: pushed if role == "disturbance" else not inputs[role]}
-        time += dice.choice((_QUICK, _QUICK, 0.3, 0.7, 0.9))
+        time += rng.choice((_QUICK, _QUICK, 0.3, 0.7, 0.9))
     return walk
 
 
@@ -74,15 +74,15 @@ def _every_scan(start, end):
 class Search:
     def __init__(self, test, seed=0, share=1.0):
         """A smaller `share` of the walks finds fewer dangers."""
-        dice, self._test = random.Random(seed), test
+        rng, self._test = random.Random(seed), test
         if test.procedure == "monitored_stop":
-            self._walks = [_walk(test, dice) for _ in range(_ROBOT_WALKS)]
+            self._walks = [_walk(test, rng) for _ in range(_ROBOT_WALKS)]
         elif test.procedure in WATCHES:
-            self._walks = [_plain_walk(test, dice) for _ in range(_PLAIN_WALKS * (3 if test.matrix else 1))]
+            self._walks = [_plain_walk(test, rng) for _ in range(_PLAIN_WALKS * (3 if test.matrix else 1))]
         else:
             seen = set()
             self._walks = [
-                steps for _ in range(round(share * _WALKS)) if (steps := self._if_new(_walk(test, dice), seen))
+                steps for _ in range(round(share * _WALKS)) if (steps := self._if_new(_walk(test, rng), seen))
             ]
 
     def _if_new(self, walk, seen):

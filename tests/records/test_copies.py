@@ -16,10 +16,10 @@ MARCH, JUNE, LATER = date(2021, 3, 1), date(2021, 6, 1), date(2021, 7, 1)
 
 def door(seed=1, delay=0.04, *, last_stop=True):
     """Samples, 2 ms apart, of a door that a person opens four times."""
-    dice, rows, time = random.Random(seed), [], 0.0
+    rng, rows, time = random.Random(seed), [], 0.0
     for number in range(4):
         stays_on = number == 3 and not last_stop
-        for seconds, clear, on in ((dice.uniform(1, 2), 1, 1), (delay, 0, 1), (dice.uniform(1, 2), 0, stays_on)):
+        for seconds, clear, on in ((rng.uniform(1, 2), 1, 1), (delay, 0, 1), (rng.uniform(1, 2), 0, stays_on)):
             rows += [(time + 0.002 * step, clear, int(on)) for step in range(round(seconds / 0.002))]
             time = rows[-1][0] + 0.002
     return rows

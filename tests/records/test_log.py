@@ -124,7 +124,7 @@ def test_signatures(cli, examples):
 
 
 def test_a_record_rebuilt_with_its_hashes_still_has_a_false_signature(cli, examples):
-    from plcsafety.records.store.record import Entry, record_hash
+    from plcsafety.records.store.record import RecordRow, record_hash
 
     cli("log", "keygen", "key")
     file_run(examples, "muting-late.csv", key=examples / "key")
@@ -132,7 +132,7 @@ def test_a_record_rebuilt_with_its_hashes_still_has_a_false_signature(cli, examp
         query = "SELECT previous, signature, signer, machine, test, function, performed, moment, "
         query += "tester, evidence, 'pass', body, trace FROM records"
         previous, signature, signer, *entry = connection.execute(query).fetchone()
-    forged = record_hash(Entry(*entry).digest(previous), signature, signer)
+    forged = record_hash(RecordRow(*entry).digest(previous), signature, signer)
     tamper(examples / LOG, f"UPDATE records SET verdict = 'pass', hash = '{forged}', link = '{forged}'")
     assert "false signature" in cli("log", "verify", "recordings.yaml", exit=1).stdout
 

@@ -21,24 +21,24 @@ def sampled(edges, start, end, step, digits=9, shift=0.0, lag=0.0):
     return Trace(channels, start + shift, end + shift)
 
 
-def variants(dice):
+def variants(rng):
     """One run, as it was recorded and as people cut, thin, round and move it."""
-    roles = dice.choice([("a", "b"), ("a", "b", "c"), ("a", "b", "speed")])
-    edges = {role: sorted(dice.uniform(0, 30) for _ in range(dice.choice([1, 2, 3, 8, 30]))) for role in roles}
-    step = dice.choice([1e-6, 0.00137])
+    roles = rng.choice([("a", "b"), ("a", "b", "c"), ("a", "b", "speed")])
+    edges = {role: sorted(rng.uniform(0, 30) for _ in range(rng.choice([1, 2, 3, 8, 30]))) for role in roles}
+    step = rng.choice([1e-6, 0.00137])
     yield sampled(edges, 0, 30, step)
     for _ in range(6):
-        start, end = (step * round(t / step) for t in (dice.choice([0, dice.uniform(0, 12)]), dice.uniform(18, 40)))
-        kept = {role: edges[role] for role in dice.sample(roles, dice.choice([2, len(roles)]))}
-        more = dice.choice([9, 9, 3, 2]), dice.choice([0, -start, 86_400]), dice.choice([0, 0.01])
-        yield sampled(kept, start, dice.choice([30, end]), dice.choice([step, step, 0.02]), *more)
+        start, end = (step * round(t / step) for t in (rng.choice([0, rng.uniform(0, 12)]), rng.uniform(18, 40)))
+        kept = {role: edges[role] for role in rng.sample(roles, rng.choice([2, len(roles)]))}
+        more = rng.choice([9, 9, 3, 2]), rng.choice([0, -start, 86_400]), rng.choice([0, 0.01])
+        yield sampled(kept, start, rng.choice([30, end]), rng.choice([step, step, 0.02]), *more)
 
 
 @pytest.mark.long
 def test_the_sieve_loses_no_copy_and_no_twin_and_keeps_back_most_strangers():
-    dice, tally = random.Random(1), Counter()
+    rng, tally = random.Random(1), Counter()
     for _ in range(6):
-        traces = [trace for _ in range(3) for trace in variants(dice)]
+        traces = [trace for _ in range(3) for trace in variants(rng)]
         kinds = {}
         for trace in traces:
             kinds.setdefault(Sketch.of(trace).kind, []).append(trace)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from plcsafety.runs.site import site_for
 from plcsafety_rigs.bench.interrupts import Interrupts
 from plcsafety_rigs.bench.runner import Setup, run_test
-from plcsafety_rigs.guided.loop import Attendant, Walk
+from plcsafety_rigs.guided.loop import GuidedLoop, OperatorInterface
 from plcsafety_rigs.procedure import procedure_of
 from plcsafety_simulators.traits import Traits
 
@@ -16,7 +16,7 @@ class Person:
 
     def __init__(self, test, act, reaction=1.0, slips=0.0, seed=0, in_order=True, patience=200):
         self._patience = patience
-        self.attendant = Attendant(self._show, self._look)
+        self.attendant = OperatorInterface(self._show, self._look)
         self._procedure, self._test, self._act = procedure_of(test), test, act
         self._reaction, self._slips, self._dice, self._in_order = reaction, slips, random.Random(seed), in_order
         self.standings, self.now, self._values, self._due = [], 0.0, {}, 0.0
@@ -30,7 +30,7 @@ class Person:
     def _look(self, now, values):
         self.now, self._values = now, values
         if now > self._patience:
-            self.attendant.wish = "finish"
+            self.attendant.request = "finish"
         if now >= self._due and self.standings:
             self._due = now + next(self._work)
 
@@ -63,7 +63,7 @@ class Person:
             standing = self.standings[-1]
             left = [stage for stage in standing.steps if not stage.is_settled and stage.step.ways]
             if not left:
-                self.attendant.wish = None if standing.is_complete else "finish"
+                self.attendant.request = None if standing.is_complete else "finish"
                 yield 5.0
                 continue
             stage = left[0] if self._in_order else self._dice.choice(left)
@@ -103,7 +103,7 @@ class Script(Person):
             yield seconds
             self._act(values)
         yield 3.0
-        self.attendant.wish = "finish"
+        self.attendant.request = "finish"
         yield 99.0
 
 
@@ -115,5 +115,5 @@ def by_hand(project, name="it", traits=None, who=Person, **manner):
     project = replace(project, tests={name: test})
     with site_for(project, {}, "guided", project.devices, (), [name], traits or Traits()) as site:
         person = who(test, lambda values: site.plant.act({sources[r]: v for r, v in values.items()}), **manner)
-        setup = Setup("guided", site.clock, Interrupts(), walk=Walk(person.attendant))
+        setup = Setup("guided", site.clock, Interrupts(), walk=GuidedLoop(person.attendant))
         return run_test(project, name, site.connections, setup), person

@@ -24,8 +24,8 @@ def shot(delay, step=STEP):
 
 
 def in_volts(rows, seed=1, high=24.0, noise=0.3):
-    dice = random.Random(seed)
-    return [(time, *(high * level + dice.gauss(0, noise) for level in levels)) for time, *levels in rows]
+    rng = random.Random(seed)
+    return [(time, *(high * level + rng.gauss(0, noise) for level in levels)) for time, *levels in rows]
 
 
 def lines(head, rows, form, tail=""):

@@ -240,10 +240,10 @@ def test_a_recorder_sees_an_inverted_signal_raw(tmp_path):
 
 def test_a_long_noisy_recording_makes_a_small_record(examples):
     rows = rows_of("robot-sound.csv")
-    coarse, dice = np.array([list(row.values()) for row in rows]), np.random.default_rng(1)
+    coarse, rng = np.array([list(row.values()) for row in rows]), np.random.default_rng(1)
     fine = np.repeat(coarse, 100, axis=0)
     fine[:, 0] = np.arange(len(fine)) / 10_000
-    fine[:, 4:6] += dice.normal(0, (0.1, 0.002), (len(fine), 2))
+    fine[:, 4:6] += rng.normal(0, (0.1, 0.002), (len(fine), 2))
     np.savetxt(examples / "a.csv", fine, "%.4f", ",", header=",".join(rows[0]), comments="")
     assert judge(examples / "recordings.yaml", "robot", examples / "a.csv").verdict == "pass"
     assert (examples / "recordings.records.sqlite").stat().st_size < 1e6

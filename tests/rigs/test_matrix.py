@@ -52,16 +52,16 @@ def cells_with(result, verdict):
 @pytest.mark.parametrize("seed", range(12))
 @pytest.mark.long_beyond(3)
 def test_a_miswired_cell_fails_in_exactly_the_cells_that_differ(tmp_path, seed):
-    dice = random.Random(seed)
-    effects = [f"out_{n}" for n in range(dice.randint(2, 6))]
-    crosses = {f"in_{n}": dice.sample(effects, dice.randint(1, len(effects) - 1)) for n in range(dice.randint(2, 10))}
+    rng = random.Random(seed)
+    effects = [f"out_{n}" for n in range(rng.randint(2, 6))]
+    crosses = {f"in_{n}": rng.sample(effects, rng.randint(1, len(effects) - 1)) for n in range(rng.randint(2, 10))}
     if seed % 3:
-        (cause, marked), is_missing = dice.choice(list(crosses.items())), seed % 3 == 1
-        real = crosses | {cause: {*marked} ^ {dice.choice([e for e in effects if (e in marked) == is_missing])}}
+        (cause, marked), is_missing = rng.choice(list(crosses.items())), seed % 3 == 1
+        real = crosses | {cause: {*marked} ^ {rng.choice([e for e in effects if (e in marked) == is_missing])}}
     else:
         first, second = crosses["in_0"][0], next(e for e in effects if e not in crosses["in_0"])
         real = {c: [{first: second, second: first}.get(e, e) for e in marked] for c, marked in crosses.items()}
-    own = {effect: {"response_time": "700 ms"} if dice.random() < 0.3 else {} for effect in effects}
+    own = {effect: {"response_time": "700 ms"} if rng.random() < 0.3 else {} for effect in effects}
     delays = {(cause, effect): 0.55 for cause in crosses for effect in effects if own[effect]}
     result = simulated(tmp_path, matrix(crosses, effects=own), wired(real, delays, effects))
     wrong = {(cause, effect) for cause in crosses for effect in {*crosses[cause]} ^ {*real[cause]}}

@@ -24,8 +24,8 @@ def moved_by(rows, start, end, speed, **values):
 
 
 def noisy(rows):
-    dice = random.Random(1)
-    return [row | {"speed": row["speed"] * dice.uniform(0.95, 1.05)} for row in rows]
+    rng = random.Random(1)
+    return [row | {"speed": row["speed"] * rng.uniform(0.95, 1.05)} for row in rows]
 
 
 def door(*steps):

@@ -10,7 +10,7 @@ from plcsafety.connectors.modbus.spans import Planner
 from plcsafety.connectors.modbus.spot_checks import COMPARISONS, is_outside, spot_checked
 from plcsafety.connectors.modbus.transport import ModbusTransport, NoUnit
 from plcsafety.connectors.modbus.watchdog import Feeder
-from plcsafety.connectors.planning import Span
+from plcsafety.connectors.planning import ReadRange
 from plcsafety.connectors.protocol import SIMULATOR_MARK, Reader
 from plcsafety.errors import DeviceError, RefusedError
 from plcsafety.inventory import Inventory, Module, Value
@@ -27,7 +27,7 @@ Decoder = Callable[[bytes, int], Value]
 @dataclass(frozen=True, slots=True)
 class _Request:
     table: Table
-    span: Span[str]
+    span: ReadRange[str]
     bits: list[tuple[str, int, int]]  # name, byte and mask
     numbers: list[tuple[str, int, Decoder]]
 
@@ -66,7 +66,7 @@ class ModbusConnector:
             return lambda data, at: codec.unpack(self._ordered(data[at : at + codec.size]))[0]
         return lambda data, at: codec.unpack_from(data, at)[0]
 
-    def _request(self, table: Table, span: Span[str], signals: Mapping[str, Signal]) -> _Request:
+    def _request(self, table: Table, span: ReadRange[str], signals: Mapping[str, Signal]) -> _Request:
         request = _Request(table, span, [], [])
         for item in span.items:
             offset, bit = item.start - span.start, modbus_address(signals[item.key].address).bit

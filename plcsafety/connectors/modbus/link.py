@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pymodbus.framer import FramerRTU
 
 from plcsafety.connectors.modbus.framing import is_rtu_frame, rtu_reply, tcp_reply
-from plcsafety.connectors.modbus.ledger import Ledger, Read
+from plcsafety.connectors.modbus.pending_replies import PendingReplies, Read
 from plcsafety.connectors.modbus.wire import SerialWire, TcpWire, Wire
 from plcsafety.errors import DeviceError
 from plcsafety.project.devices import Device
@@ -26,7 +26,7 @@ def _rtu_frame(unit: int, request: bytes) -> bytes:
     return body + FramerRTU.compute_CRC(body).to_bytes(2)
 
 
-class Link:
+class ModbusLink:
     def __init__(self, *, rtu: bool) -> None:
         self._rtu = rtu
         self._lock, self._turnstile = threading.Lock(), threading.Lock()
@@ -35,7 +35,7 @@ class Link:
         self._settings: tuple[object, ...] = ()
         self._transaction, self._used_at, self._failed_at = 0, 0.0, -float("inf")
         self._echoes: bool | None = None  # whether an adapter hands back what is sent
-        self._ledger = Ledger()
+        self._ledger = PendingReplies()
 
     @contextmanager
     def _turn(self) -> Iterator[None]:
@@ -166,11 +166,11 @@ class Link:
                 return not is_answer
 
 
-_links: dict[tuple[str, bool], Link] = {}
+_links: dict[tuple[str, bool], ModbusLink] = {}
 
 
-def link_of(device: Device) -> Link:
+def link_of(device: Device) -> ModbusLink:
     """It outlives its connection, as a reply that is owed can reach the next one."""
     rtu = bool(device.serial) or device.framing == "rtu"
     place = os.path.realpath(device.serial) if device.serial else device.endpoint.casefold()
-    return _links.setdefault((place.replace("localhost:", "127.0.0.1:"), rtu), Link(rtu=rtu))
+    return _links.setdefault((place.replace("localhost:", "127.0.0.1:"), rtu), ModbusLink(rtu=rtu))

@@ -7,7 +7,7 @@ from plcsafety.connectors.modbus.spans import Planner
 from plcsafety.findings import doubt, note
 from plcsafety.inventory import Inventory, Module, State, Status
 from plcsafety.project.addresses import ModbusAddress
-from plcsafety.project.profiles import Condition, Encoding, Member, ModuleFlag, Modules, Profile
+from plcsafety.project.profiles import Encoding, ModuleFlag, Modules, ModuleValue, Profile, RegisterCondition
 
 Readings = Mapping[object, Sequence[int]]
 
@@ -24,7 +24,7 @@ def _decode(words: Sequence[int], encoding: Encoding, word_order: str) -> str | 
     return f"{value:0{4 * len(words)}X}" if encoding.format == "hex" else str(value) if value else None
 
 
-def _holds(condition: Condition | None, readings: Readings) -> bool | None:
+def _holds(condition: RegisterCondition | None, readings: Readings) -> bool | None:
     if condition is None or condition not in readings:
         return None
     value = readings[condition][0]
@@ -41,7 +41,7 @@ def _wanted(profile: Profile) -> Iterator[tuple[ModbusAddress, int, object]]:
 
 
 def _module(slot: int, words: Sequence[int], layout: Modules, word_order: str) -> Module | None:
-    def member(of: Member | None) -> str | None:
+    def member(of: ModuleValue | None) -> str | None:
         return _decode(words[of.offset : of.offset + of.words], of, word_order) if of else None
 
     def flag(of: ModuleFlag | None) -> bool:

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 from plcsafety.connectors.modbus.transport import MOST_PER_READ, ModbusTransport, NoUnit
-from plcsafety.connectors.planning import Item, Span, plan, widest_gap
+from plcsafety.connectors.planning import ReadItem, ReadRange, plan, widest_gap
 from plcsafety.errors import RefusedError
 from plcsafety.project.addresses import ModbusAddress, Table
-from plcsafety.project.profiles import Block
+from plcsafety.project.profiles import RegisterBlock
 
 K = TypeVar("K")
 Wanted = Iterable[tuple[ModbusAddress, int, K]]
@@ -17,7 +17,7 @@ Wanted = Iterable[tuple[ModbusAddress, int, K]]
 class Planner:
     """`blocks` can only be read whole."""
 
-    def __init__(self, transport: ModbusTransport, blocks: Sequence[Block] = ()) -> None:
+    def __init__(self, transport: ModbusTransport, blocks: Sequence[RegisterBlock] = ()) -> None:
         self._transport, self._blocks = transport, blocks
         self._cuts: dict[Table, set[int]] = defaultdict(set)
 
@@ -25,20 +25,20 @@ class Planner:
         """The device refuses a span across this address, and gives both halves."""
         self._cuts[table].add(start)
 
-    def spans(self, wanted: Wanted[K], *, gaps: bool) -> list[tuple[Table, Span[K]]]:
-        groups: dict[tuple[Table, Block | None], list[Item[K]]] = defaultdict(list)
+    def spans(self, wanted: Wanted[K], *, gaps: bool) -> list[tuple[Table, ReadRange[K]]]:
+        groups: dict[tuple[Table, RegisterBlock | None], list[ReadItem[K]]] = defaultdict(list)
         for address, size, key in wanted:
             block = next((block for block in self._blocks if block.holds(address, size)), None)
-            groups[address.table, block].append(Item(address.number, size, key))
+            groups[address.table, block].append(ReadItem(address.number, size, key))
         found = []
         for (table, block), items in groups.items():
-            whole = block and [Span(block.address.number, block.words, tuple(items))]
+            whole = block and [ReadRange(block.address.number, block.words, tuple(items))]
             found += [
                 (table, span) for span in whole or plan(items, MOST_PER_READ[table], self._cuts[table], gaps=gaps)
             ]
         return found
 
-    def split(self, table: Table, span: Span[K]) -> list[tuple[Table, Span[K]]]:
+    def split(self, table: Table, span: ReadRange[K]) -> list[tuple[Table, ReadRange[K]]]:
         """The halves of a refused span, or nothing if it is a single address or a block."""
         cut = widest_gap(span)
         if cut is None or any(block.holds(ModbusAddress(table, span.start), span.size) for block in self._blocks):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from plcsafety.connectors.planning import Item, Span, plan
+from plcsafety.connectors.planning import ReadItem, ReadRange, plan
 from plcsafety.connectors.protocol import SIMULATOR_MARK, Reader
 from plcsafety.connectors.s7 import lists
 from plcsafety.connectors.s7.packing import Space, most_parts, packed
@@ -40,12 +40,12 @@ class S7Connector:
         self._transport.close()
 
     def reader(self, signals: Mapping[str, Signal]) -> Reader:
-        spaces: dict[tuple[str, int], list[Item[str]]] = {}
+        spaces: dict[tuple[str, int], list[ReadItem[str]]] = {}
         addresses = {name: s7_address(signal.address) for name, signal in signals.items()}
         for name, address in addresses.items():
-            spaces.setdefault((address.area, address.db), []).append(Item(address.byte, address.size or 1, name))
+            spaces.setdefault((address.area, address.db), []).append(ReadItem(address.byte, address.size or 1, name))
 
-        def decoding(space: Space, span: Span[str]) -> _Decoding:
+        def decoding(space: Space, span: ReadRange[str]) -> _Decoding:
             at = [(item.key, item.start - span.start, addresses[item.key]) for item in span.items]
             bits = [(name, offset, 1 << a.bit) for name, offset, a in at if not a.size]
             numbers = [(name, offset, _codec(signals[name], a).unpack_from) for name, offset, a in at if a.size]

@@ -13,11 +13,11 @@ from math import ceil, inf
 from operator import attrgetter
 from typing import Generic, TypeVar
 
-from plcsafety.connectors.planning import Item, Span
+from plcsafety.connectors.planning import ReadItem, ReadRange
 
 K = TypeVar("K")
 Space = tuple[str, int]  # area and block
-Request = list[tuple[Space, Span[K]]]
+Request = list[tuple[Space, ReadRange[K]]]
 _REQUEST_HEAD, _REQUEST_PART, _REPLY_HEAD, _REPLY_PART = 12, 12, 14, 4
 _TRIES = 8  # counts of cuts, for one count of requests
 _ROOM = attrgetter("room")
@@ -28,7 +28,7 @@ class _Part(Generic[K]):
     """Its items are in the order of their addresses."""
 
     space: Space
-    items: Sequence[Item[K]]
+    items: Sequence[ReadItem[K]]
 
     @cached_property
     def sizes(self) -> list[int]:
@@ -57,7 +57,7 @@ def most_parts(pdu: int) -> int:
     return (pdu - _REQUEST_HEAD) // _REQUEST_PART
 
 
-def packed(spaces: Mapping[Space, Sequence[Item[K]]], pdu: int, parts: int) -> list[Request[K]]:
+def packed(spaces: Mapping[Space, Sequence[ReadItem[K]]], pdu: int, parts: int) -> list[Request[K]]:
     """At most `parts` to a request."""
     whole = [_Part(space, sorted(items, key=attrgetter("start"))) for space, items in spaces.items()]
     gaps = sorted(((width, n, at) for n, part in enumerate(whole) for width, at in part.gaps()), reverse=True)
@@ -83,7 +83,7 @@ def packed(spaces: Mapping[Space, Sequence[Item[K]]], pdu: int, parts: int) -> l
         if best is not None and len(best) <= requests + 1:
             break
     assert best is not None
-    return [[(p.space, Span(p.items[0].start, p.sizes[-1], tuple(p.items))) for p in request] for request in best]
+    return [[(p.space, ReadRange(p.items[0].start, p.sizes[-1], tuple(p.items))) for p in request] for request in best]
 
 
 def _dealt(parts: list[_Part[K]], room: int, most: int, slack: int) -> Iterator[list[_Part[K]]]:

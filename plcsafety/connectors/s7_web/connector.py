@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from plcsafety.connectors.protocol import Reader
 from plcsafety.connectors.s7_web.inventory import grant, read_inventory
 from plcsafety.connectors.s7_web.rpc import DENIED, Call, Refusal
-from plcsafety.connectors.s7_web.session import Session
+from plcsafety.connectors.s7_web.session import WebSession
 from plcsafety.errors import DeviceError, RefusedError
 from plcsafety.inventory import Inventory, Value
 from plcsafety.project.devices import Device, Signal
@@ -15,7 +15,7 @@ _ACCESS = {"read": "Accessible", "write": "Writable"}
 
 class S7WebConnector:
     def __init__(self, device: Device) -> None:
-        self._device, self._session = device, Session(device)
+        self._device, self._session = device, WebSession(device)
 
     def close(self) -> None:
         self._session.close()

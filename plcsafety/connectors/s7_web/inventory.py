@@ -7,9 +7,9 @@ from functools import partial
 from plcsafety.connectors.protocol import SIMULATOR_MARK
 from plcsafety.connectors.s7.status_block import with_status_block
 from plcsafety.connectors.s7_web import replies
-from plcsafety.connectors.s7_web.modules import LANGUAGE, Listing, list_modules
+from plcsafety.connectors.s7_web.modules import LANGUAGE, ModuleListing, list_modules
 from plcsafety.connectors.s7_web.rpc import DENIED, NO_METHOD, Call, Refusal, dig, text
-from plcsafety.connectors.s7_web.session import Session
+from plcsafety.connectors.s7_web.session import WebSession
 from plcsafety.connectors.s7_web.status_block import read_block
 from plcsafety.connectors.s7_web.tree import browse
 from plcsafety.findings import Finding, doubt, warning
@@ -41,7 +41,7 @@ def grant(device: Device, right: str) -> str:
     return f"Give a 'user' who has the web server's right {right}."
 
 
-def read_inventory(session: Session, device: Device) -> Inventory:
+def read_inventory(session: WebSession, device: Device) -> Inventory:
     offered = {text(entry, "name") for entry in dig(session.read([Call("Api.Browse")])[0], list) or ()}
     calls = [call for call in _FIRST_CALLS if call.method in offered or not offered]
     said: dict[str, object] = dict.fromkeys((call.method for call in _FIRST_CALLS), Refusal(NO_METHOD))
@@ -93,7 +93,7 @@ def _with_safety(inventory: Inventory, of_cpus: Sequence[object]) -> Inventory:
     )
 
 
-def _findings(device: Device, said: Mapping[str, object], listing: Listing | None) -> Iterator[Finding]:
+def _findings(device: Device, said: Mapping[str, object], listing: ModuleListing | None) -> Iterator[Finding]:
     refusals = {(method, reply) for method, reply in said.items() if isinstance(reply, Refusal)}
     denied = {
         method for method, refusal in refusals.union(listing.refusals if listing else ()) if refusal.code == DENIED

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from plcsafety.connectors.s7_web import replies
 from plcsafety.connectors.s7_web.rpc import NO_IDENTIFICATION, Call, Refusal, dig, text
-from plcsafety.connectors.s7_web.tree import NOTHING, Node, Read
+from plcsafety.connectors.s7_web.tree import NOTHING, HardwareNode, Read
 from plcsafety.inventory import Module, Place, Station, Status, gravest, number_key
 
 LANGUAGE = "en-US"
@@ -19,11 +19,11 @@ _QUESTIONS: dict[str, tuple[str, dict[str, object]]] = {
     "configured": (_IDENTIFY, {"number": 0, "type": "configured"}),
     "fail-safe": ("Failsafe.ReadParameters", {}),
 }
-Answers = Mapping[tuple[Node, str], object]
+Answers = Mapping[tuple[HardwareNode, str], object]
 
 
 @dataclass(frozen=True, slots=True)
-class Listing:
+class ModuleListing:
     """`holes` names what could not be listed or placed. With any, no number is known to be a station's own."""
 
     stations: tuple[Station, ...]
@@ -38,17 +38,17 @@ def is_fail_safe(order_number: str | None) -> bool:
     return bool(re.match(r"(6ES7|6AG[12]|6DL1|3RK7)(136|[235][23]6)", number_key(order_number or "")))
 
 
-def _members(station: Node) -> list[Node]:
+def _members(station: HardwareNode) -> list[HardwareNode]:
     """A gateway's own I/O system has stations of its own."""
     return [node for node in station.within("iosystem", "device") if node.type == "module"]
 
 
-def _safety_nodes(module: Node) -> list[Node]:
+def _safety_nodes(module: HardwareNode) -> list[HardwareNode]:
     """A drive or a scanner is fail-safe in a submodule."""
     return [node for node in (module, *module.within("iosystem", "device", "module")) if node.fail_safe]
 
 
-def _questions(stations: list[Node], cpus: list[Node]) -> Iterator[tuple[Node, str]]:
+def _questions(stations: list[HardwareNode], cpus: list[HardwareNode]) -> Iterator[tuple[HardwareNode, str]]:
     for station in stations:
         yield station, "status"
         if not _members(station):
@@ -60,7 +60,7 @@ def _questions(stations: list[Node], cpus: list[Node]) -> Iterator[tuple[Node, s
                 yield node, "status"
 
 
-def list_modules(read: Read, root: Node) -> Listing:
+def list_modules(read: Read, root: HardwareNode) -> ModuleListing:
     nodes = [root, *root.within()]
     stations = [node for node in nodes if node.type == "device"]
     central = [station for station in stations if station.subtype == "central_device"]
@@ -95,7 +95,7 @@ def list_modules(read: Read, root: Node) -> Listing:
             modules.append(replace(module, known_as=station.name if sharing[number] > 1 else None))
     refusals = {(c.method, r) for c, r in zip(calls, answers.values(), strict=True) if isinstance(r, Refusal)}
     refusals |= {("Modules.Browse", node.unread) for node in nodes if isinstance(node.unread, Refusal)}
-    return Listing(
+    return ModuleListing(
         tuple(Station(number, station.name) for station, number in numbers.items()),
         _one_to_a_place(modules),
         tuple(answers[cpu, "fail-safe"] for cpu in cpus),
@@ -127,7 +127,9 @@ def _removed(reply: object) -> bool:
 _REMOVED = "removed by configuration control"
 
 
-def _conditions(node: Node, station: Node, answers: Answers, is_cpu: bool) -> Iterator[tuple[Status, str]]:
+def _conditions(
+    node: HardwareNode, station: HardwareNode, answers: Answers, is_cpu: bool
+) -> Iterator[tuple[Status, str]]:
     """Each thing that speaks against its health."""
     if _removed(answers[node, "place"]):
         yield "missing", _REMOVED
@@ -160,7 +162,7 @@ def _is_as_configured(actual: str, configured: str) -> bool:
     return bool(re.fullmatch(pattern, number_key(actual)))
 
 
-def _module(placed: Module, node: Node, station: Node, answers: Answers, *, is_cpu: bool) -> Module:
+def _module(placed: Module, node: HardwareNode, station: HardwareNode, answers: Answers, *, is_cpu: bool) -> Module:
     conditions = list(_conditions(node, station, answers, is_cpu))
     identity, planned = answers[node, "actual"], answers[node, "configured"]
     actual, configured = (text(reply, "data", "order_number") for reply in (identity, planned))

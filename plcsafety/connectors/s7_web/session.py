@@ -21,7 +21,7 @@ _OVERLOADED = (Refusal(rpc.BUSY), Refusal(rpc.NO_RESOURCES))
 _DENIED = Refusal(rpc.DENIED)
 
 
-class Session:
+class WebSession:
     """Each request has the device's timeout."""
 
     def __init__(self, device: Device) -> None:

@@ -12,16 +12,16 @@ _MOST_LEVELS, _MOST_NODES = 10, 50_000
 
 
 @dataclass(slots=True, eq=False)
-class Node:
+class HardwareNode:
     hwid: int
     name: str
     type: str
     subtype: str
     fail_safe: bool
-    children: "list[Node]" = field(default_factory=list)
+    children: "list[HardwareNode]" = field(default_factory=list)
     unread: Refusal | str | None = None  # why its children are not known
 
-    def within(self, *borders: str) -> "Iterator[Node]":
+    def within(self, *borders: str) -> "Iterator[HardwareNode]":
         """All below it, but nothing of a type in `borders` or below that."""
         for child in self.children:
             if child.type not in borders:
@@ -29,10 +29,10 @@ class Node:
                 yield from child.within(*borders)
 
 
-def browse(read: Read, top: object) -> Node:
+def browse(read: Read, top: object) -> HardwareNode:
     """`top` is the reply to Modules.Browse with no hwid."""
     tree = _Tree()
-    root = Node(-1, "the CPU", "root", "", False)
+    root = HardwareNode(-1, "the CPU", "root", "", False)
     tree.take(root, top)
     for _ in range(_MOST_LEVELS):
         asked, tree.pending = tree.pending, []
@@ -59,10 +59,10 @@ def _entry_of(hwid: int, entries: list[object], depth: int = 0) -> object:
 
 class _Tree:
     def __init__(self) -> None:
-        self.pending: list[Node] = []
+        self.pending: list[HardwareNode] = []
         self._seen: set[int] = set()
 
-    def take(self, node: Node, reply: object) -> None:
+    def take(self, node: HardwareNode, reply: object) -> None:
         """Its children stand at the top of the reply, or under the node itself."""
         entries = dig(reply, list, "nodes") or []
         if itself := _entry_of(node.hwid, entries):
@@ -72,7 +72,7 @@ class _Tree:
             node.unread = reply if isinstance(reply, Refusal) else NOTHING if is_empty else "the reply is malformed"
         self._adopt(node, entries, 0)
 
-    def _adopt(self, parent: Node, entries: list[object], depth: int) -> None:
+    def _adopt(self, parent: HardwareNode, entries: list[object], depth: int) -> None:
         if depth > _MOST_LEVELS or len(self._seen) > _MOST_NODES:
             raise _endless()
         for entry in entries:
@@ -82,7 +82,9 @@ class _Tree:
                 continue
             self._seen.add(hwid)
             fail_safe = "failsafe" in (dig(entry, list, "attributes") or ())
-            node = Node(hwid, text(entry, "name") or f"hwid {hwid}", kind, text(entry, "subtype") or "", fail_safe)
+            node = HardwareNode(
+                hwid, text(entry, "name") or f"hwid {hwid}", kind, text(entry, "subtype") or "", fail_safe
+            )
             parent.children.append(node)
             if children := dig(entry, list, "children"):
                 self._adopt(node, children, depth + 1)

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from plcsafety.errors import InputError
 from plcsafety.project.tags import symbols
-from plcsafety.project.tags.layout import Layout, TooMany
-from plcsafety.project.tags.listing import Listing, Struct, Tag, Tags
+from plcsafety.project.tags.layout import DataBlockLayout, TooMany
+from plcsafety.project.tags.listing import Struct, Tag, TagListing, Tags
 from plcsafety.project.tags.source import read_source
 from plcsafety.project.tags.station import read_station
 from plcsafety.reading import limits
@@ -24,7 +24,7 @@ _LETTERS = re.compile(rb"[\xc0-\xff]+")
 def read_tags(*paths: Path) -> Tags:
     """A block in one file can use a type from another."""
     listings = {path: _listing(path) for path in paths}
-    layout, tags = Layout(_types(listings.values())), []
+    layout, tags = DataBlockLayout(_types(listings.values())), []
     numbers: dict[str, int | None] = {}
     for path, listing in listings.items():
         own = [tag for tag in map(_trimmed, listing.tags) if tag.name]
@@ -42,7 +42,7 @@ def read_tags(*paths: Path) -> Tags:
     return Tags(tuple(tags), numbers, tuple(finding for each in listings.values() for finding in each.findings))
 
 
-def _nothing(listing: Listing) -> str:
+def _nothing(listing: TagListing) -> str:
     if listing.types:
         return "it declares types, and no tags. List it under 'tags' together with the source of a data block."
     return "it holds no tags. Export a tag table, a symbol table or a data block, or the hardware with its symbols."
@@ -53,7 +53,7 @@ def _trimmed(tag: Tag) -> Tag:
     return replace(tag, name=tag.name.strip().strip('"'), address=address, data_type=kind)
 
 
-def _types(listings: Iterable[Listing]) -> dict[str, Struct | None]:
+def _types(listings: Iterable[TagListing]) -> dict[str, Struct | None]:
     types: dict[str, Struct | None] = {}
     for name, members in (each for listing in listings for each in listing.types):
         if types.setdefault(name.casefold(), members) != members:
@@ -61,7 +61,7 @@ def _types(listings: Iterable[Listing]) -> dict[str, Struct | None]:
     return types
 
 
-def _listing(path: Path) -> Listing:
+def _listing(path: Path) -> TagListing:
     with expecting(path, "tags", "export"):
         data = read_bytes(path, limits.TABLE_BYTES)
         if data.startswith((ZIP, b"\xd0\xcf\x11\xe0")):
@@ -75,7 +75,7 @@ def _listing(path: Path) -> Listing:
         return (None if has_tag_header(head) else symbols.read_bare(text, path)) or symbols.read_headed(path)
 
 
-def _of_xml(path: Path, root: str) -> Listing:
+def _of_xml(path: Path, root: str) -> TagListing:
     from plcsafety.project.tags.markup import read_markup
     from plcsafety.reading.xml import read_xml
 

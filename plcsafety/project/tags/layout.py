@@ -33,7 +33,7 @@ class TooMany(ValueError):
     pass
 
 
-class Layout:
+class DataBlockLayout:
     """Lays out the blocks of one set of files. `types` are by folded name, and None where two files disagree."""
 
     def __init__(self, types: Mapping[str, Struct | None]) -> None:

@@ -67,7 +67,7 @@ class DataBlock:
 
 
 @dataclass(frozen=True, slots=True)
-class Listing:
+class TagListing:
     tags: tuple[Tag, ...] = ()
     blocks: tuple[DataBlock, ...] = ()
     types: tuple[tuple[str, Struct], ...] = ()

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
-from plcsafety.project.tags.listing import OPTIMISED, Array, DataBlock, Listing, Member, Named, Struct, Tag, Type
+from plcsafety.project.tags.listing import OPTIMISED, Array, DataBlock, Member, Named, Struct, Tag, TagListing, Type
 from plcsafety.project.tags.source import type_of
 
 _AREAS = {"input": "I", "output": "Q", "memory": "M"}
@@ -15,13 +15,13 @@ _TYPES = ("SW.Types.PlcStruct", "SW.ControllerDatatype")
 _BLOCKS = ("SW.Blocks.GlobalDB", "SW.DataBlock", "SW.Blocks.InstanceDB", "SW.Blocks.ArrayDB")
 
 
-def read_markup(root: Element) -> Listing:
+def read_markup(root: Element) -> TagListing:
     if root.tag == "CAEXFile":
-        return Listing(tuple(_of_export(root)))
+        return TagListing(tuple(_of_export(root)))
     if root.tag == "Document":
         return _of_openness(root)
     tags = (tag for table in root.iter("Tagtable") for tag in table.findall("Tag"))
-    return Listing(tuple(Tag(tag.text or "", tag.get("addr", ""), tag.get("type", "")) for tag in tags))
+    return TagListing(tuple(Tag(tag.text or "", tag.get("addr", ""), tag.get("type", "")) for tag in tags))
 
 
 def _of_export(root: Element) -> Iterator[Tag]:
@@ -43,7 +43,7 @@ def _value(element: Element, name: str) -> str:
     return (element.findtext(f"AttributeList/{name}") or "").strip()
 
 
-def _of_openness(root: Element) -> Listing:
+def _of_openness(root: Element) -> TagListing:
     # Without its defaults, an export may show only those members of a user's type that differ from them.
     is_complete = "WithDefaults" in (root.findtext("DocumentInfo/ExportSetting") or "")
     tags, blocks, types = [], [], []
@@ -59,7 +59,7 @@ def _of_openness(root: Element) -> Listing:
             blocks.append(
                 DataBlock(_value(element, "Name"), number, _interface(element, is_complete), _problem(element))
             )
-    return Listing(tuple(tags), tuple(blocks), tuple(types))
+    return TagListing(tuple(tags), tuple(blocks), tuple(types))
 
 
 def _problem(block: Element) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from plcsafety.errors import InputError
-from plcsafety.project.tags.listing import OPTIMISED, Array, DataBlock, Listing, Member, Named, Struct, Type, Unsized
+from plcsafety.project.tags.listing import OPTIMISED, Array, DataBlock, Member, Named, Struct, TagListing, Type, Unsized
 from plcsafety.reading import limits
 from plcsafety.reading.values import shown
 
@@ -22,7 +22,7 @@ _ENDS = ("END_STRUCT", "END_VAR", "END_TYPE", "END_DATA_BLOCK", "BEGIN", "")
 _NOT_STANDARD = "its source does not say that the block has standard access. Generate the source again"
 
 
-def read_source(text: str, path: Path) -> Listing:
+def read_source(text: str, path: Path) -> TagListing:
     return _Parser(text, path).listing()
 
 
@@ -71,7 +71,7 @@ class _Parser:
             tokens.append(self._take())
         return tokens
 
-    def listing(self) -> Listing:
+    def listing(self) -> TagListing:
         blocks, types = [], []
         while self.token:
             if self._takes("DATA_BLOCK"):
@@ -84,7 +84,7 @@ class _Parser:
                 raise self._error("the start of a block")
             else:
                 self._take()
-        return Listing(blocks=tuple(blocks), types=tuple(types))
+        return TagListing(blocks=tuple(blocks), types=tuple(types))
 
     def _name(self) -> str:
         if not _WORD.fullmatch(self.token) or self.word in _ENDS:

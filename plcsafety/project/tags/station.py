@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from plcsafety.errors import InputError
-from plcsafety.project.tags.listing import Listing, Tag
+from plcsafety.project.tags.listing import Tag, TagListing
 
 _MODULE = re.compile(r'(?:RACK|DPSUBSYSTEM|IOSUBSYSTEM)\s+\d[^"]*(?:"([^"]*))?', re.IGNORECASE)
 _RANGE = re.compile(r"ADDRESS\s+(\d{1,5})\s*,\s*([0-7])\s*,\s*(\d{1,5})\b", re.IGNORECASE | re.ASCII)
@@ -30,7 +30,7 @@ class _Module:
     symbols: list[tuple[str, int, str]] = field(default_factory=list)  # area, number and name
 
 
-def read_station(text: str, path: Path) -> Listing:
+def read_station(text: str, path: Path) -> TagListing:
     modules, area = [_Module("")], ""
     for line, row in enumerate(map(str.strip, text.split("\n")), 1):
         word = row[:40].upper().split(None, 1)[0] if row else ""
@@ -51,7 +51,7 @@ def read_station(text: str, path: Path) -> Listing:
             area = ""
         elif word not in ("", "BEGIN"):
             area = _AREAS.get(word, "") if word.startswith("LOCAL_") else ""
-    return Listing(tuple(tag for module in modules for tag in _tags(module)))
+    return TagListing(tuple(tag for module in modules for tag in _tags(module)))
 
 
 def _tags(module: _Module) -> Iterator[Tag]:

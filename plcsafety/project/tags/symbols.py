@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from plcsafety.errors import InputError
-from plcsafety.project.tags.listing import Listing, Tag
+from plcsafety.project.tags.listing import Tag, TagListing
 from plcsafety.reading.kinds import ADDRESS_HEADINGS, NAME_HEADINGS, OPERAND, is_tag_header, is_tag_row
 from plcsafety.reading.tables import Row, Table, read_tables, with_units
 from plcsafety.reading.values import shown
@@ -18,7 +18,7 @@ _TYPE = r"BOOL|BYTE|CHAR|D?WORD|D?INT|REAL|S5TIME|TIMER?|DATE|TOD|TIME_OF_DAY|CO
 _LOOSE = re.compile(rf"126,(\S.{{0,23}}?) {{0,24}}({OPERAND}) +({_TYPE}|(?= *$))(?: .*)?", re.IGNORECASE)
 
 
-def read_asc(text: str, path: Path) -> Listing:
+def read_asc(text: str, path: Path) -> TagListing:
     tags: list[Tag] = []
     for line, row in enumerate(text.split("\n"), 1):
         row = row.strip()[:400]
@@ -31,12 +31,12 @@ def read_asc(text: str, path: Path) -> Listing:
             tags.append(Tag(row[4:28], "", row[40:50]))  # STEP 7 keeps a symbol that is not finished
         else:
             raise InputError(f"{path}:{line}: {shown(row)} is not a symbol with its address. Export the table again.")
-    return Listing(tuple(tags))
+    return TagListing(tuple(tags))
 
 
-def read_headed(path: Path) -> Listing:
+def read_headed(path: Path) -> TagListing:
     tables, notes = read_tables(path, is_tag_header, WANTED)
-    return Listing(tuple(tag for table in tables for tag in _of_table(table)), findings=tuple(notes))
+    return TagListing(tuple(tag for table in tables for tag in _of_table(table)), findings=tuple(notes))
 
 
 def _of_table(table: Table) -> Iterator[Tag]:
@@ -50,7 +50,7 @@ def _of_table(table: Table) -> Iterator[Tag]:
         yield Tag(cells[name], cells[address], "" if kind is None else cells[kind])
 
 
-def read_bare(text: str, path: Path) -> Listing | None:
+def read_bare(text: str, path: Path) -> TagListing | None:
     """None if the text is no such table."""
     lines = text.split("\n")
     head = {delimiter: [_split(line, delimiter) for line in lines[:100]] for delimiter in ",;\t"}
@@ -58,7 +58,7 @@ def read_bare(text: str, path: Path) -> Listing | None:
     if not any(map(is_tag_row, head[delimiter])):
         return None
     rows = ((n, _split(line, delimiter)) for n, line in enumerate(lines, 1))
-    return Listing(tuple(_of_rows(rows, path, is_tabbed=delimiter == "\t")))
+    return TagListing(tuple(_of_rows(rows, path, is_tabbed=delimiter == "\t")))
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -14,7 +14,7 @@ from filelock import FileLock, Timeout
 from plcsafety.errors import InputError
 from plcsafety.output import whole_file
 from plcsafety.records.store.log import Log
-from plcsafety.records.store.record import Entry
+from plcsafety.records.store.record import RecordRow
 from plcsafety.records.store.rescue import entry_from, entry_json
 
 
@@ -22,7 +22,7 @@ from plcsafety.records.store.rescue import entry_from, entry_json
 class Kept:
     """`entry` is the record as it stands. `identity` is what must be the same for the run to go on."""
 
-    entry: Entry
+    entry: RecordRow
     identity: Mapping[str, Any]
     is_filed: bool = False
 

@@ -19,8 +19,8 @@ from plcsafety.records.store import verify
 from plcsafety.records.store.record import (
     ENTRY_COLUMNS,
     GENESIS,
-    Entry,
     Record,
+    RecordRow,
     Seal,
     microseconds,
     next_link,
@@ -99,7 +99,9 @@ class Log:
                 with transaction(path, writing=True) as connection:
                     connection.execute("PRAGMA cache_size = 1")  # so that it reaches the disk
                     connection.execute("SAVEPOINT trial")
-                    _insert(connection, Seal("", "", "", ""), Entry("", "", "", "", 0, "", "", "", "", bytes(_ROOM)))
+                    _insert(
+                        connection, Seal("", "", "", ""), RecordRow("", "", "", "", 0, "", "", "", "", bytes(_ROOM))
+                    )
                     connection.execute("ROLLBACK TO trial")
         except (OSError, StorageError) as cause:
             problem = str(cause).replace(str(path), str(self.path))
@@ -107,7 +109,7 @@ class Log:
                 problem = f"{self.path}: cannot write the log ({cause.strerror})."
             raise InputError(f"{problem} Nothing was started. Name another with --log, or use --no-log.") from None
 
-    def append(self, entry: Entry, signer: Signer | None = None) -> int:
+    def append(self, entry: RecordRow, signer: Signer | None = None) -> int:
         """Return the record's number once it is on the disk."""
         with transaction(self.path, writing=True) as connection:
             last = connection.execute("SELECT hash FROM records ORDER BY id DESC LIMIT 1").fetchone()
@@ -129,14 +131,14 @@ class Log:
         with transaction(self.path) as connection:
             return int(connection.execute(f"SELECT count(*) FROM records WHERE {where}", values).fetchone()[0])
 
-    def _read(self, number: int) -> tuple[Seal, Entry]:
+    def _read(self, number: int) -> tuple[Seal, RecordRow]:
         with transaction(self.path) as connection:
             row = connection.execute(_ONE, (min(number, 2**62),)).fetchone()
         if row is None:
             raise InputError(f"{self.path}: no record {number}. 'plcsafety log list' shows the numbers.")
         return self._unsealed(row)
 
-    def _unsealed(self, row: tuple[Any, ...]) -> tuple[Seal, Entry]:
+    def _unsealed(self, row: tuple[Any, ...]) -> tuple[Seal, RecordRow]:
         sealed = verify.unsealed(row)
         if sealed is None:
             raise self.altered(row[0])
@@ -237,13 +239,13 @@ class Log:
         return added
 
 
-def _insert(connection: sqlite3.Connection, seal: Seal, entry: Entry) -> int:
+def _insert(connection: sqlite3.Connection, seal: Seal, entry: RecordRow) -> int:
     last = connection.execute("SELECT link FROM records ORDER BY id DESC LIMIT 1").fetchone()
     link = next_link(last[0] if last else GENESIS, seal)
     return connection.execute(_INSERT, (None, link, *astuple(seal), *astuple(entry))).lastrowid or 0
 
 
-def _record(number: int, seal: Seal, entry: Entry) -> Record:
+def _record(number: int, seal: Seal, entry: RecordRow) -> Record:
     performed, details = datetime.fromisoformat(entry.performed), json.loads(entry.body)
     return Record(
         number,

@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import Any, Literal
 
 from plcsafety.checks import Cell, Check
-from plcsafety.records.store.checklist import Item
+from plcsafety.records.store.checklist import ChecklistItem
 
 Evidence = Literal["simulated", "rig", "guided", "observed", "imported"]
 GENESIS = "0" * 64
@@ -17,7 +17,7 @@ LAST_DEFAULT_YEAR = 2012
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class RecordRow:
     """The columns that a run fills. `moment` is `performed` in microseconds since 1970, for ordering."""
 
     machine: str
@@ -38,7 +38,7 @@ class Entry:
         return hashed.hexdigest()
 
 
-ENTRY_COLUMNS = tuple(column.name for column in fields(Entry))
+ENTRY_COLUMNS = tuple(column.name for column in fields(RecordRow))
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,9 +87,9 @@ class Record:
         return tuple(map(Cell.from_json, self.details.get("cells", ())))
 
     @property
-    def checklist(self) -> tuple[Item, ...]:
+    def checklist(self) -> tuple[ChecklistItem, ...]:
         """Of a guided run."""
-        return tuple(map(Item.from_json, self.details.get("checklist", ())))
+        return tuple(map(ChecklistItem.from_json, self.details.get("checklist", ())))
 
     @property
     def functions(self) -> tuple[str, ...]:

@@ -12,24 +12,24 @@ from plcsafety.output import create_file
 from plcsafety.reading.limits import TABLE_BYTES
 from plcsafety.reading.text import read_text
 from plcsafety.records.store.log import Log, Selection
-from plcsafety.records.store.record import Entry
+from plcsafety.records.store.record import RecordRow
 
 _log = logging.getLogger("plcsafety")
 
 
-def entry_json(entry: Entry) -> dict[str, Any]:
+def entry_json(entry: RecordRow) -> dict[str, Any]:
     return {**asdict(entry), "trace": base64.b64encode(entry.trace).decode(), "digest": entry.digest("")}
 
 
-def entry_from(data: dict[str, Any]) -> Entry:
+def entry_from(data: dict[str, Any]) -> RecordRow:
     digest = data.pop("digest")
-    entry = Entry(**{**data, "trace": base64.b64decode(data["trace"])})
+    entry = RecordRow(**{**data, "trace": base64.b64decode(data["trace"])})
     if entry.digest("") != digest:
         raise ValueError("it does not match its digest")
     return entry
 
 
-def rescue(entry: Entry, log: Log, problem: Exception) -> Path | None:
+def rescue(entry: RecordRow, log: Log, problem: Exception) -> Path | None:
     text = json.dumps(entry_json(entry))
     path = log.path.with_name(f"{log.path.stem}.unsaved-{entry.digest('')[:12]}.json")
     try:
@@ -48,7 +48,7 @@ def rescue(entry: Entry, log: Log, problem: Exception) -> Path | None:
     return path
 
 
-def read_rescued(path: Path) -> Entry:
+def read_rescued(path: Path) -> RecordRow:
     try:
         return entry_from(json.loads(read_text(path, TABLE_BYTES)))
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
@@ -57,6 +57,6 @@ def read_rescued(path: Path) -> Entry:
         ) from None
 
 
-def is_stored(entry: Entry, log: Log) -> bool:
+def is_stored(entry: RecordRow, log: Log) -> bool:
     details = json.loads(entry.body)
     return any(record.details == details for record in log.records(Selection(entry.machine, entry.test)))

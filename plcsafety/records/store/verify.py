@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from plcsafety.records.store.record import ENTRY_COLUMNS, GENESIS, Entry, Seal, next_link, record_hash
+from plcsafety.records.store.record import ENTRY_COLUMNS, GENESIS, RecordRow, Seal, next_link, record_hash
 
 WHOLE_ROW = f"id, link, previous, signature, signer, hash, {', '.join(ENTRY_COLUMNS)}"
 _TYPES = (int, *[str] * 9, int, *[str] * 4, bytes)
@@ -36,11 +36,11 @@ class Verification:
         }
 
 
-def unsealed(row: tuple[Any, ...]) -> tuple[Seal, Entry] | None:
+def unsealed(row: tuple[Any, ...]) -> tuple[Seal, RecordRow] | None:
     """A row of `WHOLE_ROW` as seal and entry, if they still agree."""
     if not all(type(value) is kind for value, kind in zip(row, _TYPES, strict=True)):
         return None
-    seal, entry = Seal(*row[2:6]), Entry(*row[6:])
+    seal, entry = Seal(*row[2:6]), RecordRow(*row[6:])
     return (seal, entry) if record_hash(entry.digest(seal.previous), seal.signature, seal.signer) == seal.hash else None
 
 
@@ -90,7 +90,7 @@ def _break_in_chain(connection: sqlite3.Connection, row: tuple[Any, ...], link: 
     return "" if row[1] == next_link(link, seal) else "is out of its place: records were removed or reordered"
 
 
-def _bad_signature(seal: Seal, entry: Entry, signers: Collection[str]) -> str:
+def _bad_signature(seal: Seal, entry: RecordRow, signers: Collection[str]) -> str:
     if signers and seal.signer not in signers:
         return "is signed with another key" if seal.signer else "is not signed"
     if not seal.signer and not seal.signature:

@@ -59,7 +59,7 @@ def _follows(passed: Record, failed: Record) -> bool:
     return passed.moment > failed.moment
 
 
-class History:
+class RunHistory:
     """`until` is the last day that counts."""
 
     def __init__(self, log: Log, machine: str, until: date | None) -> None:

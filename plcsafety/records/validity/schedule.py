@@ -11,7 +11,7 @@ from plcsafety.project.project import Project
 from plcsafety.records.store.log import Log
 from plcsafety.records.store.record import Record
 from plcsafety.records.validity.basis import basis_of, changes, devices_under
-from plcsafety.records.validity.history import History, Reading, as_found
+from plcsafety.records.validity.history import Reading, RunHistory, as_found
 from plcsafety.records.validity.trend import later_doubts, trend_warnings
 from plcsafety.reliability.parts.wear import Replacement, days_after, mission_end
 
@@ -96,7 +96,7 @@ def _failed(record: Record, more: str = "") -> TestDue:
 
 
 def _test_due(
-    project: Project, name: str, history: History, failures: list[Record], on: date, live: Reading
+    project: Project, name: str, history: RunHistory, failures: list[Record], on: date, live: Reading
 ) -> TestDue:
     functions, passed = project.tests[name].functions, history.latest_pass(name)
     function = ", ".join(functions)
@@ -118,7 +118,7 @@ def _test_due(
     return TestDue(name, _by_date(due, on), last, due, passed.id, "; ".join([*trends, *waivers]), function)
 
 
-def _invalidation(project: Project, name: str, history: History, passed: Record, live: Reading) -> str | None:
+def _invalidation(project: Project, name: str, history: RunHistory, passed: Record, live: Reading) -> str | None:
     if changed := changes(passed.details["basis"], basis_of(project, name)):
         return f"{' and '.join(changed)} changed since"
     if any(check.id in STOPS and check.verdict == "waived" and not check.count for check in passed.checks):
@@ -135,14 +135,14 @@ def _is_of(project: Project, record: Record) -> bool:
     )
 
 
-def _orphans(project: Project, history: History, failures: list[Record]) -> Iterator[TestDue]:
+def _orphans(project: Project, history: RunHistory, failures: list[Record]) -> Iterator[TestDue]:
     """Failures whose test was renamed or removed. A function that was renamed too is known by its parts or its test."""
     for failed in (record for record in failures if record.function and not _is_of(project, record)):
         procedure, parts = failed.details["procedure"], failed.details["basis"]["parts"]["parts"].keys()
-        heirs = [name for name in project.functions if parts == {*project.parts_of(name)}]
-        heirs += project.tests[failed.test].functions if failed.test in project.tests else ()
+        successors = [name for name in project.functions if parts == {*project.parts_of(name)}]
+        successors += project.tests[failed.test].functions if failed.test in project.tests else ()
         for function in failed.functions:
-            names = [function, *(heirs if function not in project.functions else ())]
+            names = [function, *(successors if function not in project.functions else ())]
             if not any(history.has_passed_since(failed, function=name) for name in names):
                 more = f". That test is gone, and '{function}' has not passed {procedure} since"
                 way_out = ". Give the function or the test its old name, and pass it"
@@ -155,7 +155,7 @@ def schedule(
 ) -> Schedule:
     """Of a log that is known to be intact. `survey` is a live reading, later than every record."""
     # A run recorded in another time zone can be dated tomorrow here, and it still happened.
-    history = History(log, project.machine_id, on if on < date.today() else None)
+    history = RunHistory(log, project.machine_id, on if on < date.today() else None)
     failures, live = history.failures(), as_found(survey)
     tests = [_test_due(project, name, history, failures, on, live) for name in project.tests]
     tests += _orphans(project, history, failures)

@@ -13,7 +13,7 @@ from plcsafety.reliability.bands import below
 from plcsafety.reliability.chain.claims import BROKEN, Limit, ceilings, of_category, tightest
 from plcsafety.reliability.parts.figures import RatedPart
 from plcsafety.reliability.parts.rates import Rates, rates
-from plcsafety.reliability.worksheet import Missing, Step, Term, Worksheet
+from plcsafety.reliability.worksheet import CalculationStep, Missing, Term, Worksheet
 
 if TYPE_CHECKING:
     from plcsafety.reliability.methods.annex_k import AnnexK
@@ -45,7 +45,7 @@ class Link:
     uses_interval: bool = False
     lacks: Mapping[str, str] = field(default_factory=dict)
     findings: tuple[Finding, ...] = ()
-    steps: tuple[Step, ...] = ()
+    steps: tuple[CalculationStep, ...] = ()
 
 
 @dataclass(slots=True)

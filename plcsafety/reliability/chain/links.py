@@ -12,7 +12,7 @@ from plcsafety.reliability.methods import iec61508, iec62061, iso13849
 from plcsafety.reliability.methods.annex_k import AnnexK
 from plcsafety.reliability.methods.categories import broken_in_part, broken_in_subsystem
 from plcsafety.reliability.parts.figures import LOWERED, RatedPart
-from plcsafety.reliability.worksheet import Missing, Step, Term
+from plcsafety.reliability.worksheet import CalculationStep, Missing, Term
 
 _CLOSED_FORMS = {
     "iec61508": iec61508.calculate,
@@ -65,7 +65,9 @@ class Links:
         try:
             if calculation.method in _CLOSED_FORMS:
                 return _CLOSED_FORMS[calculation.method](calculation)
-            from plcsafety.reliability.methods import markov  # SciPy takes longer to import than most projects to assess
+            from plcsafety.reliability.methods import (
+                markov,  # SciPy takes longer to import than most projects to assess
+            )
 
             return markov.drawn(calculation, settings.markov) if settings.markov else markov.generated(calculation)
         except Missing as missing:
@@ -95,7 +97,7 @@ def _doubted_if_perfect(link: Link, low_demand: bool) -> Link:
 
 def _declared(part: RatedPart) -> Link:
     if part.black_channel:
-        step = Step("PFH", Term(0.0), "/h", f"black channel: {part.black_channel}")
+        step = CalculationStep("PFH", Term(0.0), "/h", f"black channel: {part.black_channel}")
         return Link(part.name, "black channel", 0.0, 0.0, Limit(4, 5, "black channel"), True, steps=(step,))
     values = part.values
     figures = {key: part.source(key) for key in ("pfh", "pfd") if key in values}
@@ -122,7 +124,8 @@ def _declared(part: RatedPart) -> Link:
     category, hft = values.get("category"), values.get("hft")
     redundant = None if category is None and hft is None else category in ("3", "4") or bool(hft)
     steps = tuple(
-        Step(key.upper(), Term(values[key]), "/h" * (key == "pfh"), source) for key, source in figures.items()
+        CalculationStep(key.upper(), Term(values[key]), "/h" * (key == "pfh"), source)
+        for key, source in figures.items()
     )
     structure = f"Category {category}" if category else "declared"
     link = Link(part.name, structure, values.get("pfh"), values.get("pfd"), limit, redundant, lacks=lacks, steps=steps)

@@ -9,7 +9,7 @@ from plcsafety.inventory import number_key
 from plcsafety.reliability.chain.claims import Limit
 from plcsafety.reliability.chain.link import Link
 from plcsafety.reliability.parts.figures import RatedPart
-from plcsafety.reliability.worksheet import Step, Term
+from plcsafety.reliability.worksheet import CalculationStep, Term
 
 _NAME = "PROFIsafe"
 
@@ -43,7 +43,7 @@ def counted_once(links: Sequence[Link], parts: Mapping[str, RatedPart], used: It
     )
     if holders:
         return tuple(_without_share(link, holders[0].id) if link in holders[1:] else link for link in links)
-    steps = (Step("PFH", Term(pfh), "/h", source), Step("PFD", Term(pfd), "", "as above"))
+    steps = (CalculationStep("PFH", Term(pfh), "/h", source), CalculationStep("PFD", Term(pfd), "", "as above"))
     name = f"{_NAME} (added)" if any(link.id == _NAME for link in links) else _NAME
     return *links, Link(name, "communication", pfh, pfd, Limit.of_sil(3, "as the F-CPU"), True, steps=steps)
 
@@ -53,5 +53,5 @@ def _without_share(link: Link, holder: str) -> Link:
     if link.pfh is None:
         return link
     rest = Term(link.pfh, "PFH") - Term(_shares()[0], "PFH(PROFIsafe)")
-    step = Step("PFH counted", rest, "/h", f"PROFIsafe is counted once, in {holder}")
+    step = CalculationStep("PFH counted", rest, "/h", f"PROFIsafe is counted once, in {holder}")
     return replace(link, pfh=rest.value, steps=(*link.steps, step))

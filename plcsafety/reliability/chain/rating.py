@@ -10,7 +10,7 @@ from plcsafety.project.functions import Function, Requirement
 from plcsafety.reliability import bands
 from plcsafety.reliability.chain.claims import tightest
 from plcsafety.reliability.chain.link import Link
-from plcsafety.reliability.methods.barrier import Guard
+from plcsafety.reliability.methods.barrier import LaserGuard
 from plcsafety.reliability.worksheet import Missing, Term, Worksheet, total
 
 Verdict = Literal["met", "not-met", "unknown"]
@@ -113,7 +113,7 @@ def chain_total(sheet: Worksheet, symbol: str, links: Sequence[Link], *, of_pfd:
     return sheet.let(symbol, total(terms), unit) if terms and len(terms) == len(links) else None
 
 
-def rate_guard(name: str, function: Function, links: Sequence[Link], guard: Guard, sheet: Worksheet) -> Rating:
+def rate_guard(name: str, function: Function, links: Sequence[Link], guard: LaserGuard, sheet: Worksheet) -> Rating:
     """Behind a passive barrier the level comes from the combined figure, in which the chain keeps to its claim."""
     active = chain_total(sheet, "p", links)
     if links and active is None:

@@ -15,7 +15,7 @@ _NORMALITY_LEVEL = 0.05
 
 
 @dataclass(frozen=True, slots=True)
-class Guard:
+class LaserGuard:
     """`interval` is t in hours; the others are the chances of burning through within t and within r."""
 
     interval: Term
@@ -45,7 +45,7 @@ def _normal(z: float) -> float:
     return math.erfc(-z / math.sqrt(2)) / 2
 
 
-def guard(project: Project, function: str, barrier: PassiveBarrier, sheet: Worksheet) -> Guard:
+def guard(project: Project, function: str, barrier: PassiveBarrier, sheet: Worksheet) -> LaserGuard:
     def given(key: str, symbol: str) -> Term:
         if (value := getattr(barrier, key)) is None:
             raise Missing(f"Add '{key}' to 'passive_barrier'.")
@@ -68,7 +68,7 @@ def guard(project: Project, function: str, barrier: PassiveBarrier, sheet: Works
     within_response = None
     if barrier.response_time is not None:
         within_response = sheet.let("F(r)", call("Φ", _normal, (given("response_time", "r") - mean) / deviation))
-    return Guard(sheet.let("t", interval / HOUR, "h"), within_interval, within_response)
+    return LaserGuard(sheet.let("t", interval / HOUR, "h"), within_interval, within_response)
 
 
 def _check_normal(sheet: Worksheet, function: str, times: Sequence[float]) -> None:

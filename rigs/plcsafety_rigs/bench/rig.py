@@ -12,7 +12,7 @@ from plcsafety.project.signals import fitted
 from plcsafety.trace import Bracket
 from plcsafety_rigs.bench.bench import Bench
 from plcsafety_rigs.bench.recorder import Recorder
-from plcsafety_rigs.bench.session import Session
+from plcsafety_rigs.bench.session import RigSession
 
 
 def _seconds(duration: str) -> float:
@@ -25,7 +25,7 @@ def _seconds(duration: str) -> float:
 class Rig:
     """Signals by their names in the project, with logical values. Durations have units: "100 ms"."""
 
-    def __init__(self, project: Project, recorder: Recorder, session: Session, bench: Bench) -> None:
+    def __init__(self, project: Project, recorder: Recorder, session: RigSession, bench: Bench) -> None:
         self._project, self._recorder, self._session, self._bench = project, recorder, session, bench
         self.measurements: list[Check] = []
 

@@ -17,10 +17,10 @@ from plcsafety_rigs.bench.clock import Clock
 from plcsafety_rigs.bench.interrupts import Interrupts
 from plcsafety_rigs.bench.preflight import Mode, written_signals
 from plcsafety_rigs.bench.recorder import Recorder
-from plcsafety_rigs.bench.session import Session
+from plcsafety_rigs.bench.session import RigSession
 from plcsafety_rigs.guided.guide import Guide
-from plcsafety_rigs.guided.loop import Walk
-from plcsafety_rigs.guided.progress import Standing
+from plcsafety_rigs.guided.loop import GuidedLoop
+from plcsafety_rigs.guided.progress import GuidedProgress
 from plcsafety_rigs.judge.evaluation import Judgement
 from plcsafety_rigs.judge.observations import Window
 from plcsafety_rigs.judge.verdicts import cut_short, waived
@@ -40,7 +40,7 @@ class Outcome:
     unsafe: Sequence[str] = ()
     repeats: Sequence[Repeat] = ()
     left_out: int = 0
-    standing: Standing | None = None
+    standing: GuidedProgress | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +54,7 @@ class Setup:
     duration: float = 0.0
     progress: Callable[[Progress], None] | None = None
     exploring: tuple[int, int] = (0, 0)
-    walk: Walk | None = None  # for a guided run of a procedure that has steps
+    walk: GuidedLoop | None = None  # for a guided run of a procedure that has steps
 
 
 def never_started(reason: str) -> Outcome:
@@ -86,7 +86,7 @@ class _Run:
         thinning = self._procedure.thinning(test) if self._procedure.thinning and not self._is_driving else None
         self._recorder = recorder = Recorder(connections, observed, self._driven, setup.clock, response, thinning)
         resets = [drive["reset"]] if "reset" in drive else []
-        self._session = Session(recorder, project.signals, resets, setup.clock, setup.interrupts, 2 * response)
+        self._session = RigSession(recorder, project.signals, resets, setup.clock, setup.interrupts, 2 * response)
         self._bench = Bench(
             recorder,
             {**self._driven, **observed},

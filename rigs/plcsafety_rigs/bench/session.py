@@ -14,7 +14,7 @@ from plcsafety_rigs.bench.interrupts import Interrupts
 from plcsafety_rigs.bench.recorder import Recorder
 
 
-class Session:
+class RigSession:
     """`resets` names the signals that are let go last. `trace` and `unsafe` are set on leaving."""
 
     def __init__(

@@ -12,10 +12,10 @@ from plcsafety.checks import Check
 from plcsafety.project.tests import Test, response_time
 from plcsafety.trace import Trace
 from plcsafety_rigs.guided.attempts import Change, attempts, changes_of, mistiming, stood_still
-from plcsafety_rigs.guided.progress import Stage, Standing
+from plcsafety_rigs.guided.progress import GuidedProgress, StepProgress
 from plcsafety_rigs.guided.steps import Step, rounded
 from plcsafety_rigs.judge.evaluation import Judgement
-from plcsafety_rigs.judge.observations import Remark, Sighting, Window
+from plcsafety_rigs.judge.observations import Occurrence, Remark, Window
 from plcsafety_rigs.judge.pulses import without_test_pulses
 from plcsafety_rigs.judge.timeline import Gaps, Line
 from plcsafety_rigs.procedure import Procedure
@@ -46,7 +46,7 @@ class Guide:
         self._changes: list[Change] = []
         self._gaps = Gaps([])
 
-    def standing(self, trace: Trace, chosen: int | None = None) -> Standing:
+    def standing(self, trace: Trace, chosen: int | None = None) -> GuidedProgress:
         """`chosen` is the number of the step that the operator wants to do next."""
         pulse = self._test.limits.get("test_pulse", 0.0)
         self._lines = {
@@ -68,7 +68,9 @@ class Guide:
         unsettled = [stage for stage in stages if not stage.is_settled]
         current = next((stage for stage in unsettled if stage.number == chosen), next(iter(unsettled), None))
         self._current = current.number - 1 if current else None
-        return Standing(stages, [_held_to(check, stages) for check in judgement.checks], current, tuple(self._voided))
+        return GuidedProgress(
+            stages, [_held_to(check, stages) for check in judgement.checks], current, tuple(self._voided)
+        )
 
     def _hear(self, trace: Trace) -> Judgement:
         assert self._procedure.hear
@@ -92,15 +94,15 @@ class Guide:
                 self._steps.append(Step(f"Bring about {situation[1]}.", [situation]))
                 self._situations.append([situation])
 
-    def _sightings(self, index: int, judgement: Judgement, checks: Collection[str] = ()) -> list[Sequence[Sighting]]:
+    def _sightings(self, index: int, judgement: Judgement, checks: Collection[str] = ()) -> list[Sequence[Occurrence]]:
         return [
             judgement.entries[c].sightings[words] for c, words in self._situations[index] if c in checks or not checks
         ]
 
-    def _by_sightings(self, index: int, judgement: Judgement, end: float) -> Stage:
+    def _by_sightings(self, index: int, judgement: Judgement, end: float) -> StepProgress:
         step, each = self._steps[index], self._sightings(index, judgement)
         if not all(each):
-            return Stage(index + 1, step)
+            return StepProgress(index + 1, step)
         every = [sighting for sightings in each for sighting in sightings]
         if unfinished := self._short_wait(index, [s for s in every if s.lasted], end) or self._slow_hand(index):
             return unfinished
@@ -108,29 +110,31 @@ class Guide:
         remarks = [f"Stopped in {1000 * max(took.high, 0):.0f} ms at most."] if took else []
         remarks += [f"Stayed off for {rounded(step.wait)}."] if step.wait and any(s.lasted for s in every) else []
         measured = (round(max(took.low, 0.0), 6), round(max(took.high, 0.0), 6)) if took else None
-        return Stage(index + 1, step, "seen", " ".join(remarks), measured, max(sightings[0].at for sightings in each))
+        return StepProgress(
+            index + 1, step, "seen", " ".join(remarks), measured, max(sightings[0].at for sightings in each)
+        )
 
-    def _short_wait(self, index: int, holds: Sequence[Sighting], end: float) -> Stage | None:
+    def _short_wait(self, index: int, holds: Sequence[Occurrence], end: float) -> StepProgress | None:
         """A wait that the operator cut short is the judge's minimum. One that ended unseen may have hidden a start."""
         step = self._steps[index]
         if not holds or max(hold.lasted for hold in holds) >= _NEARLY * step.wait - 2 * self._lag:
             return None
         last, slack = max(holds, key=lambda hold: hold.at), self._response + self._lag
         if last.at + last.lasted >= end - slack:
-            return Stage(index + 1, step, remark="Wait, and change nothing.")
+            return StepProgress(index + 1, step, remark="Wait, and change nothing.")
         if any(self._gaps.within(hold.at + hold.lasted - slack, hold.at + hold.lasted + slack) for hold in holds):
-            return Stage(index + 1, step, "again", "The samples broke off during the wait.", at=last.at)
+            return StepProgress(index + 1, step, "again", "The samples broke off during the wait.", at=last.at)
         longest = max(holds, key=lambda hold: hold.lasted)
         remark = f"Too quick: the wait was {rounded(longest.lasted)}, and should be {rounded(step.wait)}."
-        return Stage(index + 1, step, "again", remark, at=longest.at, is_advice=True)
+        return StepProgress(index + 1, step, "again", remark, at=longest.at, is_advice=True)
 
-    def _slow_hand(self, index: int) -> Stage | None:
+    def _slow_hand(self, index: int) -> StepProgress | None:
         step = self._steps[index]
         whole = [attempt for attempt in attempts(step, self._changes) if attempt.is_whole] if step.is_brisk else []
         slips = [slip for attempt in whole if (slip := mistiming(attempt, self._procedure.prompts))]
         if not slips or len(slips) < len(whole):
             return None
-        return Stage(index + 1, step, "again", max(slips)[1], at=max(slips)[0], is_advice=True)
+        return StepProgress(index + 1, step, "again", max(slips)[1], at=max(slips)[0], is_advice=True)
 
     def _tried(self, checks: Collection[str], at: float) -> int | None:
         """Of these checks' steps, the one that the inputs had followed most lately and furthest."""
@@ -180,7 +184,7 @@ class Guide:
                 if is_shown_since or (doubt.by_chance and self._follows_a_gap(at) and not all(each)):
                     yield at
 
-    def _remarked(self, judgement: Judgement, end: float) -> Iterator[Stage]:
+    def _remarked(self, judgement: Judgement, end: float) -> Iterator[StepProgress]:
         """The gravest comes last."""
         standing = []
         for doubt, _, index in self._doubts(judgement):
@@ -189,16 +193,16 @@ class Guide:
             step = self._steps[index]
             if doubt.at is not None and self._can_be_repeated(doubt):
                 remark = _LOST if self._follows_a_gap(doubt.at) else "It came too close to a limit to be judged."
-                yield Stage(index + 1, step, "again", remark, at=doubt.at)
+                yield StepProgress(index + 1, step, "again", remark, at=doubt.at)
             else:
-                standing.append(Stage(index + 1, step, "unsure", _sentence(doubt.text), at=doubt.at))
+                standing.append(StepProgress(index + 1, step, "unsure", _sentence(doubt.text), at=doubt.at))
         yield from standing
         for check, entry in judgement.entries.items():
             for failure in reversed(entry.failures[:200]):
                 if (index := self._tried([check], failure.at or 0.0)) is not None:
-                    yield Stage(index + 1, self._steps[index], "failed", _sentence(failure.text), at=failure.at)
+                    yield StepProgress(index + 1, self._steps[index], "failed", _sentence(failure.text), at=failure.at)
 
-    def _with_hints(self, stages: Sequence[Stage], end: float) -> list[Stage]:
+    def _with_hints(self, stages: Sequence[StepProgress], end: float) -> list[StepProgress]:
         """The step at hand is told of a slip at once. Another is only if all its moves came, and ticked nothing off."""
         assert self._told_until is not None
         self._told_until = max([self._told_until, *(s.at for s in stages if s.is_settled and s.at is not None)])
@@ -235,7 +239,7 @@ class Guide:
         ]
 
 
-def _held_to(check: Check, stages: Sequence[Stage]) -> Check:
+def _held_to(check: Check, stages: Sequence[StepProgress]) -> Check:
     """The judge may be content before a step is done. One that is only advised leaves its remark on a pass."""
     owed = [s for s in stages if not s.is_settled and s.remark and check.id in dict(s.step.shows)]
     if check.verdict != "pass" or not owed:

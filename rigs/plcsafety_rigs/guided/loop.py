@@ -11,7 +11,7 @@ from plcsafety.trace import Trace
 from plcsafety_rigs.bench.bench import HAND_PATIENCE, Bench, CannotGoOn
 from plcsafety_rigs.bench.recorder import Recorder
 from plcsafety_rigs.guided.guide import Guide
-from plcsafety_rigs.guided.progress import Standing
+from plcsafety_rigs.guided.progress import GuidedProgress
 from plcsafety_rigs.recordings.joining import end_to_end
 
 _GLANCE = 0.04  # seconds
@@ -26,27 +26,27 @@ class Paused(CannotGoOn):
 
 
 @dataclass(slots=True)
-class Attendant:
-    """The front end of a guided test. Any thread may set `wish`, and `chosen`, which is the number of a step.
+class OperatorInterface:
+    """The front end of a guided test. Any thread may set `request`, and `chosen`, which is the number of a step.
 
     `show` gets each new standing, and `look` the time and the roles' values. Where there is no button for it, the run
     `ends_itself` once it is complete.
     """
 
-    show: Callable[[Standing], None]
+    show: Callable[[GuidedProgress], None]
     look: Callable[[float, Mapping[str, Value | None]], None] = lambda now, values: None
     ends_itself: bool = True
-    wish: Literal["pause", "finish"] | None = None
+    request: Literal["pause", "finish"] | None = None
     chosen: int | None = None
 
 
 @dataclass(frozen=True, slots=True)
-class Walk:
+class GuidedLoop:
     """`earlier` is what the sittings before it recorded. `keep` puts the run so far where a crash cannot lose it."""
 
-    attendant: Attendant
+    attendant: OperatorInterface
     earlier: Trace | None = None
-    keep: Callable[[Trace, Standing], None] = lambda trace, standing: None
+    keep: Callable[[Trace, GuidedProgress], None] = lambda trace, standing: None
 
     def whole(self, trace: Trace) -> Trace:
         return end_to_end([self.earlier, trace]) if self.earlier else trace
@@ -78,9 +78,9 @@ class Walk:
                 if attendant.ends_itself and _is_over(standing, now - changed_at - guide.margin):
                     return
             attendant.look(now, recorder.values_since(now - _EVERY))
-            if attendant.wish:
+            if attendant.request:
                 bench.wait_until(changed_at + guide.margin)  # an answer may be on its way
-                if attendant.wish == "finish":
+                if attendant.request == "finish":
                     return
                 raise Paused("it was paused.")
             if now - changed_at > HAND_PATIENCE + guide.longest_wait:
@@ -89,7 +89,7 @@ class Walk:
             bench.wait_for(lambda: False, _GLANCE) if recorder.is_stepped else bench.wait(_GLANCE)
 
 
-def _is_over(standing: Standing, quiet: float) -> bool:
+def _is_over(standing: GuidedProgress, quiet: float) -> bool:
     """A machine that has failed may make the remaining steps impossible."""
     may_end = standing.failures or standing.is_enough
     return quiet >= (_QUIET if standing.is_complete else GIVING_UP if may_end else math.inf)

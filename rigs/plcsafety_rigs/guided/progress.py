@@ -6,14 +6,14 @@ from typing import Any, Literal
 
 from plcsafety.checks import Check, cells_of
 from plcsafety.grid import Grid
-from plcsafety.language.translation import retold
+from plcsafety.language.translation import translate_text
 from plcsafety_rigs.guided.steps import Step
 
 State = Literal["open", "again", "seen", "failed", "unsure"]
 
 
 @dataclass(frozen=True, slots=True)
-class Stage:
+class StepProgress:
     """One step. `again` is an attempt that did not count, and `unsure` a doubt that no repeat lifts.
 
     With `is_advice` it was enough for the judge, but not done as asked.
@@ -34,9 +34,9 @@ class Stage:
     def to_json(self) -> dict[str, Any]:
         return {
             "number": self.number,
-            "text": retold(self.step.text),
+            "text": translate_text(self.step.text),
             "state": self.state,
-            "remark": retold(self.remark),
+            "remark": translate_text(self.remark),
             "measured": self.measured,
             "at": self.at,
             "is_advice": self.is_advice,
@@ -44,12 +44,12 @@ class Stage:
 
 
 @dataclass(frozen=True, slots=True)
-class Standing:
+class GuidedProgress:
     """`current` is the step to do next. `voided` are the times of attempts that were in doubt and were done again."""
 
-    steps: Sequence[Stage]
+    steps: Sequence[StepProgress]
     checks: Sequence[Check]
-    current: Stage | None
+    current: StepProgress | None
     voided: Sequence[float] = ()
 
     @property
@@ -73,6 +73,6 @@ class Standing:
         return {
             "steps": [step.to_json() for step in self.steps],
             "current": self.current and self.current.number,
-            "failures": list(map(retold, self.failures)),
+            "failures": list(map(translate_text, self.failures)),
             "grid": Grid.of(cells).to_json() if cells else None,
         }

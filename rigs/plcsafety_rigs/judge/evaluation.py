@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from plcsafety.checks import Check
 from plcsafety_rigs.judge.coverage import Coverage
 from plcsafety_rigs.judge.expectations import hold_to_promise, look_for_mark
-from plcsafety_rigs.judge.history import History
-from plcsafety_rigs.judge.observations import Entry, Ledger, Window, gap_text
+from plcsafety_rigs.judge.history import StateHistory
+from plcsafety_rigs.judge.observations import CheckObservations, Observations, Window, gap_text
 from plcsafety_rigs.judge.outputs import Answer, Enforcer
 from plcsafety_rigs.judge.periods import Period, periods_of
 from plcsafety_rigs.judge.steps_to_reproduce import Prompts, Reteller
@@ -21,7 +21,7 @@ class Judgement:
     """The checks, and the observations behind them."""
 
     checks: list[Check]
-    entries: Mapping[str, Entry]
+    entries: Mapping[str, CheckObservations]
 
     @property
     def doubts(self) -> list[float]:
@@ -32,7 +32,7 @@ class Judgement:
         return [failure.at or 0.0 for failure in self.entries[check].failures] if check in self.entries else []
 
 
-class Hearing:
+class Evaluation:
     """Every instant of the lines held to the rule. A procedure can add to `ledger` before it asks for the judgement."""
 
     def __init__(
@@ -44,8 +44,8 @@ class Hearing:
         prompts: Prompts,
         repeated: Collection[Window] = (),
     ) -> None:
-        self.ledger = ledger = Ledger(repeated)
-        self.history = history = History(rule, lines, end, limits["response_time"], repeated)
+        self.ledger = ledger = Observations(repeated)
+        self.history = history = StateHistory(rule, lines, end, limits["response_time"], repeated)
         self.answers: dict[str, dict[Period, Answer]] = {}
         self._reteller = ledger.retell = Reteller(history, prompts)
         _declare(rule, ledger)
@@ -82,7 +82,7 @@ class Hearing:
         return Judgement([self.ledger.result(check) for check in order if check in self.ledger], self.ledger.entries)
 
 
-def _declare(rule: Rule, ledger: Ledger) -> None:
+def _declare(rule: Rule, ledger: Observations) -> None:
     for duty in rule.duties:
         for ban in (ban for ban in duty.bans if ban.when is not NEVER):
             ledger.declare(ban.check, limit=duty.limit if ban.demand else None)

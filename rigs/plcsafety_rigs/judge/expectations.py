@@ -1,13 +1,13 @@
 """Checks that the machine does work. They fail only on what is certain."""
 
 from plcsafety.trace import Bracket
-from plcsafety_rigs.judge.history import History
-from plcsafety_rigs.judge.observations import Ledger, Sighting, Window, gap_text
+from plcsafety_rigs.judge.history import StateHistory
+from plcsafety_rigs.judge.observations import Observations, Occurrence, Window, gap_text
 from plcsafety_rigs.judge.timeline import EPSILON
-from plcsafety_rigs.rules.rule import Mark, Promise
+from plcsafety_rigs.rules.rule import Expectation, ForbiddenState
 
 
-def hold_to_promise(history: History, promise: Promise, ledger: Ledger) -> None:
+def hold_to_promise(history: StateHistory, promise: Expectation, ledger: Observations) -> None:
     for window in history.while_surely(promise.during):
         if promise.once is None:
             _shows(history, promise, window, ledger)
@@ -15,7 +15,7 @@ def hold_to_promise(history: History, promise: Promise, ledger: Ledger) -> None:
             _keeps(history, promise, window, ledger)
 
 
-def _keeps(history: History, promise: Promise, window: Window, ledger: Ledger) -> None:
+def _keeps(history: StateHistory, promise: Expectation, window: Window, ledger: Observations) -> None:
     line, (start, end) = history.lines[promise.role], window
     if gap := line.gaps.within(start, end):
         # With no input changing, a machine that had stopped in the gap would still be off after it.
@@ -34,16 +34,16 @@ def _keeps(history: History, promise: Promise, window: Window, ledger: Ledger) -
         else:
             ledger.failed(promise.check, run.end.high, reason)
     elif promise.complete is None or any(history.surely(promise.complete, s) for s in history.between(start, end)):
-        ledger.seen(promise.check, promise.words, sighting=Sighting(start))
+        ledger.seen(promise.check, promise.words, sighting=Occurrence(start))
 
 
-def _was_allowed(history: History, time: float) -> bool:
+def _was_allowed(history: StateHistory, time: float) -> bool:
     duty = history.rule.duties[0]
     stretches = history.between(max(time - duty.limit, history.start), time)
     return not any(history.automaton.ban(duty, config) for stretch in stretches for config in stretch.configs)
 
 
-def _shows(history: History, promise: Promise, window: Window, ledger: Ledger) -> None:
+def _shows(history: StateHistory, promise: Expectation, window: Window, ledger: Observations) -> None:
     line, windows = history.lines[promise.role], [window]
     if promise.unless_off:
         output = history.lines[promise.unless_off]
@@ -62,10 +62,10 @@ def _shows(history: History, promise: Promise, window: Window, ledger: Ledger) -
         elif gap := line.gaps.within(start, end):
             ledger.unsure(promise.check, max(gap[0], start), gap_text(gap))
         elif line.seen(promise.value, start, end):
-            ledger.seen(promise.check, promise.words, sighting=Sighting(start))
+            ledger.seen(promise.check, promise.words, sighting=Occurrence(start))
 
 
-def look_for_mark(history: History, mark: Mark, ledger: Ledger) -> None:
+def look_for_mark(history: StateHistory, mark: ForbiddenState, ledger: Observations) -> None:
     if mark.in_gap:
         for start, end in history.while_perhaps(mark.when):
             if gap := history.input_gaps.within(start, end):

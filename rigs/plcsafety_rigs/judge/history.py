@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import partial
 from itertools import groupby
 
-from plcsafety_rigs.judge.monitor import Edge, Monitor, Stretch, Window
+from plcsafety_rigs.judge.monitor import Edge, Interval, Monitor, Window
 from plcsafety_rigs.judge.timeline import EPSILON, Gaps, Line
 from plcsafety_rigs.rules.automaton import Automaton
 from plcsafety_rigs.rules.conditions import Condition
@@ -15,7 +15,7 @@ from plcsafety_rigs.rules.rule import Rule
 _ENDS, _SIGHT, _EXACT_BEGINS, _EXACT_ENDS, _BEGINS = range(5)
 
 
-class History:
+class StateHistory:
     """`lines` has the rule's inputs and outputs. A gap longer than `blind` can hide a whole situation.
 
     After a gap that ends in one of the `repeated` windows, it begins afresh, as a new trace does.
@@ -75,19 +75,19 @@ class History:
     def index_at(self, time: float) -> int:
         return min(bisect_right(self._ends, time + EPSILON), len(self._ends) - 1)
 
-    def between(self, start: float, end: float) -> list[Stretch]:
+    def between(self, start: float, end: float) -> list[Interval]:
         return self.stretches[self.index_at(start) : max(self.index_at(end - 2 * EPSILON), self.index_at(start)) + 1]
 
-    def _answer(self, condition: Condition, stretch: Stretch) -> tuple[bool, bool]:
+    def _answer(self, condition: Condition, stretch: Interval) -> tuple[bool, bool]:
         if (answer := self._answers.get((condition, stretch.configs))) is None:
             each = [self.automaton.holds(condition, config) for config in stretch.configs]
             answer = self._answers[condition, stretch.configs] = all(each), any(each)
         return answer
 
-    def surely(self, condition: Condition, stretch: Stretch) -> bool:
+    def surely(self, condition: Condition, stretch: Interval) -> bool:
         return not stretch.blind and self._answer(condition, stretch)[0]
 
-    def perhaps(self, condition: Condition, stretch: Stretch) -> bool:
+    def perhaps(self, condition: Condition, stretch: Interval) -> bool:
         return self._answer(condition, stretch)[1]
 
     def while_surely(self, condition: Condition) -> Iterator[Window]:
@@ -96,7 +96,7 @@ class History:
     def while_perhaps(self, condition: Condition) -> Iterator[Window]:
         return self._windows(partial(self.perhaps, condition))
 
-    def _windows(self, holds: Callable[[Stretch], bool]) -> Iterator[Window]:
+    def _windows(self, holds: Callable[[Interval], bool]) -> Iterator[Window]:
         for held, group in groupby(self.stretches, holds):
             if held:
                 stretches = list(group)

@@ -23,7 +23,7 @@ class Edge:
     window: Window
 
 
-class World(NamedTuple):
+class Hypothesis(NamedTuple):
     """A `remote` one needs a change that hid in a short gap. It can excuse the machine, but not accuse it."""
 
     config: int
@@ -32,7 +32,7 @@ class World(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Stretch:
+class Interval:
     """A time in which the same worlds are possible. `due` spans the brackets of all that is under way."""
 
     start: float
@@ -47,11 +47,11 @@ class Monitor:
     def __init__(self, automaton: Automaton, start: float, configs: Iterable[int]) -> None:
         self._automaton, self.now = automaton, start
         self._due: list[Edge] = []
-        self._worlds: dict[World, Deadlines] = {}
+        self._worlds: dict[Hypothesis, Deadlines] = {}
         self._blind = 0
         self._sets: dict[frozenset[int], frozenset[int]] = {}
-        self.stretches: list[Stretch] = []
-        self._presume(World(config, frozenset(), False) for config in configs)
+        self.stretches: list[Interval] = []
+        self._presume(Hypothesis(config, frozenset(), False) for config in configs)
 
     def advance(self, until: float) -> None:
         while self.now < until:
@@ -65,7 +65,7 @@ class Monitor:
             for edge in self._due:
                 low, high = min(low, edge.window[0]), max(high, edge.window[1])
             due = (low, high) if low <= high else None
-            self.stretches.append(Stretch(now, end, self._configs(False), self._configs(True), due, self._blind > 0))
+            self.stretches.append(Interval(now, end, self._configs(False), self._configs(True), due, self._blind > 0))
             self.now = end
             if any(self._worlds.values()):
                 self._branch()
@@ -80,7 +80,7 @@ class Monitor:
         worlds, self._worlds = self._worlds, {}
         for world, deadlines in worlds.items():
             if edge in world.passed:
-                self._admit(World(world.config, world.passed - {edge}, world.remote), deadlines)
+                self._admit(Hypothesis(world.config, world.passed - {edge}, world.remote), deadlines)
 
     def lose_sight(self) -> None:
         self._blind += 1
@@ -98,11 +98,13 @@ class Monitor:
         """After a short gap."""
         self._presume(self._alike(remote=True))
 
-    def _alike(self, *, remote: bool) -> list[World]:
+    def _alike(self, *, remote: bool) -> list[Hypothesis]:
         seen = {(self._automaton.configs[world.config].inputs, world.passed) for world in self._worlds}
-        return [World(config, passed, remote) for inputs, passed in seen for config in self._automaton.possible(inputs)]
+        return [
+            Hypothesis(config, passed, remote) for inputs, passed in seen for config in self._automaton.possible(inputs)
+        ]
 
-    def _presume(self, worlds: Iterable[World]) -> None:
+    def _presume(self, worlds: Iterable[Hypothesis]) -> None:
         timers, now = self._automaton.timers, self.now
         for world in worlds:
             running = self._automaton.configs[world.config].running
@@ -113,10 +115,10 @@ class Monitor:
         found = frozenset([world.config for world in self._worlds if world.remote is remote])
         return self._sets.setdefault(found, found)
 
-    def _keep(self, fits: Callable[[World, Deadlines], bool]) -> None:
+    def _keep(self, fits: Callable[[Hypothesis, Deadlines], bool]) -> None:
         self._worlds = {world: deadlines for world, deadlines in self._worlds.items() if fits(world, deadlines)}
 
-    def _admit(self, world: World, deadlines: Deadlines) -> bool:
+    def _admit(self, world: Hypothesis, deadlines: Deadlines) -> bool:
         """Worlds that differ only in their deadlines become one. Return whether anything is new."""
         if (known := self._worlds.get(world)) is not None:
             deadlines = {n: (min(known[n][0], a), max(known[n][1], b)) for n, (a, b) in deadlines.items()}
@@ -140,10 +142,10 @@ class Monitor:
                 for name in automaton.configs[config].running:
                     wait = automaton.timers[name].seconds + _ON_THE_LIMIT
                     after[name] = deadlines.get(name) or (low + wait, high + wait)
-                if self._admit(successor := World(config, passed, world.remote), after):
+                if self._admit(successor := Hypothesis(config, passed, world.remote), after):
                     unexplored.append(successor)
 
-    def _next_edges(self, world: World) -> Iterable[tuple[Event, Window, frozenset[Edge]]]:
+    def _next_edges(self, world: Hypothesis) -> Iterable[tuple[Event, Window, frozenset[Edge]]]:
         """One input's edges keep their order."""
         firsts = {edge.event[0]: edge for edge in reversed(self._due) if edge not in world.passed}
         return [(edge.event, edge.window, world.passed | {edge}) for edge in firsts.values()]

@@ -24,7 +24,7 @@ class Remark:
 
 
 @dataclass(frozen=True, slots=True)
-class Sighting:
+class Occurrence:
     """One instance of a situation. `took` is how long the stop did, and `lasted` how long the output held."""
 
     at: float
@@ -33,10 +33,10 @@ class Sighting:
 
 
 @dataclass(slots=True)
-class Entry:
+class CheckObservations:
     limit: float | None
     unseen: list[str] = field(default_factory=list)
-    sightings: dict[str, list[Sighting]] = field(default_factory=dict)  # of each situation
+    sightings: dict[str, list[Occurrence]] = field(default_factory=dict)  # of each situation
     count: int = 0
     failures: list[Remark] = field(default_factory=list)
     doubts: list[Remark] = field(default_factory=list)
@@ -56,14 +56,14 @@ def never_seen(situations: Sequence[str]) -> str:
     return f"never seen: {next(iter(situations), 'its situation')}. Provoke it, or waive the check"
 
 
-class Ledger:
+class Observations:
     """What was in doubt in one of the `repeated` windows does not count: the rig did it again.
 
     `retell` gives the steps that led up to a moment.
     """
 
     def __init__(self, repeated: Collection[Window] = ()) -> None:
-        self.entries: dict[str, Entry] = {}
+        self.entries: dict[str, CheckObservations] = {}
         self.retell: Callable[[float], Sequence[str]] = lambda at: ()
         self._repeated = repeated
 
@@ -72,12 +72,12 @@ class Ledger:
 
     def declare(self, check: str, *situations: str, limit: float | None = None) -> None:
         """Each of the situations must be seen."""
-        entry = self.entries.setdefault(check, Entry(None))
+        entry = self.entries.setdefault(check, CheckObservations(None))
         entry.unseen += situations
         entry.sightings |= {words: [] for words in situations}
         entry.limit = entry.limit or limit
 
-    def seen(self, check: str, *situations: str, sighting: Sighting) -> None:
+    def seen(self, check: str, *situations: str, sighting: Occurrence) -> None:
         """One instance in which it held."""
         entry = self.entries[check]
         for words in entry.sightings.keys() & {*situations}:

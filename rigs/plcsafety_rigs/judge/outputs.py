@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from plcsafety.trace import Bracket
 from plcsafety_rigs.judge import pulses
-from plcsafety_rigs.judge.history import History
-from plcsafety_rigs.judge.observations import Ledger, gap_text, lateness
-from plcsafety_rigs.judge.periods import Leave, Period
+from plcsafety_rigs.judge.history import StateHistory
+from plcsafety_rigs.judge.observations import Observations, gap_text, lateness
+from plcsafety_rigs.judge.periods import Period, Permission
 from plcsafety_rigs.judge.timeline import EPSILON, Span
-from plcsafety_rigs.rules.rule import Ban, Duty
+from plcsafety_rigs.rules.rule import OutputRequirement, Prohibition
 
 _AFTERMATH = 2.0  # s; a stop that comes later than this after a demand is over answers some other demand
 
@@ -19,13 +19,13 @@ _AFTERMATH = 2.0  # s; a stop that comes later than this after a demand is over 
 class Answer:
     """How a demand that met the running machine was answered. `in_time` is None if that is not known."""
 
-    ban: Ban
+    ban: Prohibition
     off: Bracket
     in_time: bool | None
 
 
 class Enforcer:
-    def __init__(self, history: History, duty: Duty, ledger: Ledger, test_pulse: float) -> None:
+    def __init__(self, history: StateHistory, duty: OutputRequirement, ledger: Observations, test_pulse: float) -> None:
         self._history, self._duty, self._ledger, self._test_pulse = history, duty, ledger, test_pulse
         self._output, self._limit = history.lines[duty.role], duty.limit
         self._condemned: set[Span] = set()
@@ -33,11 +33,11 @@ class Enforcer:
 
     def enforce(self, periods: Sequence[Period]) -> None:
         for period, following in zip(periods, [*periods[1:], None], strict=False):
-            if period.leave is Leave.ALLOWED:
+            if period.leave is Permission.ALLOWED:
                 continue
             self._note_output_gaps(period)
             for run in self._output.on.touching(period.began.low, period.end):
-                if period.leave is Leave.DOUBTFUL:
+                if period.leave is Permission.DOUBTFUL:
                     self._in_doubt(period, run, following)
                 elif self._may_be_lawful_start(period, run):
                     self._must_stop(period, run, following)
@@ -68,7 +68,9 @@ class Enforcer:
         duty, cause, limit = self._duty, period.began, self._limit
         ban, took, lasted = self._blamed(period, run), run.end - cause, _length_of_demand(period, following)
         is_over_first = (
-            period.end <= cause.high + limit + EPSILON and following is not None and following.leave is not Leave.BANNED
+            period.end <= cause.high + limit + EPSILON
+            and following is not None
+            and following.leave is not Permission.BANNED
         )
         was_running = run.start.high <= cause.high + EPSILON
         excused = is_over_first and (not was_running or (not duty.latches and run.end.high > period.end))
@@ -86,13 +88,13 @@ class Enforcer:
         if was_running and ban.demand:
             self.answers[period] = Answer(ban, run.end, in_time)
 
-    def _late(self, ban: Ban, run: Span, cause: Bracket, lasted: Bracket) -> bool | None:
+    def _late(self, ban: Prohibition, run: Span, cause: Bracket, lasted: Bracket) -> bool | None:
         missed = ban.demand and run.end.low > cause.high + lasted.high + _AFTERMATH
         how = "did not come" if missed else lateness(run.end - cause)
         reason = f"at {cause.high:.3f} s {self._duty.going_off} {how}, when {ban.words}"
         reason += pulses.advice(lasted, self._test_pulse) if ban.demand else ""
         self._condemned.add(run)
-        if ban.lenient and lasted.low < self._limit:
+        if ban.may_be_missed_if_short and lasted.low < self._limit:
             self._unsure(ban.if_it_stays, cause.high, f"{reason}, but for too short a time to judge", by_chance=True)
         elif ban.demand and pulses.may_be_test_pulse(lasted, self._test_pulse):
             self._unsure(ban.if_it_stays, cause.high, reason)
@@ -102,11 +104,11 @@ class Enforcer:
             return False
         return None
 
-    def _blamed(self, period: Period, run: Span) -> Ban:
+    def _blamed(self, period: Period, run: Span) -> Prohibition:
         ban = period.stretches[0][1][0]
         decided = min(period.start + self._limit, run.end.high)
-        for stretch, bans in period.stretches if ban.yields else ():
-            if stretch.start < decided and bans[0].demand and not bans[0].yields:
+        for stretch, bans in period.stretches if ban.low_priority else ():
+            if stretch.start < decided and bans[0].demand and not bans[0].low_priority:
                 return bans[0]
         return ban
 
@@ -120,7 +122,7 @@ class Enforcer:
         at = max(seen, period.start)
         stretch = self._history.stretches[self._history.index_at(at)]
         # The doubt is only when, within its bracket, the edge came that lifts the ban.
-        is_lifted = following is not None and following.leave is Leave.ALLOWED and period.end - at <= self._limit
+        is_lifted = following is not None and following.leave is Permission.ALLOWED and period.end - at <= self._limit
         if stretch.blind or (is_lifted and stretch.due and period.end <= stretch.due[1] + EPSILON):
             return
         bans = period.bans_at(at + EPSILON)

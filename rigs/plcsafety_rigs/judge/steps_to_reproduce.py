@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from itertools import islice
 
 from plcsafety.project.quantities import show_duration
-from plcsafety_rigs.judge.history import History
+from plcsafety_rigs.judge.history import StateHistory
 from plcsafety_rigs.judge.timeline import EPSILON
 from plcsafety_rigs.rules.conditions import all_of, signal
 
@@ -14,7 +14,7 @@ _A_WAIT = 4  # response times; a shorter pause is only the time that a step take
 
 
 class Reteller:
-    def __init__(self, history: History, prompts: Prompts) -> None:
+    def __init__(self, history: StateHistory, prompts: Prompts) -> None:
         self._history, self._prompts = history, prompts
         self._at_rest = all_of(signal(role) if value else ~signal(role) for role, value in history.rule.rest.items())
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from plcsafety.checks import Check
 from plcsafety.trace import Bracket, Trace
-from plcsafety_rigs.judge.observations import Ledger, Sighting, Window, gap_text, lateness
+from plcsafety_rigs.judge.observations import Observations, Occurrence, Window, gap_text, lateness
 from plcsafety_rigs.judge.timeline import EPSILON, Gaps
 
 
@@ -13,7 +13,7 @@ class Tally:
     """`inputs` are the roles that make a situation. A gap longer than `blind` could hide a violation of any check."""
 
     def __init__(self, trace: Trace, inputs: Collection[str], blind: float) -> None:
-        self._ledger = Ledger()
+        self._ledger = Observations()
         self._situations: dict[str, Mapping[str, str]] = {}
         self._input_gaps = Gaps([g for role, c in trace.channels.items() if role in inputs for g in c.gaps])
         self._gaps = Gaps([gap for channel in trace.channels.values() for gap in channel.gaps])
@@ -37,7 +37,7 @@ class Tally:
             self._ledger.seen(
                 check,
                 *(words for name, words in self._situations[check].items() if name in ("", situation)),
-                sighting=Sighting(window[0]),
+                sighting=Occurrence(window[0]),
             )
 
     def failed(self, check: str, window: Window, reason: str, *, by_absence: bool = False) -> None:

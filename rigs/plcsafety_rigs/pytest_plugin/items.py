@@ -14,9 +14,9 @@ from plcsafety.errors import PlcSafetyError
 from plcsafety.project.loader import load_project
 from plcsafety.reliability.bands import show_figure
 from plcsafety.reliability.results import Assessment
-from plcsafety.runs.live import Campaign
+from plcsafety.runs.live import LiveRun
 from plcsafety.runs.logic_file import load_logic
-from plcsafety.runs.record_writer import Filing
+from plcsafety.runs.record_writer import RecordWriter
 from plcsafety.runs.scripted import Conclude, custom_run
 from plcsafety.runs.simulation import traits_for
 from plcsafety_rigs.bench.rig import Rig
@@ -62,7 +62,7 @@ class Plugin:
         if any("::" in argument for argument in session.config.args):
             return  # one test was asked for by name, so the machine must not run the others
         path = self.project.path
-        file = ProjectFile.from_parent(session, path=path, nodeid=path.name, plugin=self)
+        file = ProjectCollector.from_parent(session, path=path, nodeid=path.name, plugin=self)
         items[:0] = session.genitems(file)
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
@@ -97,7 +97,7 @@ class Plugin:
     def rig(self, item: pytest.Item) -> Iterator[Rig]:
         if self.mode is None:
             pytest.fail(_NO_MODE, pytrace=False)
-        filing = Filing(self.project, **self.filing)
+        filing = RecordWriter(self.project, **self.filing)
         try:
             with custom_run(filing, item.nodeid, self.traits, self._to_conclude.append) as rig:
                 yield rig
@@ -115,7 +115,7 @@ def _publish(item: pytest.Item, checks: Iterable[Check]) -> None:
             item.user_properties.append((f"{check.id}.limit", check.limit))
 
 
-class ProjectFile(pytest.File):
+class ProjectCollector(pytest.File):
     def __init__(self, *, plugin: Plugin, **arguments: Any) -> None:
         super().__init__(**arguments)
         self.plugin = plugin
@@ -127,7 +127,7 @@ class ProjectFile(pytest.File):
 
 
 class _Item(pytest.Item):
-    parent: ProjectFile
+    parent: ProjectCollector
 
     def __init__(self, *, subject: str, **arguments: Any) -> None:
         super().__init__(**arguments)
@@ -159,7 +159,7 @@ class RunItem(_Item):
         plugin = self.plugin
         if plugin.mode is None:
             pytest.fail(_NO_MODE)
-        run = Campaign(Filing(plugin.project, **plugin.filing), plugin.mode, plugin.traits).run([self.subject])
+        run = LiveRun(RecordWriter(plugin.project, **plugin.filing), plugin.mode, plugin.traits).run([self.subject])
         (result,) = run.tests
         self.user_properties += [("evidence", result.evidence), ("record", result.record)]
         _publish(self, result.checks)

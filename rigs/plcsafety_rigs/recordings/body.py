@@ -12,8 +12,8 @@ import numpy as np
 from plcsafety.reading import times
 from plcsafety.trace import Floats
 from plcsafety_rigs.recordings.cells import DecimalMarks, is_sample, value_of
-from plcsafety_rigs.recordings.formats.layout import Layout, trimmed
-from plcsafety_rigs.recordings.grid import Chunk, Grid
+from plcsafety_rigs.recordings.formats.layout import FileLayout, trimmed
+from plcsafety_rigs.recordings.grid import Chunk, FileRows
 
 _REMEMBERED = 1000  # texts of a column
 _UNKNOWN = ("", "nan", "-nan", "-", "--", "---", "n/a", "#n/a", "?", "-?")
@@ -23,7 +23,12 @@ class Body:
     """`scales` has the time columns, and `headings` names all that are read."""
 
     def __init__(
-        self, grid: Grid, layout: Layout, headings: Mapping[int, str], scales: Mapping[int, float], tolerant: bool
+        self,
+        grid: FileRows,
+        layout: FileLayout,
+        headings: Mapping[int, str],
+        scales: Mapping[int, float],
+        tolerant: bool,
     ) -> None:
         self._grid, self._layout, self._headings, self._scales = grid, layout, headings, scales
         self._tolerant, self._marks = tolerant, DecimalMarks()

@@ -30,7 +30,7 @@ class Chunk:
 
 
 @dataclass(frozen=True, slots=True)
-class Grid:
+class FileRows:
     """`head[n]` is line n + 1, and `lines` are the same unsplit. A sheet has no `delimiter`."""
 
     path: Path
@@ -47,13 +47,15 @@ class Grid:
         return InputError(f"{self.label}:{line}: {message}")
 
 
-def sheet_grid(path: Path, label: str, rows: Callable[[], Iterator[Row]]) -> Grid:
+def sheet_grid(path: Path, label: str, rows: Callable[[], Iterator[Row]]) -> FileRows:
     def trimmed(first: int, last: int | None) -> Iterator[Row]:
         return ((line, [cell.strip() for cell in cells]) for line, cells in islice(rows(), first - 1, last))
 
     head = [cells[: limits.COLUMNS] for _, cells in trimmed(1, HEAD_ROWS)]
     lines = [",".join(cells) for cells in head]
-    return Grid(path, label, None, head, lines, lambda first, last: iter([Chunk(first, partial(trimmed, first, last))]))
+    return FileRows(
+        path, label, None, head, lines, lambda first, last: iter([Chunk(first, partial(trimmed, first, last))])
+    )
 
 
 def beginning_of(path: Path) -> bytes:
@@ -66,7 +68,7 @@ def beginning_of(path: Path) -> bytes:
     return read_bytes(path, limits.RECORDING_BYTES)  # it words the refusal
 
 
-class Text:
+class TextFile:
     """A large file is left on the disk, if its bytes can be split into lines as they are."""
 
     def __init__(self, path: Path, beginning: bytes) -> None:
@@ -88,10 +90,10 @@ class Text:
     def _text(self, data: bytes) -> str:
         return decode(data, self._path) if self._decoded is None else data.decode(errors="ignore")
 
-    def grid(self, delimiter: str) -> Grid:
+    def grid(self, delimiter: str) -> FileRows:
         # Line by line, so that a stray quote in a title cannot swallow the header.
         head = [_split(line, delimiter) for line in self.lines]
-        return Grid(self._path, str(self._path), delimiter, head, self.lines, partial(self._chunks, delimiter))
+        return FileRows(self._path, str(self._path), delimiter, head, self.lines, partial(self._chunks, delimiter))
 
     def _chunks(self, delimiter: str, first: int, last: int | None) -> Iterator[Chunk]:
         with self._open() as file:

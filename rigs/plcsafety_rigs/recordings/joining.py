@@ -15,7 +15,7 @@ _APART = 1.0  # seconds between two recordings
 _MOST_RUNS = 30_000  # of a record's analogue signals together; each takes up to 24 bytes
 
 
-def gravity(check: Check) -> int:
+def severity(check: Check) -> int:
     """A doubt outweighs a pass elsewhere, and a situation that was only not seen does not."""
     if check.verdict == "inconclusive":
         return 2 if check.unseen is None else 1
@@ -27,7 +27,7 @@ def joined_checks(each: Sequence[tuple[str, float, Sequence[Check]]]) -> list[Ch
     by_id: dict[str, list[Check]] = {}
     for name, shift, checks in each:
         for check in checks:
-            reason = f"{name}: {check.reason}" if gravity(check) > 1 and len(each) > 1 else check.reason
+            reason = f"{name}: {check.reason}" if severity(check) > 1 and len(each) > 1 else check.reason
             at = None if check.at is None else round(check.at + shift, 6)
             by_id.setdefault(check.id, []).append(replace(check, reason=reason, at=at))
     return [_joined(checks) if len(checks) > 1 else checks[0] for checks in by_id.values()]
@@ -37,14 +37,14 @@ def _joined(checks: Sequence[Check]) -> Check:
     def longest(check: Check) -> float:
         return check.measured[1] if check.measured else -1.0
 
-    worst = max(checks, key=lambda check: (gravity(check), longest(check)))
+    worst = max(checks, key=lambda check: (severity(check), longest(check)))
     times = [check.measured for check in checks if check.measured and check.limit == worst.limit]
     measured = (max(low for low, _ in times), max(high for _, high in times)) if times else None
-    measured = measured if worst.measured or gravity(worst) < 2 else None  # a stop that never came has no time
+    measured = measured if worst.measured or severity(worst) < 2 else None  # a stop that never came has no time
     figures = {name: max(c.figures.get(name, 0.0) for c in checks) for check in checks for name in check.figures}
     whole = replace(worst, measured=measured, count=sum(check.count for check in checks), figures=figures)
     whole = replace(whole, cells=tuple(map(_joined_cell, zip(*(check.cells for check in checks), strict=True))))
-    if gravity(worst) != 1:
+    if severity(worst) != 1:
         return whole
     nowhere = set.intersection(*({*(check.unseen or ())} for check in checks))
     unseen = [words for words in worst.unseen or () if words in nowhere]

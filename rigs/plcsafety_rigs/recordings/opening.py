@@ -10,7 +10,7 @@ from plcsafety.errors import InputError
 from plcsafety.reading import limits
 from plcsafety.reading.text import read_bytes
 from plcsafety_rigs.recordings.formats import FORMATS
-from plcsafety_rigs.recordings.grid import Grid, Text, beginning_of, sheet_grid
+from plcsafety_rigs.recordings.grid import FileRows, TextFile, beginning_of, sheet_grid
 from plcsafety_rigs.recordings.source import Column, Reading, Series, Source
 from plcsafety_rigs.recordings.tabular import Tabular
 
@@ -45,7 +45,7 @@ def open_file(path: Path) -> Opened:
 def _text(path: Path, beginning: bytes) -> Opened:
     from plcsafety_rigs.recordings.vcd import Dump, is_vcd
 
-    text = Text(path, beginning)
+    text = TextFile(path, beginning)
     if is_vcd(text.lines) or path.suffix.lower() == ".vcd":
         return Opened([Dump(path)])
     grid = cache(text.grid)
@@ -68,7 +68,7 @@ def _workbook(path: Path) -> Opened:
     return opened
 
 
-def _recognised(grids: Callable[[str], list[Grid]]) -> Source | None:
+def _recognised(grids: Callable[[str], list[FileRows]]) -> Source | None:
     """A format can object to a grid that is only split in the wrong way, so that counts last."""
     for name, layout_of, delimiters in FORMATS:
         fitting, objections = [], []

@@ -16,7 +16,7 @@ def unix_time(seconds: float) -> datetime:
 
 
 @dataclass(frozen=True, slots=True)
-class Clock:
+class TimeBase:
     """The rows from line `first` to `last`, and their times: `start` and `scale` times the cell at `index`.
 
     With no `index` the rows are counted. With no `scale` the unit is not known.
@@ -39,7 +39,7 @@ class Column:
     name: str
     unit: str
     index: int
-    clock: Clock
+    clock: TimeBase
     aliases: tuple[str, ...] = ()
     remark: str = ""
     norm: tuple[int, ...] = ()

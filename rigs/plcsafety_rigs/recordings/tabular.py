@@ -12,16 +12,16 @@ from plcsafety.reading import times
 from plcsafety.trace import Floats
 from plcsafety_rigs.recordings.body import Body
 from plcsafety_rigs.recordings.cells import NO_READING, OVER_RANGE, is_sample
-from plcsafety_rigs.recordings.formats.layout import Layout
-from plcsafety_rigs.recordings.grid import Grid
-from plcsafety_rigs.recordings.source import UNIX_TIMES, Clock, Column, Reading, Series, unix_time
+from plcsafety_rigs.recordings.formats.layout import FileLayout
+from plcsafety_rigs.recordings.grid import FileRows
+from plcsafety_rigs.recordings.source import UNIX_TIMES, Column, Reading, Series, TimeBase, unix_time
 
 _LATEST = 1e19  # nanoseconds since 1970 are less
 _FAR = 1e6  # seconds; from here on, times count from the first, to leave digits for their fractions
 
 
 class Tabular:
-    def __init__(self, grid: Grid, name: str, layout: Layout) -> None:
+    def __init__(self, grid: FileRows, name: str, layout: FileLayout) -> None:
         self._grid, self._layout = grid, layout
         above = [line for line, row in enumerate(grid.head[: layout.columns[0].clock.first - 1], 1) if is_sample(row)]
         if len(above) > 1:
@@ -40,7 +40,7 @@ class Tabular:
             return found
         return {column: replace(series, time=np.round(series.time - origin, 6)) for column, series in found.items()}
 
-    def _scale(self, clock: Clock, reading: Reading) -> float:
+    def _scale(self, clock: TimeBase, reading: Reading) -> float:
         if clock.scale and reading.time_unit and not 0.9 < clock.scale / reading.time_unit < 1.1:
             raise InputError(f"{self.label}: the file gives its times another unit. Leave --time-unit out.")
         return clock.scale or reading.time_unit or 1.0
@@ -71,7 +71,7 @@ class Tabular:
 
     def _timed(
         self,
-        clock: Clock,
+        clock: TimeBase,
         time: Floats,
         values: list[Floats],
         body: Body,

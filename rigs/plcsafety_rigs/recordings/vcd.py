@@ -15,7 +15,7 @@ from vcd.reader import Token, TokenKind, VCDParseError, tokenize
 from plcsafety.errors import InputError
 from plcsafety.reading import limits
 from plcsafety.reading.text import read_text
-from plcsafety_rigs.recordings.source import Clock, Column, Reading, Series
+from plcsafety_rigs.recordings.source import Column, Reading, Series, TimeBase
 
 _UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12, "fs": 1e-15, "as": 1e-18, "zs": 1e-21}
 _CHANGES = (TokenKind.CHANGE_SCALAR, TokenKind.CHANGE_VECTOR, TokenKind.CHANGE_REAL)
@@ -72,7 +72,7 @@ class Dump:
                 tick = int(getattr(data.magnitude, "value", data.magnitude)) * _UNITS[data.unit.value]
             elif token.kind is TokenKind.VAR and (data.reference, data.id_code) not in declared:
                 declared.add((data.reference, data.id_code))
-                column = Column(data.reference, data.reference, "", len(self._changes), Clock(1, None, 1.0))
+                column = Column(data.reference, data.reference, "", len(self._changes), TimeBase(1, None, 1.0))
                 self._changes[column] = by_code.setdefault(data.id_code, _Changes())
             elif token.kind is TokenKind.CHANGE_TIME:
                 if not tick or data > 1e30 or tick > 1e3:

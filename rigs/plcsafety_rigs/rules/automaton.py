@@ -5,7 +5,7 @@ from itertools import product
 from typing import NamedTuple
 
 from plcsafety_rigs.rules.conditions import Condition, Facts
-from plcsafety_rigs.rules.rule import Ban, Duty, Go, Rule
+from plcsafety_rigs.rules.rule import OutputRequirement, Prohibition, Rule, Transition
 
 Event = tuple[str, bool | None]  # an input and its new value, or a timer that elapses and None
 _MOST_TRANSITIONS = 50
@@ -30,7 +30,7 @@ class Automaton:
         self._steps: dict[tuple[int, Event], int] = {}
         self._disputed: set[tuple[int, Event]] = set()
         self._possible: dict[tuple[bool, ...], tuple[int, ...]] = {}
-        self._tables: dict[str, dict[str, list[Go]]] = {}
+        self._tables: dict[str, dict[str, list[Transition]]] = {}
         for part in rule.parts:
             table = part.transitions
             self._tables[part.name] = {s: [go for go in table if s in (go.sources or [s])] for s in part.states}
@@ -41,7 +41,7 @@ class Automaton:
     def holds(self, condition: Condition, config: int) -> bool:
         return condition.holds(self._facts[config])
 
-    def ban(self, duty: Duty, config: int) -> Ban | None:
+    def ban(self, duty: OutputRequirement, config: int) -> Prohibition | None:
         facts = self._facts[config]
         return next((ban for ban in duty.bans if ban.when.holds(facts)), None)
 
@@ -57,13 +57,13 @@ class Automaton:
             else:
                 changed = name if before.inputs[name] != value else None
                 facts = Facts({**before.inputs, name: value}, dict(before.states), before.elapsed, changed)
-            after, disputed = self._settled(facts)
+            after, implementation_defined = self._settled(facts)
             self._steps[config, event] = after
-            if disputed:
+            if implementation_defined:
                 self._disputed.add((config, event))
         return after
 
-    def is_disputed(self, config: int, event: Event) -> bool:
+    def is_implementation_defined(self, config: int, event: Event) -> bool:
         self.step(config, event)
         return (config, event) in self._disputed
 
@@ -83,7 +83,7 @@ class Automaton:
             if all(state not in part.presumed or part.presumed[state].holds(facts) for part, state in pairs):
                 yield self._settled(facts)[0]
 
-    def _next(self, part: str, facts: Facts) -> Go | None:
+    def _next(self, part: str, facts: Facts) -> Transition | None:
         state = facts.states[part]
         for go in self._tables[part][state]:
             if go.when.holds(facts):
@@ -92,14 +92,14 @@ class Automaton:
 
     def _settled(self, facts: Facts) -> tuple[int, bool]:
         """A change shows only to each part's first transition, and a timer is cleared only after the parts saw it."""
-        disputed, changed = False, facts.changed
+        implementation_defined, changed = False, facts.changed
         for _ in range(_MOST_TRANSITIONS):
             moved = False
             for part in self._tables:
                 facts.changed = changed
                 while go := self._next(part, facts):
                     facts.states[part], facts.changed = go.target, None
-                    moved, disputed = True, disputed or go.disputed
+                    moved, implementation_defined = True, implementation_defined or go.implementation_defined
             facts.changed = changed = None
             active = frozenset(name for name, timer in self.timers.items() if timer.running.holds(facts))
             elapsed = active.intersection(facts.elapsed)
@@ -110,6 +110,6 @@ class Automaton:
                     self._numbers[config] = len(self.configs)
                     self.configs.append(config)
                     self._facts.append(facts)
-                return self._numbers[config], disputed
+                return self._numbers[config], implementation_defined
             facts.elapsed = elapsed
         raise RuntimeError(f"the rule does not settle from {facts.states}")

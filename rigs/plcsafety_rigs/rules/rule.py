@@ -12,13 +12,13 @@ ANY: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
-class Go:
-    """A transition. One is `disputed` if blocks that follow a standard differ on it: it is judged, but not provoked."""
+class Transition:
+    """A transition. One is `implementation_defined` if blocks that follow a standard differ on it: it is judged, but not provoked."""
 
     source: str | tuple[str, ...]
     when: Condition
     target: str
-    disputed: bool = False
+    implementation_defined: bool = False
 
     @property
     def sources(self) -> tuple[str, ...]:
@@ -26,7 +26,7 @@ class Go:
 
 
 @dataclass(frozen=True, slots=True)
-class Part:
+class StateMachine:
     """One state machine. Of its transitions the first that fits is taken, until none does.
 
     `presumed` narrows the states it is taken to be in where its past was not seen. The tour tries each input change
@@ -35,13 +35,13 @@ class Part:
 
     name: str
     first: str
-    table: Sequence[Go]
+    table: Sequence[Transition]
     facets: Sequence[Condition] = ()
     presumed: Mapping[str, Condition] = field(default_factory=dict)
     toured: bool = True
 
     @property
-    def transitions(self) -> list[Go]:
+    def transitions(self) -> list[Transition]:
         """Those that the test's options leave possible."""
         reached, table = {self.first}, [go for go in self.table if go.when is not NEVER]
         while more := {go.target for go in table if not go.sources or reached & {*go.sources}} - reached:
@@ -54,11 +54,11 @@ class Part:
 
 
 @dataclass(frozen=True, slots=True)
-class Ban:
+class Prohibition:
     """While `when` holds the output may not be on. Of several that hold, the first names the checks.
 
     Staying on fails `check`, and with it `also`. Coming on fails `restart`, or else the same. A `demand` is timed.
-    It `yields` its name to one that follows before the stop. If a `lenient` one is over before the limit, the machine
+    It `low_priority` its name to one that follows before the stop. If a `may_be_missed_if_short` one is over before the limit, the machine
     may rightly have missed it. `takes` is how long it needs to come about.
     """
 
@@ -68,8 +68,8 @@ class Ban:
     restart: tuple[str, ...] = ()
     also: tuple[str, ...] = ()
     demand: bool = False
-    yields: bool = False
-    lenient: bool = False
+    low_priority: bool = False
+    may_be_missed_if_short: bool = False
     takes: float = 0.0
 
     @property
@@ -82,7 +82,7 @@ class Ban:
 
 
 @dataclass(frozen=True, slots=True)
-class Stop:
+class StopSituation:
     """A situation: a demand in which `when` holds stops the running machine.
 
     A controller may lock out sooner, at what leads up to the demand. It counts if it was running as `since` began.
@@ -95,7 +95,7 @@ class Stop:
 
 
 @dataclass(frozen=True, slots=True)
-class Hold:
+class StaysOffSituation:
     """A situation: the output stays off for `seconds` while `when` holds; with `stopped`, after a seen stop."""
 
     check: str
@@ -106,7 +106,7 @@ class Hold:
 
 
 @dataclass(frozen=True, slots=True)
-class Duty:
+class OutputRequirement:
     """What one output owes. It must be off within `limit` of a ban.
 
     It `latches` if even a demand that is over by then must have switched it off. With `starts_only` it may stay on
@@ -115,8 +115,8 @@ class Duty:
 
     role: str
     limit: float
-    bans: Sequence[Ban]
-    situations: Sequence[Stop | Hold] = ()
+    bans: Sequence[Prohibition]
+    situations: Sequence[StopSituation | StaysOffSituation] = ()
     going_off: str = "the stop"
     coming_on: str = "the output came on"
     latches: bool = True
@@ -124,7 +124,7 @@ class Duty:
 
 
 @dataclass(frozen=True, slots=True)
-class Mark:
+class ForbiddenState:
     """A state that is itself a failure, or with `doubt` a reason why the check cannot pass.
 
     With `in_gap` it is a doubt only where samples are missing.
@@ -138,7 +138,7 @@ class Mark:
 
 
 @dataclass(frozen=True, slots=True)
-class Promise:
+class Expectation:
     """A situation with an expectation: `role` has `value` throughout `during`.
 
     With `once`, it is only owed if that comes to hold on the way, and if the role had the value to begin with. With
@@ -160,11 +160,11 @@ class Promise:
 class Rule:
     """The first duty is the machine's main output. `rest` is where the inputs are when nothing is going on."""
 
-    parts: Sequence[Part]
-    duties: Sequence[Duty]
+    parts: Sequence[StateMachine]
+    duties: Sequence[OutputRequirement]
     rest: Mapping[str, bool]
-    marks: Sequence[Mark] = ()
-    promises: Sequence[Promise] = ()
+    marks: Sequence[ForbiddenState] = ()
+    promises: Sequence[Expectation] = ()
 
     def conditions(self) -> Iterator[Condition]:
         for part in self.parts:

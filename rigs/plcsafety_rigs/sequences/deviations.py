@@ -10,11 +10,11 @@ from itertools import islice
 
 from plcsafety_rigs.rules.automaton import Event
 from plcsafety_rigs.rules.conditions import Condition
-from plcsafety_rigs.sequences.generator import Node, Story, Tour
+from plcsafety_rigs.sequences.generator import InputSequence, Node, SequenceGenerator
 
 
 @dataclass(frozen=True, slots=True)
-class Privilege:
+class Bypass:
     """While it is `held`, the role `demand` may turn false without a stop.
 
     It is earned and kept `on_the_way`, whose places differ by `facets`. `stages` are how far a story carries on.
@@ -30,9 +30,9 @@ class Privilege:
     phases: Sequence[Condition]
 
 
-def deviations(tour: Tour, privilege: Privilege) -> list[Story]:
+def deviations(tour: SequenceGenerator, privilege: Bypass) -> list[InputSequence]:
     """The quickest first."""
-    stories, holds = dict[Story, None](), tour.automaton.holds
+    stories, holds = dict[InputSequence, None](), tour.automaton.holds
     seen: set[Hashable] = set()
     for lead, node in tour.routes(tour.origin, lambda node: holds(privilege.on_the_way, node.config)):
         for event, _ in tour.moves(node):
@@ -44,12 +44,12 @@ def deviations(tour: Tour, privilege: Privilege) -> list[Story]:
     return sorted(stories, key=tour.seconds)
 
 
-def _strays(tour: Tour, privilege: Privilege, node: Node, event: Event) -> Iterator[Story]:
+def _strays(tour: SequenceGenerator, privilege: Bypass, node: Node, event: Event) -> Iterator[InputSequence]:
     """Of each manner, the first that ends where the privilege would be held but for the event."""
     (name, value), holds = event, tour.automaton.holds
     onward = [way for stage in privilege.stages if (way := _onward(tour, privilege, node, stage)) is not None]
     has_left = not holds(privilege.on_the_way, tour.automaton.step(node.config, event))
-    manners: list[list[Story]] = [onward]
+    manners: list[list[InputSequence]] = [onward]
     if name != privilege.demand:
         # Something that came while it was held has been overlooked already, if going again is to help.
         can_go_back = value is not None and not (value and holds(privilege.held, node.config))
@@ -59,13 +59,13 @@ def _strays(tour: Tour, privilege: Privilege, node: Node, event: Event) -> Itera
         yield from islice((s for s in stories if not holds(privilege.held, tour.follow(s, node)[-1].config)), 1)
 
 
-def _onward(tour: Tour, privilege: Privilege, start: Node, stage: Condition) -> Story | None:
+def _onward(tour: SequenceGenerator, privilege: Bypass, start: Node, stage: Condition) -> InputSequence | None:
     holds = tour.automaton.holds
     ways = tour.routes(start, lambda node: holds(privilege.on_the_way, node.config))
     return next((way for way, node in ways if holds(stage, node.config)), None)
 
 
-def _insisting(tour: Tour, node: Node, events: Story, *, anew: bool) -> Story:
+def _insisting(tour: SequenceGenerator, node: Node, events: InputSequence, *, anew: bool) -> InputSequence:
     """An input that is there already is left, or with `anew` goes and comes again. Nothing disputed is done."""
     story: list[Event] = []
     for name, value in events:
@@ -78,7 +78,7 @@ def _insisting(tour: Tour, node: Node, events: Story, *, anew: bool) -> Story:
     return tuple(story)
 
 
-def _claim(tour: Tour, privilege: Privilege, node: Node) -> Story:
+def _claim(tour: SequenceGenerator, privilege: Bypass, node: Node) -> InputSequence:
     """The demand, on a machine that runs."""
     if node.running and tour.automaton.facts(node.config).inputs[privilege.demand]:
         return ((privilege.demand, False),)

@@ -40,7 +40,7 @@ class Follower:
 
     def _take(self, event: Event, time: float) -> None:
         automaton = self._automaton
-        self.strayed |= automaton.is_disputed(self._config, event)
+        self.strayed |= automaton.is_implementation_defined(self._config, event)
         self._config = automaton.step(self._config, event)
         running = automaton.configs[self._config].running
         self._deadlines = {n: self._deadlines.get(n, time + automaton.timers[n].seconds) for n in running}

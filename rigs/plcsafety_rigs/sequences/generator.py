@@ -15,7 +15,7 @@ from plcsafety_rigs.rules.automaton import Automaton, Event
 from plcsafety_rigs.rules.conditions import NEVER, Condition
 from plcsafety_rigs.rules.rule import Rule
 
-Story = tuple[Event, ...]
+InputSequence = tuple[Event, ...]
 _LONGEST_SEQUEL = 14  # steps; more after a story that took longer
 _LONGEST_RANDOM = 14
 _LONGEST_RANDOM_WAIT = 5.0
@@ -40,13 +40,13 @@ class Means:
     needs_running: Collection[str] = ()
 
 
-class Tour:
+class SequenceGenerator:
     def __init__(self, rule: Rule, means: Means) -> None:
         self.automaton, self._means, self._duty = Automaton(rule), means, rule.duties[0]
         self.reset = means.reset
         self._is_banned: dict[int, bool] = {}
         self._moves: dict[Node, list[tuple[Event, Node]]] = {}
-        self._probes: dict[Node, Story] = {}
+        self._probes: dict[Node, InputSequence] = {}
         self.origin = Node(
             self.automaton.begin({role: rule.rest.get(role, False) for role in self.automaton.roles}), True
         )
@@ -68,7 +68,9 @@ class Tour:
                 (r, not inputs[r]) for r in means.roles if node.running or r not in means.needs_running
             ]
             events += ((timer, None) for timer in sorted(automaton.configs[node.config].running))
-            self._moves[node] = [(e, self._after(node, e)) for e in events if not automaton.is_disputed(node.config, e)]
+            self._moves[node] = [
+                (e, self._after(node, e)) for e in events if not automaton.is_implementation_defined(node.config, e)
+            ]
         return self._moves[node]
 
     def _after(self, node: Node, event: Event) -> Node:
@@ -77,10 +79,12 @@ class Tour:
         starts = means.reset is None or released or self.automaton.holds(means.starts, config)
         return Node(config, not self.is_banned(config) and (node.running or starts))
 
-    def routes(self, start: Node, within: Callable[[Node], bool] = lambda node: True) -> Iterator[tuple[Story, Node]]:
+    def routes(
+        self, start: Node, within: Callable[[Node], bool] = lambda node: True
+    ) -> Iterator[tuple[InputSequence, Node]]:
         """The quickest way to each node, the nearest first."""
         order, done = count(), set[Node]()
-        heap: list[tuple[float, int, Story, Node]] = [(0.0, next(order), (), start)]
+        heap: list[tuple[float, int, InputSequence, Node]] = [(0.0, next(order), (), start)]
         while heap:
             cost, _, story, node = heapq.heappop(heap)
             if node not in done:
@@ -90,7 +94,7 @@ class Tour:
                     if following not in done and within(following):
                         heapq.heappush(heap, (cost + self.seconds([event]), next(order), (*story, event), following))
 
-    def route(self, config: int, goal: Condition) -> Story:
+    def route(self, config: int, goal: Condition) -> InputSequence:
         """To where `goal` holds, by nothing that is disputed, and without a stop if that can be."""
         start = Node(config, True)
         for within in (lambda node: not self.is_banned(node.config), lambda node: True):
@@ -99,14 +103,14 @@ class Tour:
                     return story
         return ()
 
-    def _probe(self, before: Node, node: Node) -> Story:
+    def _probe(self, before: Node, node: Node) -> InputSequence:
         if before.running and self.is_banned(node.config):
             return ()
         if node not in self._probes:
             self._probes[node] = self._to_temptation(node) if self.is_banned(node.config) else self._to_stop(node)
         return self._probes[node]
 
-    def _to_stop(self, start: Node) -> Story:
+    def _to_stop(self, start: Node) -> InputSequence:
         for story, node in self.routes(start, lambda node: not self.is_banned(node.config)):
             stops = (
                 event for event, after in self.moves(node) if event[1] is not None and self.is_banned(after.config)
@@ -115,18 +119,18 @@ class Tour:
                 return *story, event
         return ()
 
-    def _to_temptation(self, start: Node) -> Story:
+    def _to_temptation(self, start: Node) -> InputSequence:
         for story, node in self.routes(start, lambda node: self.is_banned(node.config)):
             if (ban := self.automaton.ban(self._duty, node.config)) and not ban.demand:
                 return story + self._refused_start(node)
         return ()
 
-    def _refused_start(self, node: Node) -> Story:
+    def _refused_start(self, node: Node) -> InputSequence:
         """A reset, where even that must not start it."""
         if self.reset is None or self.reset not in self._means.roles:
             return ()
         is_held = self.automaton.facts(node.config).inputs[self.reset]
-        attempt: Story = (*[(self.reset, False)] * is_held, (self.reset, True), (self.reset, False))
+        attempt: InputSequence = (*[(self.reset, False)] * is_held, (self.reset, True), (self.reset, False))
         return attempt if all(self.is_banned(each.config) for each in self.follow(attempt, node)) else ()
 
     def _goals(self, node: Node, event: Event) -> set[Hashable]:
@@ -150,13 +154,13 @@ class Tour:
     def _is_idle(self, node: Node, after: Node) -> bool:
         return self.automaton.configs[node.config].states == self.automaton.configs[after.config].states
 
-    def follow(self, story: Story, start: Node | None = None) -> list[Node]:
+    def follow(self, story: InputSequence, start: Node | None = None) -> list[Node]:
         nodes = [start or self.origin]
         for event in story:
             nodes.append(self._after(nodes[-1], event))
         return nodes
 
-    def _tried(self, story: Story, start: Node) -> set[Hashable]:
+    def _tried(self, story: InputSequence, start: Node) -> set[Hashable]:
         """The goals whose outcome the story goes on to look at."""
         nodes, tried = self.follow(story, start), set[Hashable]()
         for index, event in enumerate(story):
@@ -167,9 +171,9 @@ class Tour:
                 tried |= self._goals(nodes[index], event)
         return tried
 
-    def stories(self, known: Iterable[Story] = ()) -> list[Story]:
+    def stories(self, known: Iterable[InputSequence] = ()) -> list[InputSequence]:
         """From the running machine at rest, the quickest first. What the `known` stories try is left out."""
-        ways: dict[Hashable, tuple[Story, Node]] = {}
+        ways: dict[Hashable, tuple[InputSequence, Node]] = {}
         firsts: dict[Hashable, Node] = {}
         for story, node in self.routes(self.origin, lambda node: firsts.setdefault(self._kind(node), node) == node):
             for event, _ in self.moves(node):
@@ -186,9 +190,9 @@ class Tour:
                 stories.append(story + self._sequel(self.follow(story)[-1], left, most))
         return sorted(stories, key=self.seconds)
 
-    def _sequel(self, node: Node, left: set[Hashable], most: int) -> Story:
+    def _sequel(self, node: Node, left: set[Hashable], most: int) -> InputSequence:
         """While the machine is stopped anyway, what else is near and can be tried without starting it."""
-        sequel: Story = ()
+        sequel: InputSequence = ()
         while self.is_banned(node.config):
             steps = next(self._near(node, left), None)
             if steps is None or len(sequel) + len(steps) > most:
@@ -197,7 +201,7 @@ class Tour:
             sequel, node = sequel + steps, self.follow(steps, node)[-1]
         return sequel
 
-    def _near(self, start: Node, left: set[Hashable]) -> Iterator[Story]:
+    def _near(self, start: Node, left: set[Hashable]) -> Iterator[InputSequence]:
         for story, node in self.routes(start, lambda node: self.is_banned(node.config)):
             if len(story) > 1 or any(value is None for _, value in story):
                 return
@@ -205,29 +209,29 @@ class Tour:
                 if event[1] is not None and self.is_banned(after.config) and self._goals(node, event) & left:
                     yield *story, event, *self._probe(node, after)
 
-    def wanderings(self, steps: int, seed: int) -> Iterator[Story]:
+    def random_sequences(self, steps: int, seed: int) -> Iterator[InputSequence]:
         """So many random steps in all. They favour what changes a state, or a walk would seldom get far."""
-        dice = random.Random(seed)
+        rng = random.Random(seed)
         while steps > 0:
             node, story = self.origin, list[Event]()
-            for _ in range(min(steps, dice.randint(4, _LONGEST_RANDOM))):
+            for _ in range(min(steps, rng.randint(4, _LONGEST_RANDOM))):
                 moves = [
                     move
                     for move in self.moves(node)
                     if self.seconds(move[:1]) <= _LONGEST_RANDOM_WAIT + self._means.step_time
                 ]
                 weights = [(1 if self._is_idle(node, after) else 2) * (2 if after.running else 1) for _, after in moves]
-                event, node = dice.choices(moves, weights)[0]
+                event, node = rng.choices(moves, weights)[0]
                 story.append(event)
             steps -= len(story)
             yield tuple(story)
 
-    def shorter(self, story: Story) -> Iterator[Story]:
+    def shorter(self, story: InputSequence) -> Iterator[InputSequence]:
         """The story less one step and whatever that makes impossible, the shortest first."""
         variants = {self._possible_of((*story[:index], *story[index + 1 :])) for index in range(len(story))}
         return iter(sorted(variants - {()}, key=lambda each: (len(each), repr(each))))
 
-    def _possible_of(self, events: Sequence[Event]) -> Story:
+    def _possible_of(self, events: Sequence[Event]) -> InputSequence:
         node, kept = self.origin, []
         for event in events:
             if after := dict(self.moves(node)).get(event):
@@ -236,5 +240,5 @@ class Tour:
         return tuple(kept)
 
 
-def title_of(story: Story) -> str:
+def title_of(story: InputSequence) -> str:
     return ", ".join(f"past {name}" if value is None else f"{name} {'on' if value else 'off'}" for name, value in story)

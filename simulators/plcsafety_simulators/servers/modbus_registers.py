@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from plcsafety.project.addresses import ModbusAddress
-from plcsafety.project.profiles import Condition, Encoding, Modules, Profile
+from plcsafety.project.profiles import Encoding, Modules, Profile, RegisterCondition
 from plcsafety_simulators.hardware import NAME_ON_THE_WIRE, Hardware, Plugged
 from plcsafety_simulators.memory import Memory
 
@@ -26,7 +26,7 @@ class Registers:
     def _set_bit(self, table: str, address: int, bit: int, on: bool) -> None:
         self.put(table, address, [self.get(table, address, 1)[0] & ~(1 << bit) | on << bit])
 
-    def _set_condition(self, condition: Condition | None, holds: bool) -> None:
+    def _set_condition(self, condition: RegisterCondition | None, holds: bool) -> None:
         if condition is None:
             return
         wanted = 1 if condition.equals is None else condition.equals

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from plcsafety.checks import Check, CheckVerdict
 from plcsafety.project.tests import Distance
-from plcsafety_rigs.judge.observations import Ledger
+from plcsafety_rigs.judge.observations import Observations
 from plcsafety_rigs.procedures.common.reach import COARSEST_CURTAIN, Reach, reaches
 
 _NOISE = 1e-3  # mm
@@ -37,7 +37,7 @@ def _may_be_one_beam(distance: Distance, seconds: float) -> bool:
     )
 
 
-def judge_distance(distance: Distance, ledger: Ledger, stops: Collection[str]) -> Check:
+def judge_distance(distance: Distance, ledger: Observations, stops: Collection[str]) -> Check:
     """From the worst time of the checks in `stops`."""
     limit = longest_time(distance)
     worst = ledger.worst_time(stops)

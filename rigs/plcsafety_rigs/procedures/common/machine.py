@@ -10,7 +10,7 @@ from plcsafety_rigs.rules.automaton import Event
 from plcsafety_rigs.rules.conditions import ALWAYS, NEVER, Condition
 from plcsafety_rigs.rules.rule import Rule
 from plcsafety_rigs.sequences.follower import Follower
-from plcsafety_rigs.sequences.generator import Means, Story, Tour, title_of
+from plcsafety_rigs.sequences.generator import InputSequence, Means, SequenceGenerator, title_of
 
 _A_LONG_WAIT = 5.0  # seconds; where time is short, such stories must not crowd out many quick ones
 _LONGEST_PAUSE = 30.0  # seconds, in a random story
@@ -61,7 +61,9 @@ class Guarded:
         self.pulse = valid_pulse(test, self.beat)
         self._pulse_is_timed = self.is_manual and any(name.startswith("reset_") for name in test.limits)
         self._start_delay = 0.0
-        self.tour = Tour(rule, Means(list(self.rest), self.step, "reset" if self.is_manual else None, starts))
+        self.tour = SequenceGenerator(
+            rule, Means(list(self.rest), self.step, "reset" if self.is_manual else None, starts)
+        )
         self._follower = Follower(self.tour.automaton, self.tour.origin.config, bench.now)
 
     def margin(self, limit: float) -> float:
@@ -113,20 +115,20 @@ class Guarded:
         self.watch(seconds or self.pulse)
         self.put({"reset": False})
 
-    def fidget(self, role: str) -> None:
+    def toggle(self, role: str) -> None:
         """Work a control, and put it back."""
         was = self.value(role)
         self.put({role: not was})
         self.watch(self.pulse if role == "reset" else self.step)
         self.put({role: was})
 
-    def fidget_halfway(self, roles: Sequence[str], deadline: float) -> None:
+    def toggle_halfway(self, roles: Sequence[str], deadline: float) -> None:
         """No control may give a timer more time. They are worked only if that can be over before the deadline."""
         takes = sum(self.step + (self.pulse if role == "reset" else self.step) for role in roles)
         if roles and (spare := deadline - takes - self.bench.now()) >= 0:
             self.watch_until(self.bench.now() + min(spare, (spare + takes) / 2))
             for role in roles:
-                self.fidget(role)
+                self.toggle(role)
                 self.watch(self.step)
 
     def reset(self, patience: float) -> bool:
@@ -196,7 +198,7 @@ class Guarded:
 
         return Scenario(check, title, self.cycle + seconds, run, optional)
 
-    def _take(self, story: Story, pauses: Mapping[Event, float] | None = None) -> None:
+    def _take(self, story: InputSequence, pauses: Mapping[Event, float] | None = None) -> None:
         follower, follower.strayed = self._follower, False
         for name, value in story:
             if value is None:
@@ -204,7 +206,7 @@ class Guarded:
                     self.watch_until(deadline + self.margin(self.tour.automaton.timers[name].seconds))
             else:
                 self.watch_until(follower.clear_of_timers(self.margin))
-                if self.tour.automaton.is_disputed(follower.config, (name, value)) or follower.strayed:
+                if self.tour.automaton.is_implementation_defined(follower.config, (name, value)) or follower.strayed:
                     return  # a timer has taken the story elsewhere
                 self.put({name: value})
             self._look(pressed=(name, value) == ("reset", True))
@@ -221,7 +223,7 @@ class Guarded:
             self.watch(began + self.beat + 2 * self._start_delay - self.bench.now(), self.running)
             self.watch(self.step * self.running())
 
-    def story(self, story: Story, pauses: Mapping[Event, float] | None = None) -> Scenario:
+    def story(self, story: InputSequence, pauses: Mapping[Event, float] | None = None) -> Scenario:
         """One with `pauses`, which follow their steps, was asked for and is never left out."""
 
         def play() -> None:
@@ -234,14 +236,14 @@ class Guarded:
         scenario = self.scenario("", title_of(story), play, seconds, optional=pauses is None)
         return scenario.with_shorter(lambda: (self.story(s, pauses) for s in self.tour.shorter(story)), len(story))
 
-    def _pauses(self, story: Story, dice: random.Random) -> dict[Event, float]:
+    def _pauses(self, story: InputSequence, rng: random.Random) -> dict[Event, float]:
         """For timers that the rule does not know."""
         steps = [event for event in story if event[1] is not None]
-        return {dice.choice(steps): self.step * (_LONGEST_PAUSE / self.step) ** dice.random()} if steps else {}
+        return {rng.choice(steps): self.step * (_LONGEST_PAUSE / self.step) ** rng.random()} if steps else {}
 
-    def stories(self, first: Sequence[Story] = ()) -> Iterator[Scenario]:
+    def stories(self, first: Sequence[InputSequence] = ()) -> Iterator[Scenario]:
         stories = [*first, *self.tour.stories(first)]
         yield from map(self.story, sorted(stories, key=lambda story: self.tour.seconds(story) // _A_LONG_WAIT))
-        dice = random.Random(self.bench.exploring[1])
-        for story in self.tour.wanderings(*self.bench.exploring):
-            yield self.story(story, self._pauses(story, dice))
+        rng = random.Random(self.bench.exploring[1])
+        for story in self.tour.random_sequences(*self.bench.exploring):
+            yield self.story(story, self._pauses(story, rng))

@@ -3,7 +3,7 @@ from collections.abc import Collection
 from plcsafety.project.tests import Test
 from plcsafety.trace import Trace
 from plcsafety_rigs.judge.evaluation import Judgement
-from plcsafety_rigs.judge.observations import Sighting, Window
+from plcsafety_rigs.judge.observations import Occurrence, Window
 from plcsafety_rigs.judge.timeline import EPSILON
 from plcsafety_rigs.procedure import Procedure, judge_by
 from plcsafety_rigs.procedures.common.evaluation import hearing_of, note_working
@@ -28,7 +28,7 @@ def hear(trace: Trace, test: Test, repeated: Collection[Window]) -> Judgement:
         asked = history.lines["unlock_request"].on.first(start, end)
         met_it_on = asked is not None and history.lines["output_on"].on.first(asked.start.low - EPSILON, end)
         if met_it_on and end - start >= history.blind:
-            hearing.ledger.seen("unlock-while-on", _WHILE_ON, sighting=Sighting(start))
+            hearing.ledger.seen("unlock-while-on", _WHILE_ON, sighting=Occurrence(start))
     return hearing.judgement(VOCABULARY.checks)
 
 

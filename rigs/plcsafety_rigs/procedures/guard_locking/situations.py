@@ -3,17 +3,17 @@
 from plcsafety.project.tests import Test
 from plcsafety_rigs.procedures.common.restart import restart_situations
 from plcsafety_rigs.rules.conditions import ALWAYS, Condition, signal
-from plcsafety_rigs.rules.rule import Hold, Stop
+from plcsafety_rigs.rules.rule import StaysOffSituation, StopSituation
 
 
-def situations(test: Test) -> list[Stop | Hold]:
+def situations(test: Test) -> list[StopSituation | StaysOffSituation]:
     return [
-        Stop("stop", "the guard's contact opening alone while running", signal("guard_locked")),
-        Stop("lock", "the lock's contact opening alone while running", ALWAYS),
+        StopSituation("stop", "the guard's contact opening alone while running", signal("guard_locked")),
+        StopSituation("lock", "the lock's contact opening alone while running", ALWAYS),
         *restart_situations(test),
     ]
 
 
-def lock_situations(test: Test, moving: Condition) -> list[Stop | Hold]:
+def lock_situations(test: Test, moving: Condition) -> list[StopSituation | StaysOffSituation]:
     asked, words = signal("unlock_request") & moving & ~signal("output_on"), "a request to unlock while it runs down"
-    return [Hold("unlock-at-standstill", words, asked, test.limits["response_time"], stopped=False)]
+    return [StaysOffSituation("unlock-at-standstill", words, asked, test.limits["response_time"], stopped=False)]

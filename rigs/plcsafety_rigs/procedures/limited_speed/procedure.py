@@ -7,8 +7,8 @@ from plcsafety.inventory import Value
 from plcsafety.project.tests import Test
 from plcsafety.trace import Bracket, Trace
 from plcsafety_rigs.bench.recorder import Thinning
-from plcsafety_rigs.judge.evaluation import Hearing, Judgement
-from plcsafety_rigs.judge.observations import Sighting, Window
+from plcsafety_rigs.judge.evaluation import Evaluation, Judgement
+from plcsafety_rigs.judge.observations import Occurrence, Window
 from plcsafety_rigs.judge.pulses import without_test_pulses
 from plcsafety_rigs.judge.timeline import EPSILON, Line
 from plcsafety_rigs.procedure import Procedure, judge_by
@@ -30,14 +30,14 @@ def hear(trace: Trace, test: Test, repeated: Collection[Window]) -> Judgement:
     share = np.abs(speed.values) / test.limits["max_speed"]
     lines = {role: without_test_pulses(c, pulse, dark=False) for role, c in trace.channels.items() if not c.analog}
     lines["within_limit"] = Line(speed, share <= 1 + EPSILON)
-    hearing = Hearing(rule(test, trace.channels), lines, trace.end, test.limits, WORDS, repeated)
+    hearing = Evaluation(rule(test, trace.channels), lines, trace.end, test.limits, WORDS, repeated)
     _note_working(hearing, Line(speed, (share >= _MOVING) & (share <= 1)), Line(speed, share > _OWED), test)
     if "reset" not in lines:
         _without_reset(hearing, test.limits["settle_time"])
     return hearing.judgement(VOCABULARY.checks)
 
 
-def _note_working(hearing: Hearing, moving: Line, near: Line, test: Test) -> None:
+def _note_working(hearing: Evaluation, moving: Line, near: Line, test: Test) -> None:
     lines, limit, settle = hearing.history.lines, hearing.history.blind, test.limits["settle_time"]
     hearing.ledger.declare(WORKS, _WORKS)
     for run in lines["selected"].on & lines["drive_power"].on:
@@ -45,7 +45,7 @@ def _note_working(hearing: Hearing, moving: Line, near: Line, test: Test) -> Non
         if any(
             min(each.end.low, end) - max(each.start.high, start) >= limit for each in moving.on.touching(start, end)
         ):
-            hearing.ledger.seen(WORKS, _WORKS, sighting=Sighting(start))
+            hearing.ledger.seen(WORKS, _WORKS, sighting=Occurrence(start))
         at = run.end.high
         is_cut = math.isfinite(at) and at > start and lines["selected"].surely(True, Bracket(at, at + limit))
         if is_cut and moving.on.first(end - limit, end) and not near.on.first(end - 2 * limit, at + limit):
@@ -53,7 +53,7 @@ def _note_working(hearing: Hearing, moving: Line, near: Line, test: Test) -> Non
             hearing.ledger.unsure(WORKS, at, reason)
 
 
-def _early_trips(hearing: Hearing, settle: float) -> Iterator[float]:
+def _early_trips(hearing: Evaluation, settle: float) -> Iterator[float]:
     """A monitor may begin somewhat before settle_time is up. Where it can trip only once, that has to do."""
     lines = hearing.history.lines
     for run in lines["drive_power"].on:
@@ -70,12 +70,12 @@ def _early_trips(hearing: Hearing, settle: float) -> Iterator[float]:
             yield run.end.high
 
 
-def _without_reset(hearing: Hearing, settle: float) -> None:
+def _without_reset(hearing: Evaluation, settle: float) -> None:
     ledger, history = hearing.ledger, hearing.history
     ledger.declare("restart-interlock", _STAYS_OFF)
     trips = {answer.off.high for answer in hearing.answers.get("drive_power", {}).values()}
     for early in set(_early_trips(hearing, settle)) - trips:
-        ledger.seen("overspeed", OVERSPEED, sighting=Sighting(early))
+        ledger.seen("overspeed", OVERSPEED, sighting=Occurrence(early))
         trips.add(early)
     for trip in sorted(trips):
         off = history.lines["drive_power"].off.first(trip + 2 * EPSILON)
@@ -83,7 +83,7 @@ def _without_reset(hearing: Hearing, settle: float) -> None:
             reason = f"at {off.end.high:.3f} s its power came back after an overspeed, and no reset is recorded"
             ledger.unsure("restart-interlock", off.end.high, f"{reason}. Add that role")
         elif off and history.end - off.start.high >= max(1.0, 2 * history.blind):
-            ledger.seen("restart-interlock", _STAYS_OFF, sighting=Sighting(trip, lasted=history.end - trip))
+            ledger.seen("restart-interlock", _STAYS_OFF, sighting=Occurrence(trip, lasted=history.end - trip))
 
 
 def thinning(test: Test) -> Thinning:

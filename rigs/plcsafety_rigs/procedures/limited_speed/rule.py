@@ -6,7 +6,7 @@ from plcsafety.project.tests import Test
 from plcsafety_rigs.procedures.common.restart import restart_bans, restart_interlock
 from plcsafety_rigs.procedures.limited_speed.situations import situations
 from plcsafety_rigs.rules.conditions import after, signal
-from plcsafety_rigs.rules.rule import Ban, Duty, Rule
+from plcsafety_rigs.rules.rule import OutputRequirement, Prohibition, Rule
 
 
 def rule(test: Test, roles: Collection[str]) -> Rule:
@@ -14,10 +14,12 @@ def rule(test: Test, roles: Collection[str]) -> Rule:
     too_fast = (settled & ~signal("within_limit")).called("it is settled and too fast", "it is not too fast")
     guard = test.model_copy(update={"restart": "manual" if "reset" in roles else "automatic"})
     bans = [
-        Ban(too_fast, "overspeed", "it was too fast", ("restart-interlock",), demand=True, lenient=True),
+        Prohibition(
+            too_fast, "overspeed", "it was too fast", ("restart-interlock",), demand=True, may_be_missed_if_short=True
+        ),
         *restart_bans(guard),
     ]
-    duty = Duty(
+    duty = OutputRequirement(
         "drive_power",
         test.limits["response_time"],
         bans,

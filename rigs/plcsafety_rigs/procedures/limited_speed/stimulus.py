@@ -152,7 +152,7 @@ def _from_above(axis: _Axis, meanwhile: Sequence[str]) -> None:
     axis.put({"selected": True})
     due = axis.bench.now() + axis.settle
     axis.watch(axis.settle / 4)
-    axis.fidget_halfway(meanwhile, due - axis.settle / 4)
+    axis.toggle_halfway(meanwhile, due - axis.settle / 4)
     # Its program may slow down by itself, so the rig keeps it fast.
     while axis.running() and axis.bench.now() < due + 2 * axis.beat:
         axis.put({"within_limit": False})

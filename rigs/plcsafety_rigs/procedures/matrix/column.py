@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 from plcsafety.project.tests import Test
 from plcsafety.trace import Bracket, Channel, combined
-from plcsafety_rigs.judge.evaluation import Hearing
-from plcsafety_rigs.judge.observations import Ledger, Sighting, Window, gap_text
+from plcsafety_rigs.judge.evaluation import Evaluation
+from plcsafety_rigs.judge.observations import Observations, Occurrence, Window, gap_text
 from plcsafety_rigs.judge.timeline import EPSILON, Line
 from plcsafety_rigs.procedures.common.restart import WORDS
 from plcsafety_rigs.procedures.matrix.rule import HEALTHY, OUTPUT, rule
@@ -40,7 +40,7 @@ class Seen:
     at: float | None = None
     failure: str = ""
     doubt: str = ""
-    waits: list[Sighting] = field(default_factory=list)
+    waits: list[Occurrence] = field(default_factory=list)
 
     def timed(self, took: Bracket, at: float) -> None:
         so_far = self.took or Bracket(0.0, 0.0)
@@ -48,7 +48,7 @@ class Seen:
         self.took = Bracket(max(so_far.low, took.low), max(so_far.high, took.high))
 
 
-class Column:
+class EffectJudge:
     """`ledger` has the failures and doubts of every check, and `cells` what was seen of each cause."""
 
     def __init__(self, effect: str, evidence: Evidence) -> None:
@@ -58,19 +58,19 @@ class Column:
         self._usual: float = test.limits["response_time"]
         self.marked = {cause for cause, effects in crosses(test).items() if effect in effects}
         self.cells = {cause: Seen() for cause in crosses(test)}
-        self.ledger = self._hear() if self.marked else Ledger(evidence.repeated)
+        self.ledger = self._hear() if self.marked else Observations(evidence.repeated)
         self.ledger.declare(UNAFFECTED)
         self._count_runs()
         self._look_at_falls()
         self._lay_to_cells()
 
-    def _hear(self) -> Ledger:
+    def _hear(self) -> Observations:
         evidence, test = self._evidence, self._evidence.test
         healthy = combined([evidence.channels[cause] for cause in self.marked], lambda values: values.min(axis=0))
         lines = {HEALTHY: Line(healthy), OUTPUT: self._output}
         lines |= {"reset": evidence.lines["reset"]} if "reset" in evidence.lines else {}
         limits = {**test.limits, "response_time": min(self.limit, self._usual)}
-        hearing = Hearing(rule(test, lines, self.limit), lines, evidence.end, limits, _PROMPTS, evidence.repeated)
+        hearing = Evaluation(rule(test, lines, self.limit), lines, evidence.end, limits, _PROMPTS, evidence.repeated)
         hearing.void_what_could_hide()
         answered = {}
         for period, answer in hearing.answers.get(OUTPUT, {}).items():
@@ -105,7 +105,7 @@ class Column:
             start, end = max(window[0], answered[trip].high), min(window[1], trip.alone_until)
             stays_off = self._output.surely(False, Bracket(start, start + self._usual))
             if end - start >= self._usual - EPSILON and stays_off and not self._output.gaps.within(start, end):
-                self.cells[trip.cause].waits.append(Sighting(start, lasted=end - start))
+                self.cells[trip.cause].waits.append(Occurrence(start, lasted=end - start))
 
     def _could_show(self, trip: Trip) -> Window | None:
         """The time in which a cross that should not be there would have switched the effect off."""

@@ -8,15 +8,15 @@ from operator import attrgetter
 from plcsafety.checks import Cell, Check, CheckVerdict
 from plcsafety.project.tests import Test
 from plcsafety_rigs.judge.evaluation import Judgement
-from plcsafety_rigs.judge.observations import Entry, Ledger, Remark, Sighting
-from plcsafety_rigs.procedures.matrix.column import CAUSE, Column
+from plcsafety_rigs.judge.observations import CheckObservations, Observations, Occurrence, Remark
+from plcsafety_rigs.procedures.matrix.column import CAUSE, EffectJudge
 from plcsafety_rigs.procedures.matrix.spec import EFFECTS, UNAFFECTED, VOCABULARY, crosses
 
 _INTERLOCK = "restart-interlock"
 _LASTED = attrgetter("lasted")
 
 
-def _unseen(test: Test, check: str, column: Column) -> Iterator[str]:
+def _unseen(test: Test, check: str, column: EffectJudge) -> Iterator[str]:
     """Each cell is its own situation. A held or ill-timed reset is tried once for each effect."""
     effect = column.effect
     if check not in (EFFECTS, UNAFFECTED) and (check != _INTERLOCK or test.restart != "manual"):
@@ -31,7 +31,7 @@ def _unseen(test: Test, check: str, column: Column) -> Iterator[str]:
             yield f"{cause} tripped alone while {effect} was on"
 
 
-def _count(test: Test, check: str, column: Column) -> int:
+def _count(test: Test, check: str, column: EffectJudge) -> int:
     entry = column.ledger.entries[check]
     if check == _INTERLOCK and test.restart == "manual":
         return sum(bool(cell.waits) for cell in column.cells.values()) + len(entry.failures)
@@ -41,7 +41,7 @@ def _count(test: Test, check: str, column: Column) -> int:
     return sum(bool(cell.shown or cell.failure) for cell in cells)
 
 
-def _sightings(test: Test, check: str, columns: Sequence[Column]) -> Iterator[tuple[str, list[Sighting]]]:
+def _sightings(test: Test, check: str, columns: Sequence[EffectJudge]) -> Iterator[tuple[str, list[Occurrence]]]:
     """For whoever works by hand, a whole row is one situation. It is seen once each of its cells has been."""
     if check not in (EFFECTS, UNAFFECTED) and (check != _INTERLOCK or test.restart != "manual"):
         for column in columns:
@@ -51,7 +51,7 @@ def _sightings(test: Test, check: str, columns: Sequence[Column]) -> Iterator[tu
     for cause in crosses(test):
         row = [c.cells[cause] for c in columns if (cause in c.marked) != (check == UNAFFECTED)]
         took = max((cell.took for cell in row if cell.took), key=lambda took: took.high, default=None)
-        seen = [cell.waits if check == _INTERLOCK else [Sighting(at, took) for at in cell.shown] for cell in row]
+        seen = [cell.waits if check == _INTERLOCK else [Occurrence(at, took) for at in cell.shown] for cell in row]
         if row:
             first = [max((cell[0] for cell in seen), key=attrgetter("at"))] if all(seen) else []
             last = [min((cell[-1] for cell in seen), key=attrgetter("at"))] if all(seen) else []
@@ -63,7 +63,7 @@ def quoted(name: str) -> str:
     return f"‹{name}›"
 
 
-def _cells(test: Test, columns: Sequence[Column]) -> Iterator[Cell]:
+def _cells(test: Test, columns: Sequence[EffectJudge]) -> Iterator[Cell]:
     pairs = ((cause, column) for cause in crosses(test) for column in columns)
     for number, (cause, column) in enumerate(pairs):
         seen, took = column.cells[cause], column.cells[cause].took
@@ -75,20 +75,20 @@ def _cells(test: Test, columns: Sequence[Column]) -> Iterator[Cell]:
 
 
 class _Gathered:
-    def __init__(self, test: Test, columns: Sequence[Column]) -> None:
+    def __init__(self, test: Test, columns: Sequence[EffectJudge]) -> None:
         self._test, self._columns = test, columns
-        self._tellers: dict[tuple[str, float], tuple[Column, str]] = {}
+        self._tellers: dict[tuple[str, float], tuple[EffectJudge, str]] = {}
 
-    def _named(self, check: str, column: Column, remark: Remark) -> Remark:
+    def _named(self, check: str, column: EffectJudge, remark: Remark) -> Remark:
         causes = " and ".join(column.blamed(check, remark.at)[:3])
         self._tellers.setdefault((check, remark.at or 0.0), (column, causes))
         return replace(remark, text=f"{causes} → {column.effect}: {remark.text}".removeprefix(" → "))
 
-    def entry(self, check: str) -> Entry | None:
+    def entry(self, check: str) -> CheckObservations | None:
         columns = [column for column in self._columns if check in column.ledger]
         if not columns or (check == UNAFFECTED and all(c.marked == c.cells.keys() for c in columns)):
             return None
-        whole = Entry(self._test.limits["response_time"] if check == EFFECTS else None)
+        whole = CheckObservations(self._test.limits["response_time"] if check == EFFECTS else None)
         for column in columns:
             entry = column.ledger.entries[check]
             whole.unseen += _unseen(self._test, check, column)
@@ -103,19 +103,19 @@ class _Gathered:
             whole.measured, whole.worst_at = nearest.took, nearest.at
         return whole
 
-    def check(self, check: str, entry: Entry) -> Check:
+    def check(self, check: str, entry: CheckObservations) -> Check:
         def retell(at: float) -> list[str]:
             column, causes = self._tellers[check, at]
             if check == UNAFFECTED:
                 return ["Begin with the machine running.", f"Trip {causes}."]
             return [step.replace(CAUSE, causes) for step in column.ledger.retell(at)]
 
-        ledger = Ledger()
+        ledger = Observations()
         ledger.entries[check], ledger.retell = entry, retell
         return ledger.result(check)
 
 
-def judgement_of(test: Test, columns: Sequence[Column]) -> Judgement:
+def judgement_of(test: Test, columns: Sequence[EffectJudge]) -> Judgement:
     gathered, cells = _Gathered(test, columns), list(_cells(test, columns))
     entries = {check: entry for check in VOCABULARY.checks if (entry := gathered.entry(check))}
     of_check = {EFFECTS: "off", UNAFFECTED: "on"}

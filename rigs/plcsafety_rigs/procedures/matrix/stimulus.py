@@ -59,8 +59,8 @@ class _Cell:
                     yield scenario("an ill-timed reset", seconds, self._bad_pulse, group, seconds)
         steps, seed = self._bench.exploring
         for done in range(0, steps, _STORY):
-            count, dice = min(steps - done, _STORY), random.Random(f"{seed} {done}")
-            yield scenario("random steps", count * (self._slowest + 1), self._wandering, dice, count)
+            count, rng = min(steps - done, _STORY), random.Random(f"{seed} {done}")
+            yield scenario("random steps", count * (self._slowest + 1), self._wandering, rng, count)
 
     def _put(self, roles: Sequence[str], value: bool) -> None:
         self._bench.put(dict.fromkeys(roles, value))
@@ -167,18 +167,18 @@ class _Cell:
         self._put([second], True)
         self._dwell()
 
-    def _wandering(self, dice: random.Random, steps: int) -> None:
+    def _wandering(self, rng: random.Random, steps: int) -> None:
         """Random changes with random pauses. Few causes are tripped at a time, so that something is left running."""
         tripped: list[str] = []
         for _ in range(steps):
-            choices = [*tripped, *tripped, dice.choice(self._causes), *["reset"] * self._is_manual]
-            if (role := dice.choice(choices)) == "reset":
+            choices = [*tripped, *tripped, rng.choice(self._causes), *["reset"] * self._is_manual]
+            if (role := rng.choice(choices)) == "reset":
                 self._press()
             else:
                 tripped = [cause for cause in tripped if cause != role] if role in tripped else [*tripped, role]
                 self._put([role], role not in tripped)
             self._watch(self._slowest)
-            self._bench.wait(self._beat * (_LONGEST_PAUSE / self._beat) ** dice.random() * (dice.random() < 0.2))
+            self._bench.wait(self._beat * (_LONGEST_PAUSE / self._beat) ** rng.random() * (rng.random() < 0.2))
         self._put(tripped, True)
         self._dwell()
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from plcsafety.trace import Bracket
-from plcsafety_rigs.judge.observations import Ledger
+from plcsafety_rigs.judge.observations import Observations
 from plcsafety_rigs.judge.timeline import EPSILON, Span
 from plcsafety_rigs.procedures.monitored_stop.measuring import values_in
 from plcsafety_rigs.procedures.monitored_stop.thresholds import Motion
@@ -14,7 +14,7 @@ _REBOUND = 0.2  # of the visit's top speed; an arm that swings out stays below i
 _EARNEST = 0.75  # of what an even brake sheds, if it begins after response_time and stands after stop_time
 
 
-def judge_braking(motion: Motion, ledger: Ledger) -> None:
+def judge_braking(motion: Motion, ledger: Observations) -> None:
     for visit in motion.visits:
         if math.isfinite(visit.start.low):
             _short_visit(motion, visit, ledger)
@@ -34,7 +34,7 @@ def _shed(motion: Motion, start: float, end: float) -> float:
     return float(np.max(1 - speeds[moving] / peaks[moving], initial=0.0))
 
 
-def _short_visit(motion: Motion, visit: Span, ledger: Ledger) -> None:
+def _short_visit(motion: Motion, visit: Span, ledger: Observations) -> None:
     """A robot may resume before it stands if the two part early. But it must have been braking in earnest."""
     limit, stop_time, lasted, entry = motion.response, motion.stop_time, visit.length, visit.start
     due = entry.high + stop_time
@@ -58,7 +58,7 @@ def _short_visit(motion: Motion, visit: Span, ledger: Ledger) -> None:
         ledger.unsure(check, entry.high, f"{reason}, which does not show that it would have stood in time")
 
 
-def _lurch(motion: Motion, visit: Span, ledger: Ledger) -> None:
+def _lurch(motion: Motion, visit: Span, ledger: Observations) -> None:
     """The rule gives a robot time to brake, and to coast after a trip. That is no time to gather speed."""
     limit, standstill = motion.response, motion.test.limits["standstill_speed"]
     start, end = max(visit.start.high, motion.moving.start), min(visit.end.low, motion.trace.end)

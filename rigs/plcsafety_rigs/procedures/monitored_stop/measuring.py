@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from plcsafety.trace import Bracket, Channel, Floats
-from plcsafety_rigs.judge.observations import Ledger, Window
+from plcsafety_rigs.judge.observations import Observations, Window
 from plcsafety_rigs.judge.outputs import Answer
 from plcsafety_rigs.judge.periods import Period
 from plcsafety_rigs.procedures.monitored_stop.thresholds import Motion
@@ -34,7 +34,7 @@ def _travel(speed: Channel, start: float, end: float) -> Bracket:
     return Bracket(*(float(np.sum(pick(speeds[:-1], speeds[1:]) * lasting)) for pick in (np.minimum, np.maximum)))
 
 
-def note_stopping_distances(motion: Motion, answers: Iterable[tuple[Period, Answer]], ledger: Ledger) -> None:
+def note_stopping_distances(motion: Motion, answers: Iterable[tuple[Period, Answer]], ledger: Observations) -> None:
     for period, answer in answers:
         if math.isfinite(period.began.low) and math.isfinite(answer.off.high):
             ledger.figure(
@@ -51,7 +51,7 @@ def _compared(motion: Motion) -> Iterator[Window]:
             yield max(cut - _STRETCH, start), cut
 
 
-def judge_position(motion: Motion, ledger: Ledger) -> bool:
+def judge_position(motion: Motion, ledger: Observations) -> bool:
     """A position that is dead, or in another unit, shows no drift. Return whether a drift would have shown."""
     position, check, tolerance = motion.position, "standstill-held", motion.tolerance
     if position is None:

@@ -4,7 +4,7 @@ from plcsafety.inventory import Value
 from plcsafety.project.tests import Test
 from plcsafety.trace import Trace
 from plcsafety_rigs.bench.recorder import Thinning
-from plcsafety_rigs.judge.evaluation import Hearing, Judgement
+from plcsafety_rigs.judge.evaluation import Evaluation, Judgement
 from plcsafety_rigs.judge.observations import Window, gap_text
 from plcsafety_rigs.procedure import Procedure, judge_by
 from plcsafety_rigs.procedures.monitored_stop import measuring
@@ -20,7 +20,7 @@ from plcsafety_rigs.procedures.monitored_stop.words import WORDS
 
 def hear(trace: Trace, test: Test, repeated: Collection[Window]) -> Judgement:
     motion = Motion(trace, test)
-    hearing = Hearing(rule(test, trace.channels), motion.lines, trace.end, test.limits, WORDS, repeated)
+    hearing = Evaluation(rule(test, trace.channels), motion.lines, trace.end, test.limits, WORDS, repeated)
     ledger, stops = hearing.ledger, hearing.answers.get("moving", {})
     measuring.note_stopping_distances(motion, stops.items(), ledger)
     judge_braking(motion, ledger)

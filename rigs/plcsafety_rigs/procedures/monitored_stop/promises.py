@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection
 
 from plcsafety.trace import Bracket
-from plcsafety_rigs.judge.observations import Ledger, Sighting, gap_text
+from plcsafety_rigs.judge.observations import Observations, Occurrence, gap_text
 from plcsafety_rigs.judge.timeline import EPSILON, Span
 from plcsafety_rigs.procedures.monitored_stop.rule import patience
 from plcsafety_rigs.procedures.monitored_stop.situations import TRIP
@@ -15,7 +15,7 @@ _CONTINUES = "the robot working for a while with only one of the two inside"
 _LONGEST_DWELL = 0.5  # seconds; a shorter halt is a pause in its program
 
 
-def judge_promises(motion: Motion, stopped: Collection[float], ledger: Ledger, *, sees_drift: bool) -> None:
+def judge_promises(motion: Motion, stopped: Collection[float], ledger: Observations, *, sees_drift: bool) -> None:
     """`stopped` are the times at which a demand met the moving robot."""
     ledger.declare("resume", _RESUMES)
     ledger.declare("continues-outside", _CONTINUES)
@@ -31,7 +31,7 @@ def judge_promises(motion: Motion, stopped: Collection[float], ledger: Ledger, *
         _continues(motion, alone, ledger)
 
 
-def _keeps_power(motion: Motion, visit: Span, ledger: Ledger, sees_drift: bool) -> None:
+def _keeps_power(motion: Motion, visit: Span, ledger: Observations, sees_drift: bool) -> None:
     entry, limit = visit.start, motion.response
     powered = motion.power.on.first(entry.low - 2 * EPSILON, entry.high + 2 * EPSILON)
     if powered is None or math.isinf(entry.low) or (off := powered.end).high > visit.end.low:
@@ -53,7 +53,7 @@ def _keeps_power(motion: Motion, visit: Span, ledger: Ledger, sees_drift: bool) 
         else:
             ledger.unsure("stop-category", off.high, f"{reason}, and position cannot show whether it had drifted")
     elif rest is not None and _trips_ahead_of_the_trace(motion, rest, off):
-        ledger.seen("motion-trips", TRIP, sighting=Sighting(off.high))
+        ledger.seen("motion-trips", TRIP, sighting=Occurrence(off.high))
 
 
 def _trips_ahead_of_the_trace(motion: Motion, rest: float, off: Bracket) -> bool:
@@ -68,7 +68,7 @@ def _trips_ahead_of_the_trace(motion: Motion, rest: float, off: Bracket) -> bool
     return any(off.high - limit <= push.start.low <= off.high for push in pushes)
 
 
-def _resumes(motion: Motion, visit: Span, rest: float, following: float, ledger: Ledger) -> None:
+def _resumes(motion: Motion, visit: Span, rest: float, following: float, ledger: Observations) -> None:
     left, limit = visit.end, motion.response
     if math.isinf(left.high):
         return
@@ -84,7 +84,7 @@ def _resumes(motion: Motion, visit: Span, rest: float, following: float, ledger:
         counts = bool(pulses) and pulses[0].start.low - left.high >= limit
     if any(left.low < run.start.high <= following for run in motion.moving.on.touching(left.low, following)):
         if counts:
-            ledger.seen("resume", _RESUMES, sighting=Sighting(left.high))
+            ledger.seen("resume", _RESUMES, sighting=Occurrence(left.high))
     elif following - owed_from >= patience(motion.test) and not motion.moving.on.first(left.low, following):
         reason = f"it had not moved {following - owed_from:.1f} s after it could resume at {owed_from:.3f} s"
         if gap := motion.moving.gaps.within(left.low, following):
@@ -93,7 +93,7 @@ def _resumes(motion: Motion, visit: Span, rest: float, following: float, ledger:
             ledger.failed("resume", owed_from, reason)
 
 
-def _continues(motion: Motion, alone: Span, ledger: Ledger) -> None:
+def _continues(motion: Motion, alone: Span, ledger: Observations) -> None:
     """A halt is the safeguard's doing if it begins as one of the two enters, and lasts until that one leaves."""
     start, end, settling = alone.start.high, min(alone.end.low, motion.trace.end), motion.stop_time + motion.response
     runs = motion.moving.on.touching(alone.start.low, end)
@@ -121,4 +121,4 @@ def _continues(motion: Motion, alone: Span, ledger: Ledger) -> None:
     working = motion.moving.on.touching(start, end)
     enough = min(motion.stop_time, 2 * motion.response)
     if any(min(each.end.low, end) - max(each.start.high, start) >= enough for each in working):
-        ledger.seen("continues-outside", _CONTINUES, sighting=Sighting(start))
+        ledger.seen("continues-outside", _CONTINUES, sighting=Occurrence(start))

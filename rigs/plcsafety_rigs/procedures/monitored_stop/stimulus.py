@@ -10,8 +10,8 @@ from plcsafety_rigs.procedures.common.restart import restart_bans, restart_inter
 from plcsafety_rigs.procedures.monitored_stop.rule import both
 from plcsafety_rigs.procedures.monitored_stop.spec import axes_among
 from plcsafety_rigs.rules.conditions import is_in
-from plcsafety_rigs.rules.rule import Ban, Duty, Rule
-from plcsafety_rigs.sequences.generator import Means, Story, Tour, title_of
+from plcsafety_rigs.rules.rule import OutputRequirement, Prohibition, Rule
+from plcsafety_rigs.sequences.generator import InputSequence, Means, SequenceGenerator, title_of
 
 _LONG_HOLD = 5.0
 _LONGEST_WATCH = 60.0  # for a robot that creeps, but has not yet left its tolerance
@@ -61,19 +61,21 @@ class _Stimulus:
         rest = {role: False for role in ("operator_inside", "robot_inside", "reset") if self._bench.can(role)}
         if "robot_inside" not in rest:
             return
-        bans = [Ban(is_in("restart", "open"), "", "", demand=True), *restart_bans(guard)]
-        rule = Rule([restart_interlock(guard, ~both)], [Duty("moving", self._stop_time, bans)], rest)
-        tour = Tour(rule, Means(list(rest), self._hold, "reset" if waits else None, needs_running=["robot_inside"]))
+        bans = [Prohibition(is_in("restart", "open"), "", "", demand=True), *restart_bans(guard)]
+        rule = Rule([restart_interlock(guard, ~both)], [OutputRequirement("moving", self._stop_time, bans)], rest)
+        tour = SequenceGenerator(
+            rule, Means(list(rest), self._hold, "reset" if waits else None, needs_running=["robot_inside"])
+        )
 
-        def played(story: Story) -> Scenario:
+        def played(story: InputSequence) -> Scenario:
             title = title_of(story) + ", with a trip" * (tripped_by is not None)
             scenario = self._scenario("", title, partial(self._play, tour, story, tripped_by), tour.seconds(story) / 3)
             return scenario.with_shorter(lambda: map(played, tour.shorter(story)), len(story))
 
         yield from map(played, tour.stories())
-        yield from map(played, tour.wanderings(*self._bench.exploring) if tripped_by is None else ())
+        yield from map(played, tour.random_sequences(*self._bench.exploring) if tripped_by is None else ())
 
-    def _play(self, tour: Tour, story: Story, tripped_by: float | None) -> None:
+    def _play(self, tour: SequenceGenerator, story: InputSequence, tripped_by: float | None) -> None:
         bench = self._bench
         self._place_robot(False)
         for (role, value), (before, after) in zip(story, pairwise(tour.follow(story)), strict=True):

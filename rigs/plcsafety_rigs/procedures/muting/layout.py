@@ -28,7 +28,7 @@ def mate(number: int) -> int:
     return number + 1 if number % 2 else number - 1
 
 
-class Layout:
+class SensorLayout:
     def __init__(self, test: Test, roles: Collection[str]) -> None:
         self.has_exit, self.is_sequential = test.arrangement != "two-sensor", test.arrangement == "four-sequential"
         self.numbers = (1, 2, 3, 4) if self.has_exit else (1, 2)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from plcsafety.project.tests import Test
 from plcsafety_rigs.guided.steps import Move, Step, of_checks, off, on, rounded
 from plcsafety_rigs.procedures.common.operator import Guard, reset_steps, stop_and_wait
-from plcsafety_rigs.procedures.muting.layout import Layout, Path
+from plcsafety_rigs.procedures.muting.layout import Path, SensorLayout
 from plcsafety_rigs.procedures.muting.situations import OWED
 
 _FIELD, _ROD = "curtain_clear", "put the rod into the field"
@@ -18,7 +18,7 @@ def _sensor(number: int) -> str:
 class _Load:
     """The moves and words that take a load along a path."""
 
-    def __init__(self, way: Layout, path: Path, share: float = 1.0) -> None:
+    def __init__(self, way: SensorLayout, path: Path, share: float = 1.0) -> None:
         self._way, self.path, self._window = way, path, share * way.discrepancy
 
     def _pair(self, first: int, second: int) -> tuple[list[Move], str]:
@@ -45,7 +45,7 @@ class _Load:
 
 
 def steps(test: Test) -> Iterator[Step]:
-    way = Layout(test, test.signals)
+    way = SensorLayout(test, test.signals)
     first = _Load(way, way.paths[0])
     yield stop_and_wait(test, _CURTAIN, of_checks("unmuted-stop", "restart-interlock"))
     yield _passage(way)
@@ -76,7 +76,7 @@ def steps(test: Test) -> Iterator[Step]:
     yield from _overrides(test, first.path[0])
 
 
-def _passage(way: Layout) -> Step:
+def _passage(way: SensorLayout) -> Step:
     whole = OWED * way.longest
     each = [(path, *_Load(way, path, OWED).handed_over()) for path in way.paths]
     ways = [
@@ -90,7 +90,7 @@ def _passage(way: Layout) -> Step:
     return Step(text, of_checks("valid-passage", "lamp"), ways)
 
 
-def _goes_free(way: Layout, number: int) -> Iterator[Step]:
+def _goes_free(way: SensorLayout, number: int) -> Iterator[Step]:
     """By the shortest way on which the sensor comes to hold the muting."""
     holding = [path for path in way.paths if number in path[2 * way.is_sequential :]]
     if path := min(holding, key=lambda path: path.index(number) // 2, default=None):

@@ -5,9 +5,9 @@ from collections.abc import Collection
 
 from plcsafety.project.tests import Test
 from plcsafety_rigs.procedures.common.restart import restart_bans, restart_interlock
-from plcsafety_rigs.procedures.muting.layout import MUTED, Layout, sensor
+from plcsafety_rigs.procedures.muting.layout import MUTED, SensorLayout, sensor
 from plcsafety_rigs.rules.conditions import ALWAYS, Condition, after, given, is_in, signal
-from plcsafety_rigs.rules.rule import ANY, Ban, Duty, Go, Part, Rule
+from plcsafety_rigs.rules.rule import ANY, OutputRequirement, Prohibition, Rule, StateMachine, Transition
 
 IS_MUTED = is_in("muting", *MUTED).called("it is muted", "it is not muted")
 OVERRIDDEN = is_in("override", "granted").called("override is granted", "no override")
@@ -15,7 +15,7 @@ OVERRIDDEN = is_in("override", "granted").called("override is granted", "no over
 
 def rule(test: Test, roles: Collection[str]) -> Rule:
     """Without its situations, which the tour has no use for."""
-    way = Layout(test, roles)
+    way = SensorLayout(test, roles)
     overridden = OVERRIDDEN & given("override" in roles)
     parts = [_first_sensor(way), _muting(way), *([_override(way, test)] if "override" in roles else [])]
     parts.append(restart_interlock(test, (way.clear | IS_MUTED).called("no demand", "a demand"), overridden))
@@ -23,15 +23,18 @@ def rule(test: Test, roles: Collection[str]) -> Rule:
     rest |= {role: role == "muting_enable" for role in ("muting_enable", "override") if role in roles}
     rest |= {"reset": False} if test.restart == "manual" else {}
     bans = [*_demands(way, "override" in roles), *restart_bans(test)]
-    return Rule(parts, [Duty("output_on", test.limits["response_time"], bans)], rest)
+    return Rule(parts, [OutputRequirement("output_on", test.limits["response_time"], bans)], rest)
 
 
-def _first_sensor(way: Layout) -> Part:
-    table = [Go(ANY, ~way.covered, "none"), *(Go("none", sensor(n), f"sensor {n}") for n in way.numbers)]
-    return Part("first sensor", "none", table, toured=False)
+def _first_sensor(way: SensorLayout) -> StateMachine:
+    table = [
+        Transition(ANY, ~way.covered, "none"),
+        *(Transition("none", sensor(n), f"sensor {n}") for n in way.numbers),
+    ]
+    return StateMachine("first sensor", "none", table, toured=False)
 
 
-def _muting(way: Layout) -> Part:
+def _muting(way: SensorLayout) -> StateMachine:
     sequential, by_entry = given(way.is_sequential), ("muted", "handing over")
     late = after("discrepancy_time", way.discrepancy, is_in("muting", "entering"))
     exit_late = after(
@@ -41,50 +44,58 @@ def _muting(way: Layout) -> Part:
     )
     # PLCopen's blocks stay muted where these are disputed, as they end only on the last edges of a passage.
     table = [
-        Go(ANY, ~way.covered, "free"),
-        Go("free", way.wrong_start, "wrong order"),
-        Go("free", way.covered, "entering"),
-        Go("entering", way.at_exit, "wrong order"),
-        Go("entering", late, "late"),
-        Go("entering", way.entry & ~way.enabled, "not enabled"),
-        Go("entering", way.entry & ~way.clear, "occupied"),
-        Go("entering", way.entry, "muted"),
-        Go(MUTED, after("max_muting_time", way.longest, IS_MUTED), "expired"),
-        Go(by_entry, ~way.entry & ~way.clear, "cut off", disputed=way.is_sequential),
-        Go(by_entry, ~way.entry, "over", disputed=way.is_sequential),
-        Go("muted", sequential & way.at(3), "entry only", disputed=True),
-        Go("muted", way.at_exit, "handing over"),
-        Go("handing over", way.exit, "leaving"),
-        Go("handing over", ~way.at_exit & given(way.has_exit), "muted"),
-        Go("handing over", exit_late, "entry only"),
-        Go("entry only", ~way.entry & given(way.has_exit), "wrong order" if way.is_sequential else "late"),
-        Go("leaving", way.arrives(0, 1).called("an entry sensor comes on") & given(way.has_exit), "returned"),
-        Go("leaving", ~way.exit & way.at_entry, "cut off", disputed=True),
-        Go("leaving", ~way.exit & ~way.clear, "cut off"),
-        Go("leaving", ~way.exit, "over"),
-        Go("cut off", way.clear, "over"),
-        Go(("cut off", "over"), way.arrival, "returned"),
+        Transition(ANY, ~way.covered, "free"),
+        Transition("free", way.wrong_start, "wrong order"),
+        Transition("free", way.covered, "entering"),
+        Transition("entering", way.at_exit, "wrong order"),
+        Transition("entering", late, "late"),
+        Transition("entering", way.entry & ~way.enabled, "not enabled"),
+        Transition("entering", way.entry & ~way.clear, "occupied"),
+        Transition("entering", way.entry, "muted"),
+        Transition(MUTED, after("max_muting_time", way.longest, IS_MUTED), "expired"),
+        Transition(by_entry, ~way.entry & ~way.clear, "cut off", implementation_defined=way.is_sequential),
+        Transition(by_entry, ~way.entry, "over", implementation_defined=way.is_sequential),
+        Transition("muted", sequential & way.at(3), "entry only", implementation_defined=True),
+        Transition("muted", way.at_exit, "handing over"),
+        Transition("handing over", way.exit, "leaving"),
+        Transition("handing over", ~way.at_exit & given(way.has_exit), "muted"),
+        Transition("handing over", exit_late, "entry only"),
+        Transition("entry only", ~way.entry & given(way.has_exit), "wrong order" if way.is_sequential else "late"),
+        Transition("leaving", way.arrives(0, 1).called("an entry sensor comes on") & given(way.has_exit), "returned"),
+        Transition("leaving", ~way.exit & way.at_entry, "cut off", implementation_defined=True),
+        Transition("leaving", ~way.exit & ~way.clear, "cut off"),
+        Transition("leaving", ~way.exit, "over"),
+        Transition("cut off", way.clear, "over"),
+        Transition(("cut off", "over"), way.arrival, "returned"),
     ]
-    return Part("muting", "free", table)
+    return StateMachine("muting", "free", table)
 
 
-def _override(way: Layout, test: Test) -> Part:
+def _override(way: SensorLayout, test: Test) -> StateMachine:
     too_long = after("max_override_time", test.limits.get("max_override_time", math.inf), signal("override"))
     table = [
-        Go(ANY, way.override & too_long, "expired"),
-        Go(ANY, way.override & way.covered, "granted"),
-        Go(ANY, way.override, "no load"),
-        Go(("granted", "expired", "no load"), ~way.clear, "let go"),
-        Go(ANY, way.clear, "off"),
+        Transition(ANY, way.override & too_long, "expired"),
+        Transition(ANY, way.override & way.covered, "granted"),
+        Transition(ANY, way.override, "no load"),
+        Transition(("granted", "expired", "no load"), ~way.clear, "let go"),
+        Transition(ANY, way.clear, "off"),
     ]
-    return Part("override", "off", table, facets=[way.clear])
+    return StateMachine("override", "off", table, facets=[way.clear])
 
 
-def _demands(way: Layout, has_override: bool) -> list[Ban]:
-    def ban(when: Condition, check: str, words: str, *, takes: float = 0.0, timer: bool = False) -> Ban:
+def _demands(way: SensorLayout, has_override: bool) -> list[Prohibition]:
+    def ban(when: Condition, check: str, words: str, *, takes: float = 0.0, timer: bool = False) -> Prohibition:
         restart = ("override",) if check == "override" else ("restart-interlock",)
         words = f"the field was interrupted {words}"
-        return Ban(is_in("restart", "open") & when, check, words, restart, demand=True, lenient=timer, takes=takes)
+        return Prohibition(
+            is_in("restart", "open") & when,
+            check,
+            words,
+            restart,
+            demand=True,
+            may_be_missed_if_short=timer,
+            takes=takes,
+        )
 
     def state(*names: str) -> Condition:
         return is_in("muting", *names)

@@ -6,33 +6,33 @@ from dataclasses import replace
 
 from plcsafety.project.tests import Test
 from plcsafety_rigs.procedures.common.restart import restart_situations
-from plcsafety_rigs.procedures.muting.layout import Layout, led_by, mate
+from plcsafety_rigs.procedures.muting.layout import SensorLayout, led_by, mate
 from plcsafety_rigs.procedures.muting.rule import IS_MUTED
 from plcsafety_rigs.rules.conditions import ALWAYS, NEVER, Condition, after, given, is_in
-from plcsafety_rigs.rules.rule import Go, Mark, Part, Promise, Rule, Stop
+from plcsafety_rigs.rules.rule import Expectation, ForbiddenState, Rule, StateMachine, StopSituation, Transition
 
 OWED = 0.8  # of a time limit; a controller's timer may be a little shorter, and may start at the first sensor
 
 
 def with_situations(rule: Rule, test: Test, roles: Collection[str]) -> Rule:
-    way, limit = Layout(test, roles), test.limits["response_time"]
+    way, limit = SensorLayout(test, roles), test.limits["response_time"]
     duty = replace(rule.duties[0], situations=[*_stops(way, test), *restart_situations(test)])
-    hidden_drop = Mark(IS_MUTED, "rearm", "", in_gap=True)  # it would make a passage look valid
+    hidden_drop = ForbiddenState(IS_MUTED, "rearm", "", in_gap=True)  # it would make a passage look valid
     promises = list(_promises(way, limit, "muting_lamp" in roles))
     return replace(
         rule, parts=[*rule.parts, _passage(way, limit)], duties=[duty], marks=[hidden_drop], promises=promises
     )
 
 
-def _stops(way: Layout, test: Test) -> Iterator[Stop]:
-    def stop(check: str, words: str, when: Condition = ALWAYS) -> Stop:
-        return Stop(check, words, when, since=way.covered)
+def _stops(way: SensorLayout, test: Test) -> Iterator[StopSituation]:
+    def stop(check: str, words: str, when: Condition = ALWAYS) -> StopSituation:
+        return StopSituation(check, words, when, since=way.covered)
 
     def state(*names: str) -> Condition:
         return is_in("muting", *names)
 
     interrupted = "the field interrupted"
-    yield Stop("unmuted-stop", f"{interrupted} while running, with all sensors free", state("free"))
+    yield StopSituation("unmuted-stop", f"{interrupted} while running, with all sensors free", state("free"))
     for number in way.numbers:
         alone = way.only(number) & led_by(number) & state("entering", "late", "wrong order")
         yield stop("single-sensor", f"{interrupted} while running, with only sensor {number} covered", alone)
@@ -53,14 +53,14 @@ def _stops(way: Layout, test: Test) -> Iterator[Stop]:
         )
     if way.override is not NEVER:
         words = "an override that runs the machine, released with the field interrupted"
-        yield Stop("override", words, is_in("override", "let go"))
+        yield StopSituation("override", words, is_in("override", "let go"))
         if "max_override_time" in test.limits:
-            yield Stop(
+            yield StopSituation(
                 "override", "an override held past max_override_time", is_in("override", "expired"), way.override
             )
 
 
-def _passage(way: Layout, limit: float) -> Part:
+def _passage(way: SensorLayout, limit: float) -> StateMachine:
     """A load that keeps well within every limit, and that no lawful controller has a reason to refuse."""
 
     def state(*names: str) -> Condition:
@@ -78,26 +78,26 @@ def _passage(way: Layout, limit: float) -> Part:
     )
     disturbed = ~way.enabled | way.override | slow | long | out_of_turn
     table = [
-        Go(("none", "through", "spoilt"), way.arrival & state("entering"), "entry"),
-        Go(("entry", "exit"), disturbed, "spoilt"),
-        Go("entry", state("handing over", "leaving"), "exit"),
-        Go("entry", state("over") & ~four, "through"),
-        Go("exit", state("over") & ~way.at_entry, "through"),
-        Go("entry", ~state("entering", "muted"), "spoilt"),
-        Go("exit", ~state("handing over", "leaving"), "spoilt"),
-        Go(
+        Transition(("none", "through", "spoilt"), way.arrival & state("entering"), "entry"),
+        Transition(("entry", "exit"), disturbed, "spoilt"),
+        Transition("entry", state("handing over", "leaving"), "exit"),
+        Transition("entry", state("over") & ~four, "through"),
+        Transition("exit", state("over") & ~way.at_entry, "through"),
+        Transition("entry", ~state("entering", "muted"), "spoilt"),
+        Transition("exit", ~state("handing over", "leaving"), "spoilt"),
+        Transition(
             "through",
             way.arrival | ~way.clear | ~way.enabled | after("the passage", 2 * limit, is_in("passage", "through")),
             "none",
         ),
-        Go("spoilt", ~way.covered, "none"),
+        Transition("spoilt", ~way.covered, "none"),
     ]
-    return Part("passage", "none", table, presumed=dict.fromkeys(("entry", "exit", "through"), NEVER))
+    return StateMachine("passage", "none", table, presumed=dict.fromkeys(("entry", "exit", "through"), NEVER))
 
 
-def _promises(way: Layout, limit: float, has_lamp: bool) -> Iterator[Promise]:
+def _promises(way: SensorLayout, limit: float, has_lamp: bool) -> Iterator[Expectation]:
     valid, inside = is_in("passage", "entry", "exit", "through"), IS_MUTED & ~way.clear
-    yield Promise(
+    yield Expectation(
         "valid-passage",
         "a whole valid passage while running",
         "output_on",
@@ -114,4 +114,4 @@ def _promises(way: Layout, limit: float, has_lamp: bool) -> Iterator[Promise]:
             ("a muted passage", True, lit, "the lamp was dark in a muted passage"),
             ("running with all sensors free", False, dark, "the lamp was lit with all sensors free"),
         ):
-            yield Promise("lamp", words, "muting_lamp", value, during, broken, unless_off="output_on")
+            yield Expectation("lamp", words, "muting_lamp", value, during, broken, unless_off="output_on")

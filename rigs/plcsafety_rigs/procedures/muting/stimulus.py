@@ -6,11 +6,11 @@ from plcsafety.project.tests import Test
 from plcsafety_rigs.bench.bench import Bench, Scenario
 from plcsafety_rigs.procedures.common.machine import Guarded, without_pulse_limits
 from plcsafety_rigs.procedures.common.stimulus import first_start, plain_stops, restarts
-from plcsafety_rigs.procedures.muting.layout import Layout, Path, led_by, sensor
+from plcsafety_rigs.procedures.muting.layout import Path, SensorLayout, led_by, sensor
 from plcsafety_rigs.procedures.muting.rule import IS_MUTED, OVERRIDDEN, rule
 from plcsafety_rigs.procedures.muting.spec import VOCABULARY
 from plcsafety_rigs.rules.conditions import given, is_in
-from plcsafety_rigs.sequences.deviations import Privilege, deviations
+from plcsafety_rigs.sequences.deviations import Bypass, deviations
 
 _SLOW = 0.65  # of discrepancy_time, for a passage that is slow and still owed
 _BESIDES = 300.0  # seconds that a test may take beyond its two waits for max_muting_time
@@ -24,13 +24,13 @@ def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
     return _Stimulus(bench, test).scenarios()
 
 
-def _being_muted(way: Layout) -> Privilege:
+def _being_muted(way: SensorLayout) -> Bypass:
     on_the_way = is_in("muting", "free", "entering", "muted", "handing over", "leaving")
     undisturbed = way.clear & way.enabled & ~way.override
     facets = [led_by(3, 4), *map(sensor, way.numbers)]
     phases = [led_by(3, 4), is_in("muting", "muted"), way.at_entry]
     handed_over = [is_in("muting", "leaving") & ~way.at_entry] * way.has_exit
-    return Privilege(
+    return Bypass(
         IS_MUTED, "curtain_clear", on_the_way & undisturbed, facets, [IS_MUTED, *handed_over], "max_muting_time", phases
     )
 
@@ -38,7 +38,7 @@ def _being_muted(way: Layout) -> Privilege:
 class _Stimulus:
     def __init__(self, bench: Bench, test: Test) -> None:
         roles = [role for role in VOCABULARY.inputs if bench.has(role)]
-        self._bench, self._test, self._way = bench, test, Layout(test, roles)
+        self._bench, self._test, self._way = bench, test, SensorLayout(test, roles)
         self._discrepancy, self._longest = self._way.discrepancy, self._way.longest
         self._machine = machine = Guarded(
             bench,
@@ -186,7 +186,7 @@ class _Stimulus:
     def _late(self, path: Path, apart: float, meanwhile: Sequence[str] = ()) -> None:
         self._cover(path[0])
         began = self._bench.now()
-        self._machine.fidget_halfway(meanwhile, began + self._discrepancy)
+        self._machine.toggle_halfway(meanwhile, began + self._discrepancy)
         self._machine.watch(began + apart - self._bench.now())
         self._cover(path[1])
         self._machine.watch(self._step)
@@ -221,7 +221,7 @@ class _Stimulus:
             machine.watch_until(expiry - 0.6 * self._longest)
             self._field(True)
             self._field(False)
-            machine.fidget_halfway(controls, expiry - 0.2 * self._longest)
+            machine.toggle_halfway(controls, expiry - 0.2 * self._longest)
         machine.watch_until(expiry + 2 * machine.beat)
         holding = path[-2:] if lingers else path[:2]
         for number in (None, holding[lingers]):  # the same load must not be muted anew
@@ -239,7 +239,7 @@ class _Stimulus:
         machine = self._machine
         self._pair(path, self._quick)
         self._field(False)
-        machine.fidget(role)
+        machine.toggle(role)
         machine.watch(machine.beat)
         runs = machine.running()
         machine.start()
@@ -268,7 +268,7 @@ class _Stimulus:
         began = self._bench.now()
         most = self._test.limits.get("max_override_time", math.inf)
         machine.watch(min(2.0, most / 3), machine.running)
-        machine.fidget_halfway(meanwhile, began + most)
+        machine.toggle_halfway(meanwhile, began + most)
         machine.watch_until(
             began + longest + 2 * machine.beat if longest else self._bench.now() + min(machine.beat, most / 4)
         )

@@ -7,7 +7,7 @@ from plcsafety_rigs.procedures.common.restart import restart_bans, restart_inter
 from plcsafety_rigs.procedures.stop.situations import feedback_situations, situations
 from plcsafety_rigs.procedures.stop.spec import DEFAULT_DISCREPANCY
 from plcsafety_rigs.rules.conditions import after, given, is_in, signal
-from plcsafety_rigs.rules.rule import ANY, Ban, Duty, Go, Part, Rule
+from plcsafety_rigs.rules.rule import ANY, OutputRequirement, Prohibition, Rule, StateMachine, Transition
 
 
 def rule(test: Test, roles: Collection[str]) -> Rule:
@@ -17,28 +17,35 @@ def rule(test: Test, roles: Collection[str]) -> Rule:
     discrepancy = test.limits.get("discrepancy_time", DEFAULT_DISCREPANCY)
     too_long = after("discrepancy_time", discrepancy, is_in("channels", "opening", "closing"))
     channels = [
-        Go(ANY, both_open, "both open"),
-        Go("closed", ~clear, "opening"),
-        Go("both open", first | second, "closing"),
-        Go(("opening", "closing"), clear, "closed"),
-        Go("opening", too_long & given(test.channel_monitoring), "faulty"),
-        Go("closing", too_long & given(test.channel_monitoring), "faulty", disputed=True),
+        Transition(ANY, both_open, "both open"),
+        Transition("closed", ~clear, "opening"),
+        Transition("both open", first | second, "closing"),
+        Transition(("opening", "closing"), clear, "closed"),
+        Transition("opening", too_long & given(test.channel_monitoring), "faulty"),
+        Transition("closing", too_long & given(test.channel_monitoring), "faulty", implementation_defined=True),
     ]
     is_faulty = is_in("channels", "faulty") & given(two_channels and test.channel_monitoring)
     bans = [
-        Ban(both_open, "stop", "the guard was open", ("restart-interlock",), demand=True),
-        Ban(~clear & given(two_channels), "each-channel", "one channel was open", demand=True, yields=True),
+        Prohibition(both_open, "stop", "the guard was open", ("restart-interlock",), demand=True),
+        Prohibition(
+            ~clear & given(two_channels), "each-channel", "one channel was open", demand=True, low_priority=True
+        ),
         *restart_bans(test),
-        Ban(is_faulty, "channel-fault", "one channel alone had been open, and not both since", takes=discrepancy),
+        Prohibition(
+            is_faulty, "channel-fault", "one channel alone had been open, and not both since", takes=discrepancy
+        ),
     ]
-    parts = [Part("channels", "closed", channels, facets=[first, second])] * two_channels
+    parts = [StateMachine("channels", "closed", channels, facets=[first, second])] * two_channels
     parts.append(restart_interlock(test, clear))
-    duties = [Duty("output_on", limit, bans, situations(test, two_channels))]
+    duties = [OutputRequirement("output_on", limit, bans, situations(test, two_channels))]
     if "feedback_closed" in roles:
         # The loop opens as the contactors pull in, so only one that was open well before a start forbids it.
         welded = after("response_time", limit, ~signal("feedback_closed"))
         contactors, attempt = feedback_situations(test, welded)
-        ban = Ban(welded, "feedback", "a contactor had not dropped out")
-        parts, duties = [*parts, contactors], [*duties, Duty("output_on", limit, [ban], [attempt], starts_only=True)]
+        ban = Prohibition(welded, "feedback", "a contactor had not dropped out")
+        parts, duties = (
+            [*parts, contactors],
+            [*duties, OutputRequirement("output_on", limit, [ban], [attempt], starts_only=True)],
+        )
     rest = dict.fromkeys(clear.roles, True) | ({"reset": False} if test.restart == "manual" else {})
     return Rule(parts, duties, dict(sorted(rest.items())))

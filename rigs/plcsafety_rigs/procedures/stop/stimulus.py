@@ -49,7 +49,7 @@ def _one_channel(
     began = machine.bench.now()
     machine.expect_stop()
     if discrepancy:
-        machine.fidget_halfway(meanwhile, began + discrepancy)
+        machine.toggle_halfway(meanwhile, began + discrepancy)
         machine.watch_until(began + discrepancy + machine.margin(discrepancy))
         machine.put({role: True})
         machine.watch(machine.beat)

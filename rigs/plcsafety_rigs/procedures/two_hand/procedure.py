@@ -3,7 +3,7 @@ from itertools import pairwise
 
 from plcsafety.project.tests import Test
 from plcsafety.trace import Trace
-from plcsafety_rigs.judge.evaluation import Hearing, Judgement
+from plcsafety_rigs.judge.evaluation import Evaluation, Judgement
 from plcsafety_rigs.judge.observations import Window
 from plcsafety_rigs.procedure import Procedure, judge_by
 from plcsafety_rigs.procedures.common.evaluation import WORKS, hearing_of, judgement_of, note_working
@@ -26,7 +26,7 @@ def hear(trace: Trace, test: Test, repeated: Collection[Window]) -> Judgement:
     return judgement_of(hearing, test, VOCABULARY.checks)
 
 
-def _note_refusals(hearing: Hearing, owed: float) -> None:
+def _note_refusals(hearing: Evaluation, owed: float) -> None:
     """A sound press that follows a run, with no error in between, should start it."""
     history, output = hearing.history, hearing.history.lines["output_on"]
     presses = list(history.while_perhaps(is_in("hands", "one pressed", "late")))

@@ -6,7 +6,7 @@ from plcsafety.project.tests import Test
 from plcsafety_rigs.procedures.two_hand.situations import situations
 from plcsafety_rigs.procedures.two_hand.spec import BUTTONS, SYNCHRONOUS_TIME
 from plcsafety_rigs.rules.conditions import after, is_in, signal
-from plcsafety_rigs.rules.rule import ANY, Ban, Duty, Go, Part, Rule
+from plcsafety_rigs.rules.rule import ANY, OutputRequirement, Prohibition, Rule, StateMachine, Transition
 
 
 def rule(test: Test, roles: Collection[str]) -> Rule:
@@ -14,19 +14,22 @@ def rule(test: Test, roles: Collection[str]) -> Rule:
     both, none = (first & second).called("both are pressed", "one is released"), ~first & ~second
     window = test.limits.get("synchronous_time", SYNCHRONOUS_TIME)
     table = [
-        Go(ANY, none.called("both are released"), "released"),
-        Go("released", first | second, "one pressed"),
-        Go("one pressed", after("synchronous_time", window, is_in("hands", "one pressed")), "late"),
-        Go("one pressed", both, "together"),
-        Go("together", ~both, "let go"),
+        Transition(ANY, none.called("both are released"), "released"),
+        Transition("released", first | second, "one pressed"),
+        Transition("one pressed", after("synchronous_time", window, is_in("hands", "one pressed")), "late"),
+        Transition("one pressed", both, "together"),
+        Transition("together", ~both, "let go"),
     ]
-    led = [Go(ANY, none, "none"), *(Go("none", signal(button), button) for button in BUTTONS)]
+    led = [Transition(ANY, none, "none"), *(Transition("none", signal(button), button) for button in BUTTONS)]
     bans = [
-        Ban(~both & is_in("hands", "let go", "released"), "stop", "a button was released", demand=True),
-        Ban(~both, "single-button", "only one button was pressed", demand=True),
-        Ban(is_in("hands", "late"), "synchronous", "the second button had come too late", takes=window),
-        Ban(is_in("hands", "let go"), "reinitiation", "only one button had been released and pressed again"),
+        Prohibition(~both & is_in("hands", "let go", "released"), "stop", "a button was released", demand=True),
+        Prohibition(~both, "single-button", "only one button was pressed", demand=True),
+        Prohibition(is_in("hands", "late"), "synchronous", "the second button had come too late", takes=window),
+        Prohibition(is_in("hands", "let go"), "reinitiation", "only one button had been released and pressed again"),
     ]
-    parts = [Part("hands", "together", table, facets=[first, second]), Part("first", "none", led, toured=False)]
+    parts = [
+        StateMachine("hands", "together", table, facets=[first, second]),
+        StateMachine("first", "none", led, toured=False),
+    ]
     rest = dict.fromkeys(BUTTONS, True) | ({"reset": False} if "reset" in roles else {})
-    return Rule(parts, [Duty("output_on", test.limits["response_time"], bans, situations(test))], rest)
+    return Rule(parts, [OutputRequirement("output_on", test.limits["response_time"], bans, situations(test))], rest)

@@ -50,7 +50,7 @@ def _again(machine: Held, button: str, away: float, meanwhile: Sequence[str] = (
     machine.put({button: False})
     machine.watch(3 * machine.beat, lambda: not machine.running())
     for role in meanwhile:
-        machine.fidget(role)
+        machine.toggle(role)
     machine.watch(away)
     machine.put({button: True})
     machine.dwell(1.0)

@@ -17,13 +17,13 @@ from plcsafety_rigs.recordings.formats import (
     tia,
     twincat,
 )
-from plcsafety_rigs.recordings.formats.layout import Layout
-from plcsafety_rigs.recordings.grid import Grid
+from plcsafety_rigs.recordings.formats.layout import FileLayout
+from plcsafety_rigs.recordings.grid import FileRows
 
 
 class Format(NamedTuple):
     name: str
-    layout: Callable[[Grid], Layout | None]
+    layout: Callable[[FileRows], FileLayout | None]
     delimiters: str = ";\t,"
 
 

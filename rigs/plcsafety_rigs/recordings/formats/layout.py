@@ -7,14 +7,14 @@ from datetime import datetime
 from plcsafety.reading.tables import Heading
 from plcsafety.reading.text import fold
 from plcsafety_rigs.recordings.cells import is_number
-from plcsafety_rigs.recordings.grid import Grid
-from plcsafety_rigs.recordings.source import Clock, Column
+from plcsafety_rigs.recordings.grid import FileRows
+from plcsafety_rigs.recordings.source import Column, TimeBase
 
 VOLTS = {"v": 1.0, "volt": 1.0, "volts": 1.0, "mv": 1e-3, "uv": 1e-6, "μv": 1e-6, "kv": 1e3}
 
 
 @dataclass(frozen=True, slots=True)
-class Layout:
+class FileLayout:
     """`comment` begins a row that is no sample.
 
     Rows are `changes`, each within `tick` before its time, or `regular` samples, or else as the user says. In a
@@ -42,16 +42,16 @@ def cell(row: Sequence[str], index: int) -> str:
     return row[index] if index < len(row) else ""
 
 
-def rows_where(grid: Grid, fits: Callable[[list[str]], object]) -> Iterator[int]:
+def rows_where(grid: FileRows, fits: Callable[[list[str]], object]) -> Iterator[int]:
     """Indexes into the head."""
     return (at for at, row in enumerate(grid.head) if any(row) and fits(row))
 
 
-def row_named(grid: Grid, *names: str, before: int | None = None) -> list[str]:
+def row_named(grid: FileRows, *names: str, before: int | None = None) -> list[str]:
     return next((row for row in grid.head[:before] if row and fold(row[0]) in names), [])
 
 
-def next_row(grid: Grid, after: int) -> tuple[int, list[str]]:
+def next_row(grid: FileRows, after: int) -> tuple[int, list[str]]:
     """The next that is not blank."""
     return next(((at, row) for at, row in enumerate(grid.head) if at > after and any(row)), (after + 1, []))
 
@@ -66,7 +66,7 @@ def volts(unit: str) -> str:
 
 def columns_of(
     header: Sequence[str],
-    clocks: Mapping[int, Clock],
+    clocks: Mapping[int, TimeBase],
     units: Sequence[str] = (),
     aliases: Callable[[int], Sequence[str]] = lambda index: (),
 ) -> list[Column]:
@@ -83,5 +83,5 @@ def columns_of(
     return columns
 
 
-def scope(columns: Sequence[Column], width: int) -> Layout | None:
-    return Layout(columns, width, regular=True, probe=True) if columns else None
+def scope(columns: Sequence[Column], width: int) -> FileLayout | None:
+    return FileLayout(columns, width, regular=True, probe=True) if columns else None

@@ -8,7 +8,7 @@ from plcsafety.reading import times
 from plcsafety.reading.text import fold
 from plcsafety_rigs.recordings.formats.layout import (
     VOLTS,
-    Layout,
+    FileLayout,
     cell,
     columns_of,
     is_numeric,
@@ -17,19 +17,19 @@ from plcsafety_rigs.recordings.formats.layout import (
     scope,
     trimmed,
 )
-from plcsafety_rigs.recordings.grid import Grid
-from plcsafety_rigs.recordings.source import Clock, Column
+from plcsafety_rigs.recordings.grid import FileRows
+from plcsafety_rigs.recordings.source import Column, TimeBase
 
 _UNIT = re.compile(r"\([^()]*\)")
 _CHANNEL = re.compile(r"\w+ ([A-H])", re.IGNORECASE)
 
 
-def layout(grid: Grid) -> Layout | None:
+def layout(grid: FileRows) -> FileLayout | None:
     for at in rows_where(grid, lambda row: len(trimmed(row)) > 1 and not is_numeric(row)):
         header, (below, units) = trimmed(grid.head[at]), next_row(grid, at)
         scale = times.unit_size(cell(units, 0))
         if scale and all(_UNIT.fullmatch(unit) for unit in trimmed(units)) and _is_own(header, units):
-            columns = columns_of(header, {0: Clock(below + 2, 0, scale, heading=header[0])}, units)
+            columns = columns_of(header, {0: TimeBase(below + 2, 0, scale, heading=header[0])}, units)
             return scope(list(map(_by_letter, columns)), len(header))
     return None
 

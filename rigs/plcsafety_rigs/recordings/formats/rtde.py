@@ -4,13 +4,13 @@ import re
 from collections.abc import Sequence
 
 from plcsafety_rigs.recordings.formats.layout import (
-    Layout,
+    FileLayout,
     columns_of,
     rows_where,
     trimmed,
 )
-from plcsafety_rigs.recordings.grid import Grid
-from plcsafety_rigs.recordings.source import Clock, Column
+from plcsafety_rigs.recordings.grid import FileRows
+from plcsafety_rigs.recordings.source import Column, TimeBase
 
 _FIELD = re.compile(
     r"(actual|target)_(qd?|tcp_(pose|speed))_\d|actual_digital_(in|out)put_bits|robot_mode|runtime_state"
@@ -24,7 +24,7 @@ _UNITS = {
 }
 
 
-def layout(grid: Grid) -> Layout | None:
+def layout(grid: FileRows) -> FileLayout | None:
     at = next(
         rows_where(grid, lambda row: "timestamp" in _lower(row) and any(map(_FIELD.fullmatch, _lower(row)))), None
     )
@@ -32,13 +32,13 @@ def layout(grid: Grid) -> Layout | None:
         return None
     header = trimmed(grid.head[at])
     names = _lower(header)
-    clock = Clock(at + 2, names.index("timestamp"), 1.0, heading="timestamp")
+    clock = TimeBase(at + 2, names.index("timestamp"), 1.0, heading="timestamp")
     columns = columns_of(header, {names.index("timestamp"): clock}, [_unit(name) for name in names])
     axes = [f"actual_tcp_speed_{axis}" for axis in range(3)]
     if all(axis in names for axis in axes):
         norm = tuple(map(names.index, axes))
         columns.append(Column("actual_TCP_speed", "actual_TCP_speed", "m/s", norm[0], clock, norm=norm))
-    return Layout(columns, len(header), regular=True)
+    return FileLayout(columns, len(header), regular=True)
 
 
 def _lower(row: Sequence[str]) -> list[str]:

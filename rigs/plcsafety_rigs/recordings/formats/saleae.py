@@ -7,9 +7,9 @@ from itertools import pairwise
 from plcsafety.reading import times
 from plcsafety.reading.values import number
 from plcsafety_rigs.recordings.cells import is_number
-from plcsafety_rigs.recordings.formats.layout import Layout, cell, columns_of, next_row, rows_where, trimmed
-from plcsafety_rigs.recordings.grid import Grid
-from plcsafety_rigs.recordings.source import Clock
+from plcsafety_rigs.recordings.formats.layout import FileLayout, cell, columns_of, next_row, rows_where, trimmed
+from plcsafety_rigs.recordings.grid import FileRows
+from plcsafety_rigs.recordings.source import TimeBase
 
 _FINE = re.compile(r"[.,]\d{9}")
 _CHANNEL = re.compile(r"channel \d+.*", re.IGNORECASE)
@@ -19,7 +19,7 @@ def _is_time(text: str) -> bool:
     return text.replace(" ", "").lower() == "time[s]"
 
 
-def layout(grid: Grid) -> Layout | None:
+def layout(grid: FileRows) -> FileLayout | None:
     at = next(rows_where(grid, lambda row: _is_time(row[0]) and len(row) > 1), None)
     if at is None:
         return None
@@ -29,7 +29,7 @@ def layout(grid: Grid) -> Layout | None:
     is_fine = sum(bool(_FINE.search(row[0])) for row in rows) > len(rows) / 2
     if not is_fine and not any(map(_CHANNEL.fullmatch, header)):
         return None
-    clocks = {i: Clock(at + 2, i, 1.0, heading=text) for i, text in enumerate(header) if _is_time(text)}
+    clocks = {i: TimeBase(at + 2, i, 1.0, heading=text) for i, text in enumerate(header) if _is_time(text)}
     columns = columns_of(header, clocks)
     values = [[number(text, thousands="") for c in columns if is_number(text := cell(row, c.index))] for row in rows]
     is_digital = {value for row in values for value in row} <= {0, 1}
@@ -37,7 +37,7 @@ def layout(grid: Grid) -> Layout | None:
         return None
     differing = sum(earlier != later for earlier, later in pairwise(values))
     are_changes = is_digital and differing >= max(len(rows) - 2, 1) * 0.9 and not _is_even([row[0] for row in rows])
-    return Layout(columns, len(header), changes=are_changes, probe=True, ragged=len(clocks) > 1)
+    return FileLayout(columns, len(header), changes=are_changes, probe=True, ragged=len(clocks) > 1)
 
 
 def _is_even(cells: Sequence[str]) -> bool:

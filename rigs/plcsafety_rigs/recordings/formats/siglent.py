@@ -6,7 +6,7 @@ from plcsafety.reading.tables import Heading
 from plcsafety.reading.text import fold
 from plcsafety_rigs.recordings.formats.layout import (
     VOLTS,
-    Layout,
+    FileLayout,
     cell,
     columns_of,
     row_named,
@@ -14,11 +14,11 @@ from plcsafety_rigs.recordings.formats.layout import (
     scope,
     trimmed,
 )
-from plcsafety_rigs.recordings.grid import Grid
-from plcsafety_rigs.recordings.source import Clock
+from plcsafety_rigs.recordings.grid import FileRows
+from plcsafety_rigs.recordings.source import TimeBase
 
 
-def layout(grid: Grid) -> Layout | None:
+def layout(grid: FileRows) -> FileLayout | None:
     at = next(rows_where(grid, lambda row: fold(row[0]) == "second" and len(trimmed(row)) > 1), None)
     if at is None:
         return None
@@ -35,5 +35,5 @@ def layout(grid: Grid) -> Layout | None:
         cell(stated, index).rpartition(":")[2] or (text if is_units and fold(text) != "value" else "V")
         for index, text in enumerate(below)
     ]
-    clocks = {i: Clock(at + 2, i, 1.0, heading=text) for i, text in enumerate(below) if fold(text) == "second"}
+    clocks = {i: TimeBase(at + 2, i, 1.0, heading=text) for i, text in enumerate(below) if fold(text) == "second"}
     return scope(columns_of(header, clocks, units), len(header))

@@ -11,15 +11,15 @@ from plcsafety.reading.values import number
 from plcsafety_rigs.recordings.cells import is_number
 from plcsafety_rigs.recordings.formats.layout import (
     VOLTS,
-    Layout,
+    FileLayout,
     cell,
     columns_of,
     is_numeric,
     rows_where,
     trimmed,
 )
-from plcsafety_rigs.recordings.grid import Grid
-from plcsafety_rigs.recordings.source import Clock
+from plcsafety_rigs.recordings.grid import FileRows
+from plcsafety_rigs.recordings.source import TimeBase
 
 _RATE = re.compile(r"\W*(?:META )?samplerate:\s*(\d[\d.,]{0,20}?)[,;\s]*(?:([kMG]?)Hz)?\W*", re.IGNORECASE)
 _CHANNELS = re.compile(r"\W*channels \(\d+/\d+\):(.*)", re.IGNORECASE)
@@ -27,7 +27,7 @@ _PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
 _TIMES = ("time", "samples", "seconds", "milliseconds", "microseconds", "nanoseconds", "picoseconds")
 
 
-def layout(grid: Grid) -> Layout | None:
+def layout(grid: FileRows) -> FileLayout | None:
     at = next(rows_where(grid, lambda row: all(map(is_number, trimmed(row)))), None)
     if at is None:
         return None
@@ -50,20 +50,20 @@ def layout(grid: Grid) -> Layout | None:
     units = [text * (by_units and fold(text) != "logic") for text in labels]
     columns = columns_of(header, {0 if is_timed else -1: clock}, units)
     tick = 1 / rate if rate and are_changes else 0.0
-    return Layout(columns, width, (";",), are_changes, tick, regular=not is_timed, probe=True)
+    return FileLayout(columns, width, (";",), are_changes, tick, regular=not is_timed, probe=True)
 
 
 def _hertz(match: re.Match[str]) -> float | None:
     return number(match[1], thousands="") * _PREFIXES[(match[2] or "").lower()] if is_number(match[1]) else None
 
 
-def _counted(grid: Grid, at: int, rate: float | None) -> Clock:
+def _counted(grid: FileRows, at: int, rate: float | None) -> TimeBase:
     if not rate:
         raise grid.error(at + 1, "it has neither times nor a sample rate. Export it with its header.")
-    return Clock(at + 1, None, 1 / rate)
+    return TimeBase(at + 1, None, 1 / rate)
 
 
-def _timed(at: int, rows: Sequence[Sequence[str]], rate: float | None, label: str) -> tuple[Clock, bool]:
+def _timed(at: int, rows: Sequence[Sequence[str]], rate: float | None, label: str) -> tuple[TimeBase, bool]:
     """Its clock, and whether rows that repeat were left out."""
     ticks = [number(row[0], thousands="") for row in rows]
     steps = {round(later - earlier, 9) for earlier, later in pairwise(ticks)}
@@ -76,4 +76,4 @@ def _timed(at: int, rows: Sequence[Sequence[str]], rate: float | None, label: st
         scale = 1 / (rate * whole) if whole and all(tick % whole == 0 for tick in ticks) else unit
         if repeats and len(steps) == 1 and (step := min(steps)) > 0 and not 0.5 < step * scale * rate < 2:
             scale = None  # its times and its rate disagree
-    return Clock(at + 1, 0, scale, unit="" if scale or not rate else label or "time"), not repeats and len(steps) > 1
+    return TimeBase(at + 1, 0, scale, unit="" if scale or not rate else label or "time"), not repeats and len(steps) > 1

@@ -10,16 +10,16 @@ from plcsafety.reading.tables import Heading
 from plcsafety.reading.values import is_truth, number
 from plcsafety.records.export.trace import ORIGINAL, UNCERTAIN
 from plcsafety_rigs.recordings.cells import is_number
-from plcsafety_rigs.recordings.formats.layout import Layout, cell, columns_of, next_row, rows_where, trimmed
-from plcsafety_rigs.recordings.grid import Grid
-from plcsafety_rigs.recordings.source import UNIX_TIMES, Clock, unix_time
+from plcsafety_rigs.recordings.formats.layout import FileLayout, cell, columns_of, next_row, rows_where, trimmed
+from plcsafety_rigs.recordings.grid import FileRows
+from plcsafety_rigs.recordings.source import UNIX_TIMES, TimeBase, unix_time
 
 TIMES = ("time", "zeit", "timestamp", "zeitstempel", "t", "datetime")
 _DATES = ("date", "datum")
 _TITLE_ROWS = 60
 
 
-def layout(grid: Grid) -> Layout | None:
+def layout(grid: FileRows) -> FileLayout | None:
     headers = [at for at in rows_where(grid, _is_header) if at < _TITLE_ROWS]
     if not headers:
         return None
@@ -32,7 +32,7 @@ def layout(grid: Grid) -> Layout | None:
         below, units = at, []
     clocks = {index: _clock(below + 2, index, headings[index], cell(units, index)) for index in indexes}
     is_export = {UNCERTAIN, ORIGINAL} <= {heading.name for heading in headings}
-    found = Layout(columns_of(header, clocks, units), len(header), has_holes=is_export or len(clocks) > 1)
+    found = FileLayout(columns_of(header, clocks, units), len(header), has_holes=is_export or len(clocks) > 1)
     found = replace(found, changes=is_export, ragged=len(clocks) > 1)
     try:
         return replace(found, began=_began(headings, next_row(grid, below)[1], indexes[0]))
@@ -53,9 +53,9 @@ def _is_units(row: Sequence[str], time: int) -> bool:
     )
 
 
-def _clock(first: int, index: int, heading: Heading, below: str) -> Clock:
+def _clock(first: int, index: int, heading: Heading, below: str) -> TimeBase:
     unit = below.strip("()[] ") or heading.unit
-    return Clock(first, index, times.unit_size(unit), heading=heading.text, unit="" if ":" in unit else unit)
+    return TimeBase(first, index, times.unit_size(unit), heading=heading.text, unit="" if ":" in unit else unit)
 
 
 def _began(headings: Sequence[Heading], row: Sequence[str], time: int) -> datetime | None:

@@ -6,26 +6,26 @@ from dataclasses import replace
 from datetime import UTC, datetime
 
 from plcsafety.reading import times
-from plcsafety_rigs.recordings.formats.layout import Layout, columns_of, rows_where, trimmed
-from plcsafety_rigs.recordings.grid import Grid
-from plcsafety_rigs.recordings.source import Clock, Column
+from plcsafety_rigs.recordings.formats.layout import FileLayout, columns_of, rows_where, trimmed
+from plcsafety_rigs.recordings.grid import FileRows
+from plcsafety_rigs.recordings.source import Column, TimeBase
 
 _TIME = re.compile(r"X\s*\((\w+)\)\s*(?:\[(.*)\])?", re.IGNORECASE)
 _BEGAN = re.compile(r"(\S+ \d\d:\d\d:\d\d)(?:[ .,](\d{3}))?\s*(UTC)?", re.IGNORECASE)
 
 
-def layout(grid: Grid) -> Layout | None:
+def layout(grid: FileRows) -> FileLayout | None:
     at = next(rows_where(grid, lambda row: len(row) > 2 and _TIME.fullmatch(row[1])), None)
     if at is None:
         return None
     header = trimmed(grid.head[at])
     time = _TIME.fullmatch(header[1])
     assert time
-    clock = Clock(at + 2, 1, times.unit_size(time[1]), heading=f"X({time[1]})", unit=time[1])
+    clock = TimeBase(at + 2, 1, times.unit_size(time[1]), heading=f"X({time[1]})", unit=time[1])
     columns = [_named(column) for column in columns_of(["", *header[1:]], {1: clock})]
     began = _began(time[2] or "")
     notes = [f"Its date '{time[2]}' was not understood, and is not used."] if time[2] and not began else []
-    return Layout(columns, len(header), regular=True, began=began, notes=notes)
+    return FileLayout(columns, len(header), regular=True, began=began, notes=notes)
 
 
 def _named(column: Column) -> Column:

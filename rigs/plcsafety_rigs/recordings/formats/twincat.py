@@ -8,7 +8,7 @@ from plcsafety.reading.text import fold
 from plcsafety.reading.values import number
 from plcsafety_rigs.recordings.cells import is_number
 from plcsafety_rigs.recordings.formats.layout import (
-    Layout,
+    FileLayout,
     cell,
     columns_of,
     is_numeric,
@@ -18,15 +18,15 @@ from plcsafety_rigs.recordings.formats.layout import (
     trimmed,
 )
 from plcsafety_rigs.recordings.formats.table import TIMES
-from plcsafety_rigs.recordings.grid import Grid
-from plcsafety_rigs.recordings.source import Clock
+from plcsafety_rigs.recordings.grid import FileRows
+from plcsafety_rigs.recordings.source import TimeBase
 
 _FILETIME = 1e-7  # seconds; such times count from 1601
 _FILETIMES = 1e17, 2e17
 _ROWS = ("datatype", "sampletimems", "starttimeofexport", "symbolname")
 
 
-def layout(grid: Grid) -> Layout | None:
+def layout(grid: FileRows) -> FileLayout | None:
     data = next(rows_where(grid, is_numeric), None)
     at = max((at for at in rows_where(grid, lambda row: fold(row[0]) == "name") if at < (data or 0)), default=None)
     if data is None or at is None:
@@ -41,7 +41,7 @@ def layout(grid: Grid) -> Layout | None:
         raise grid.error(at + 1, "its names do not fit its columns. Export it with tabs between them.")
     began = _filetime(first[0])
     scale, start = (_FILETIME, -number(first[0]) * _FILETIME) if began else (1e-3, 0.0)
-    clocks = {index: Clock(data + 1, index, scale, start) for index in starts}
+    clocks = {index: TimeBase(data + 1, index, scale, start) for index in starts}
     rows = {fold(row[0]): row for row in grid.head[at:data] if row and grid.delimiter != " "}
     symbols, units = rows.get("symbolname", []), rows.get("unit", [])
     units = [unit.partition("(")[0].strip() for unit in units]
@@ -50,7 +50,7 @@ def layout(grid: Grid) -> Layout | None:
         for column in columns_of(header, clocks, aliases=lambda i: [cell(symbols, i)])
     ]
     began = began or _filetime(cell(row_named(grid, "starttimeofexport", before=at), 1))
-    return Layout(columns, len(header), ("EOF", "eof"), regular=True, ragged=True, began=began)
+    return FileLayout(columns, len(header), ("EOF", "eof"), regular=True, ragged=True, began=began)
 
 
 def _filetime(text: str) -> datetime | None:

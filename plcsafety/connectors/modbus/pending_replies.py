@@ -39,7 +39,7 @@ def _any_begins(heads: set[bytes], start: bytes) -> bool:
     return any(head.startswith(start) for head in heads)
 
 
-class Ledger:
+class PendingReplies:
     def __init__(self) -> None:
         self._owed: set[bytes] = set()
         self._probed: set[bytes] = set()  # unanswered probes, all sent after what their unit owes
