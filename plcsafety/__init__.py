@@ -11,6 +11,7 @@ from plcsafety.version import __version__
 if TYPE_CHECKING:
     from plcsafety.api.assess import assess
     from plcsafety.api.catalogue import add_library, find_components
+    from plcsafety.api.load_project import load_project
     from plcsafety.api.logs import due, export_records, export_trace, merge_logs, open_log
     from plcsafety.api.scanning import scan
     from plcsafety.api.starting import init_project
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
     from plcsafety.errors import DeviceError, InputError, LogAlteredError, PlcSafetyError
     from plcsafety.inventory import Inventory, Module
     from plcsafety.project.devices import Device, Signal
-    from plcsafety.project.loader import load_project
     from plcsafety.project.project import Project
     from plcsafety.runs.imported import judge
     from plcsafety.runs.live import run_tests
@@ -79,7 +79,7 @@ if not TYPE_CHECKING:
             "plcsafety.errors": "DeviceError InputError LogAlteredError PlcSafetyError",
             "plcsafety.inventory": "Inventory Module",
             "plcsafety.project.devices": "Device Signal",
-            "plcsafety.project.loader": "load_project",
+            "plcsafety.api.load_project": "load_project",
             "plcsafety.project.project": "Project",
             "plcsafety.trace": "Bracket",
         },

@@ -4,10 +4,10 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from plcsafety.api.load_project import load_project
 from plcsafety.components.database import Database
 from plcsafety.components.installed import installed_libraries
 from plcsafety.errors import InputError, suggest
-from plcsafety.project.loader import load_project
 from plcsafety.project.project import Project
 
 File = str | os.PathLike[str]

@@ -148,7 +148,7 @@ def _export(path: Path) -> Sight:
 
 
 def _project(path: Path) -> Sight:
-    from plcsafety.project.loader import load_project
+    from plcsafety.api.load_project import load_project
 
     project = load_project(path)
     sections = ("devices", "signals", "parts", "subsystems", "functions", "tests")

@@ -13,9 +13,8 @@ from plcsafety.connectors.survey import connection_to, survey
 from plcsafety.errors import DeviceError, InputError
 from plcsafety.findings import Finding, doubt, note, ranked
 from plcsafety.inventory import Survey, Value
-from plcsafety.project.procedures import vocabulary_for
 from plcsafety.project.project import Project
-from plcsafety.project.tests import response_time
+from plcsafety.project.vocabulary import response_time
 from plcsafety.reliability.installation.comparison import program_findings
 from plcsafety_rigs.bench.interrupts import Interrupts
 from plcsafety_rigs.recordings.watched import Rows, recording_to, refuse_unfit, suspicion
@@ -126,7 +125,7 @@ def _readings(reading: Watch, sample: Sample, poller: Poller, rows: Rows | None,
 
 def _pace(project: Project) -> float:
     """Fine enough for the quickest response that a test of the project asks for."""
-    quickest = min((response_time(t, vocabulary_for(t)) for t in project.tests.values()), default=0.1)
+    quickest = min((response_time(t) for t in project.tests.values()), default=0.1)
     return min(max(quickest / 25, 0.001), _PACE)
 
 

@@ -60,5 +60,6 @@ def schema() -> None:
     import json
 
     from plcsafety.project.schema import project_schema
+    from plcsafety_rigs.procedures.vocabularies import BUILT_IN
 
-    print(json.dumps(project_schema(), indent=1))
+    print(json.dumps(project_schema(BUILT_IN), indent=1))

@@ -122,8 +122,9 @@ def show(
 
 def _show_record(record: "Record", trace: "Trace") -> None:
     from plcsafety.cli.grid import show_grid
-    from plcsafety.project.tests import BUILT_IN, show_limits
+    from plcsafety.project.vocabulary import show_limits
     from plcsafety.reports.timing import MOST_LANES, close_up, text_diagram, worst_case
+    from plcsafety_rigs.procedures.vocabularies import BUILT_IN
 
     details = record.details
     say(f"Record {record.id}, {record.test} on {record.machine}: ", Verdict(record.verdict), f" ({record.evidence})")

@@ -1,6 +1,7 @@
 """From a file to a project."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from plcsafety.project.project import FORMAT_VERSION, Project, ProjectFile, besi
 from plcsafety.project.references import check_references
 from plcsafety.project.samples import read_samples
 from plcsafety.project.signals import resolve_signals
+from plcsafety.project.vocabulary import Vocabulary
 from plcsafety.reading.certificates import read_certificates
 from plcsafety.reading.kinds import expecting
 from plcsafety.reading.yaml import Block, Document, collector_paused, read_yaml
@@ -24,8 +26,8 @@ CONNECTORS_GROUP = "plcsafety.connectors"
 _SECTIONS = ("machine", "libraries", "defaults", "devices", "signals", "parts", "subsystems", "functions", "tests")
 
 
-def load_project(path: str | os.PathLike[str]) -> Project:
-    """Read and check a project file. Raises InputError, naming file, line and key."""
+def read_project(path: str | os.PathLike[str], procedures: Mapping[str, Vocabulary]) -> Project:
+    """Read and check a project file. `procedures` are the built-in ones, by name."""
     with collector_paused():
         with expecting(Path(path), "project"):
             document = read_yaml(Path(path))
@@ -38,7 +40,7 @@ def load_project(path: str | os.PathLike[str]) -> Project:
         functions = {name: function for name, (function, _) in sampled.items()}
         findings += tuple(note for _, notes in sampled.values() for note in notes)
         of_tests: list[Finding] = []
-        tests = {name: resolve_test(document, file, signals, name, of_tests) for name in file.tests}
+        tests = {name: resolve_test(document, file, signals, name, procedures, of_tests) for name in file.tests}
         devices = {name: _with_certificate(document, name, device) for name, device in file.devices.items()}
         return Project(document, file, devices, profiles, signals, functions, tests, (*findings, *of_tests))
 

@@ -1,6 +1,6 @@
 """A test held against its procedure's vocabulary and the project's signals."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from importlib.metadata import entry_points
 from typing import Any
 
@@ -12,7 +12,8 @@ from plcsafety.project.devices import Signal
 from plcsafety.project.names import require, require_signal
 from plcsafety.project.project import ProjectFile
 from plcsafety.project.signals import fitted
-from plcsafety.project.tests import BUILT_IN, OPTIONS, Setting, Test, Vocabulary, required_limits
+from plcsafety.project.tests import OPTIONS, Test
+from plcsafety.project.vocabulary import Setting, Vocabulary, required_limits
 from plcsafety.reading.values import number
 from plcsafety.reading.yaml import Document, Key
 
@@ -38,36 +39,36 @@ def installed_names(group: str) -> list[str]:
     return sorted(entry_points(group=group).names)
 
 
-def vocabulary_of(procedure: str) -> Vocabulary:
-    return BUILT_IN.get(procedure) or installed(PROCEDURES_GROUP, procedure).vocabulary
-
-
-def vocabulary_for(test: Test) -> Vocabulary:
+def _for_test(vocabulary: Vocabulary, test: Test) -> Vocabulary:
     """With the roles and limits that this test adds to its procedure's."""
-    vocabulary = vocabulary_of(test.procedure)
     return vocabulary.of_test(test) if vocabulary.of_test else vocabulary
 
 
 def resolve_test(
-    document: Document, file: ProjectFile, signals: dict[str, Signal], name: str, findings: list[Finding]
+    document: Document,
+    file: ProjectFile,
+    signals: dict[str, Signal],
+    name: str,
+    built_in: Mapping[str, Vocabulary],
+    findings: list[Finding],
 ) -> Test:
     test, at = file.tests[name], ("tests", name)
-    if test.procedure not in BUILT_IN:
-        known = [*BUILT_IN, *installed_names(PROCEDURES_GROUP)]
+    if test.procedure not in built_in:
+        known = [*built_in, *installed_names(PROCEDURES_GROUP)]
         require(document, (*at, "procedure"), test.procedure, known, "procedure")
     if not test.functions:
         raise document.error((*at, "function"), "the list is empty. Name the function that the test proves.")
     for function in test.functions:
         require(document, (*at, "function"), function, file.functions, "function")
-    vocabulary = vocabulary_of(test.procedure)
+    vocabulary = built_in.get(test.procedure) or installed(PROCEDURES_GROUP, test.procedure).vocabulary
     for option in OPTIONS:
         if option in test.model_fields_set and option not in vocabulary.options:
             raise document.error((*at, option), f"the {test.procedure} procedure has no '{option}'. Remove it.")
-    _check_roles(document, at, test, vocabulary if vocabulary.cast else vocabulary_for(test), signals)
+    _check_roles(document, at, test, vocabulary if vocabulary.cast else _for_test(vocabulary, test), signals)
     test = test.model_copy(update={"limits": _limits(document, at, test, vocabulary)})
     if vocabulary.cast:
         test = vocabulary.cast(test, Setting(document, at, signals, findings))
-    vocabulary = vocabulary_for(test)
+    vocabulary = _for_test(vocabulary, test)
     sources = {leaf for s in test.signals.values() if signals[s].formula for leaf in leaves(s, signals[s])}
     for role in test.columns:
         require(document, (*at, "columns", role), role, [*vocabulary.roles, *sources], "role")
@@ -92,7 +93,7 @@ def resolve_test(
     test = test.model_copy(update={"prepare": prepare})
     for where, objection in vocabulary.objections(test) if vocabulary.objections else ():
         raise document.error((*at, *where), objection)
-    return test
+    return test.with_vocabulary(vocabulary, is_built_in=test.procedure in built_in)
 
 
 def _check_roles(document: Document, at: Key, test: Test, vocabulary: Vocabulary, signals: dict[str, Signal]) -> None:

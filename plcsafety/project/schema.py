@@ -1,12 +1,13 @@
 """The JSON Schema of the project file, made from the models."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from plcsafety.project.project import ProjectFile
-from plcsafety.project.tests import BUILT_IN
+from plcsafety.project.vocabulary import Vocabulary
 
 
-def project_schema() -> dict[str, Any]:
+def project_schema(procedures: Mapping[str, Vocabulary]) -> dict[str, Any]:
     schema: dict[str, Any] = _plain(ProjectFile.model_json_schema())
     test = schema["$defs"]["Test"]
     for section in ("observe", "columns"):
@@ -24,7 +25,7 @@ def project_schema() -> dict[str, Any]:
                 }
             },
         }
-        for name, vocabulary in BUILT_IN.items()
+        for name, vocabulary in procedures.items()
     ]
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "plcsafety project", **schema}
 

@@ -1,14 +1,9 @@
-"""Tests, and the form of a procedure's vocabulary: its roles, limits, options and checks."""
+"""A test, as a project file states it."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
-from importlib import import_module
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import Field, WithJsonSchema, model_validator
+from pydantic import Field, PrivateAttr, WithJsonSchema, model_validator
 
-from plcsafety.findings import Finding
-from plcsafety.project.devices import Signal
 from plcsafety.project.model import KeyProblem, Model
 from plcsafety.project.quantities import (
     Duration,
@@ -22,14 +17,14 @@ from plcsafety.project.quantities import (
     any_case,
     integer,
     length,
-    show_duration,
     spelled,
 )
-from plcsafety.reading.yaml import Document, Key
+
+if TYPE_CHECKING:
+    from plcsafety.project.vocabulary import Vocabulary
 
 Restart = Annotated[Literal["manual", "automatic"], any_case()]
 Height = Annotated[float, spelled(length), WithJsonSchema({"type": ["number", "string"]})]
-Kind = Literal["duration", "speed", "length", "number"]
 
 
 class Distance(Model):
@@ -107,6 +102,10 @@ class Test(Model):
     effects: dict[str, Effect] = Field({}, description="effect: its own limit")
     covers: Names = Field((), description="Parts whose response time is in what is measured, or in run_down_time")
 
+    # The loader sets these.
+    _vocabulary: "Vocabulary | None" = PrivateAttr(None)
+    _is_built_in: bool = PrivateAttr(False)
+
     @model_validator(mode="before")
     @classmethod
     def _with_axes(cls, data: object) -> object:
@@ -122,6 +121,24 @@ class Test(Model):
                 data = {**data, section: {**roles, "position": axes[0], **further}}
         return data
 
+    def with_vocabulary(self, vocabulary: "Vocabulary", *, is_built_in: bool) -> Self:
+        bound = self.model_copy()
+        bound._vocabulary = vocabulary
+        bound._is_built_in = is_built_in
+        return bound
+
+    @property
+    def vocabulary(self) -> "Vocabulary":
+        """That of its procedure, with the roles and limits that this test adds."""
+        if self._vocabulary is None:
+            raise ValueError("only a test of a loaded project has a vocabulary")
+        return self._vocabulary
+
+    @property
+    def is_built_in(self) -> bool:
+        """False if its procedure comes from a plugin."""
+        return self._is_built_in
+
     @property
     def functions(self) -> tuple[str, ...]:
         return (self.function,) if isinstance(self.function, str) else tuple(dict.fromkeys(self.function))
@@ -136,96 +153,3 @@ OPTIONS = (
     *("distance", "arrangement", "direction", "restart", "stop_category", "resume", "channel_monitoring"),
     *("matrix", "effects"),
 )
-
-
-@dataclass(frozen=True, slots=True)
-class Setting:
-    """Where a test stands in its project. `findings` takes what is to be said about a file that it names."""
-
-    document: Document
-    at: Key
-    signals: Mapping[str, Signal]
-    findings: list[Finding]
-
-
-@dataclass(frozen=True, slots=True)
-class Vocabulary:
-    """What a procedure's tests may say. `inputs` are acted on, `outputs` are the machine's answer.
-
-    `needs(test, roles present)` says of roles and limits whether this test needs them, where `optional` does not settle
-    it, and `ignores` which roles it has no use for. `objections(test)` gives each contradiction's key and words.
-
-    Where a test brings roles of its own, `cast` writes them into it on loading, and `of_test` gives its vocabulary.
-    """
-
-    inputs: tuple[str, ...]
-    outputs: tuple[str, ...]
-    limits: Mapping[str, Kind]
-    checks: tuple[str, ...]
-    optional: frozenset[str] = frozenset()  # roles and limits that a test can do without
-    analog: frozenset[str] = frozenset()
-    options: tuple[str, ...] = ()
-    needs: Callable[[Test, Collection[str]], Mapping[str, bool]] | None = None
-    ignores: Callable[[Test, Collection[str]], Collection[str]] | None = None
-    objections: Callable[[Test], Iterable[tuple[tuple[str, ...], str]]] | None = None
-    untimed: frozenset[str] = frozenset()  # roles whose update time does not enter a response time
-    rig_only: frozenset[str] = frozenset()  # roles that a recording may lack though the test names them
-    self_acting: frozenset[str] = frozenset()  # inputs that an armed run may leave to the machine's own cycle
-    between: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # limit: the inputs it times; () is an answer
-    limit_of: Mapping[str, str] = field(default_factory=dict)  # output: the limit that it has in place of response_time
-    cast: Callable[[Test, Setting], Test] | None = None
-    of_test: "Callable[[Test], Vocabulary] | None" = None
-
-    @property
-    def roles(self) -> tuple[str, ...]:
-        return self.inputs + self.outputs
-
-
-class _BuiltIn(Mapping[str, Vocabulary]):
-    """Each lies in its procedure's folder, and is found by name as a plugin's is."""
-
-    def __iter__(self) -> Iterator[str]:
-        yield from import_module(_FOLDERS).NAMES
-
-    def __len__(self) -> int:
-        return len(import_module(_FOLDERS).NAMES)
-
-    def __getitem__(self, name: str) -> Vocabulary:
-        if name not in import_module(_FOLDERS).NAMES:
-            raise KeyError(name)
-        vocabulary: Vocabulary = import_module(f"{_FOLDERS}.{name}.spec").VOCABULARY
-        return vocabulary
-
-
-_FOLDERS = "plcsafety_rigs.procedures"
-BUILT_IN = _BuiltIn()
-
-
-def _required(names: Iterable[str], test: Test, vocabulary: Vocabulary, present: Collection[str]) -> list[str]:
-    settled = vocabulary.needs(test, present) if vocabulary.needs else {}
-    return [name for name in names if settled.get(name, name not in vocabulary.optional)]
-
-
-def required_limits(test: Test, vocabulary: Vocabulary) -> list[str]:
-    return _required(vocabulary.limits, test, vocabulary, test.signals)
-
-
-def required_roles(test: Test, vocabulary: Vocabulary, present: Collection[str]) -> list[str]:
-    """The roles this test cannot do without, given its options, its limits and the roles that are there."""
-    return _required(vocabulary.roles, test, vocabulary, present)
-
-
-def response_time(test: Test, vocabulary: Vocabulary) -> float:
-    """The shortest time that a recording must resolve."""
-    durations = [value for name, value in test.limits.items() if vocabulary.limits[name] == "duration"]
-    usual = test.limits.get("response_time") or min(durations, default=0.1)
-    return float(min([usual, *(test.limits[name] for name in vocabulary.limit_of.values())]))
-
-
-def show_limits(limits: Mapping[str, float], vocabulary: Vocabulary | None) -> str:
-    def shown(name: str, value: float) -> str:
-        kind = vocabulary.limits.get(name.partition(" of ")[0]) if vocabulary else None
-        unit = {"speed": " mm/s", "length": " mm"}.get(kind or "", "")
-        return f"{name} {show_duration(value) if kind == 'duration' else f'{value:g}{unit}'}"
-
-    return ", ".join(shown(name, value) for name, value in limits.items())

@@ -7,8 +7,7 @@ from typing import Any
 
 from plcsafety.inventory import number_key
 from plcsafety.language.translation import _, figures, translate_text
-from plcsafety.project.procedures import vocabulary_for
-from plcsafety.project.tests import show_limits
+from plcsafety.project.vocabulary import show_limits
 from plcsafety.records.store.record import Record
 from plcsafety.records.validity.basis import basis_of, changes, terms_of
 from plcsafety.records.validity.history import Reading, as_found
@@ -58,7 +57,7 @@ def _of_devices(then: Reading, now: Reading) -> Iterator[Change]:
 
 
 def _of_project(dossier: Dossier, name: str, then: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[Change]:
-    words = vocabulary_for(dossier.project.tests[name])
+    words = dossier.project.tests[name].vocabulary
     old, new = then["limits"]["limits"], now["limits"]["limits"]
     for limit in (limit for limit in {**old, **new} if old.get(limit) != new.get(limit)):
         was, is_now = (show_limits({limit: each[limit]}, words) if limit in each else _("none") for each in (old, new))

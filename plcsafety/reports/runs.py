@@ -6,9 +6,9 @@ from dataclasses import replace
 from plcsafety import grid
 from plcsafety.checks import Cell, Check, slowest_stop
 from plcsafety.language.translation import _, figures, term, translate_text
-from plcsafety.project.procedures import vocabulary_for
 from plcsafety.project.quantities import show_duration
-from plcsafety.project.tests import Test, show_limits
+from plcsafety.project.tests import Test
+from plcsafety.project.vocabulary import show_limits
 from plcsafety.records.store.checklist import ChecklistItem
 from plcsafety.records.store.record import Record
 from plcsafety.reliability.chain.response import Declared
@@ -40,7 +40,7 @@ def _evidence(record: Record) -> str:
 
 
 def _limits(limits: Mapping[str, float], test: Test) -> str:
-    shown = {name: show_limits({name: value}, vocabulary_for(test)) for name, value in limits.items()}
+    shown = {name: show_limits({name: value}, test.vocabulary) for name, value in limits.items()}
     return ", ".join(translate_text(name) + figures(text.removeprefix(name)) for name, text in shown.items())
 
 

@@ -14,10 +14,10 @@ from plcsafety.api.inputs import File, ProjectLike, as_project, database_of, req
 from plcsafety.checks import Check, worst
 from plcsafety.errors import InputError
 from plcsafety.findings import Finding, warning
-from plcsafety.project.procedures import vocabulary_for
 from plcsafety.project.project import Project
 from plcsafety.project.quantities import show_duration
-from plcsafety.project.tests import Test, required_roles
+from plcsafety.project.tests import Test
+from plcsafety.project.vocabulary import required_roles
 from plcsafety.records.duplicates.compare import is_a_copy, is_a_twin
 from plcsafety.records.store.record import Evidence, Record
 from plcsafety.records.validity.basis import as_at_first, basis_of, build_of, changes
@@ -209,7 +209,7 @@ def _within_its_digits(recording: Recording, test: Test) -> tuple[Trace, list[Ch
 def _no_better(checks: list[Check], original: Trace, test: Test) -> list[Check]:
     """Another file with the same samples can have lost what the first knew of their times."""
     roles = original.channels.keys()
-    if not roles >= {*required_roles(test, vocabulary_for(test), set(roles))}:
+    if not roles >= {*required_roles(test, set(roles))}:
         return checks
     before = {check.id: check for check in judge_trace(original, test)}
     return [max(check, before.get(check.id, check), key=severity) for check in checks]

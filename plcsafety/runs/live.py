@@ -17,9 +17,7 @@ from plcsafety.errors import InputError
 from plcsafety.findings import Finding, doubt, ranked, warning
 from plcsafety.inventory import Export, Value
 from plcsafety.language.translation import ENGLISH, translate_text, use_language
-from plcsafety.project.procedures import vocabulary_for
 from plcsafety.project.project import Project
-from plcsafety.project.tests import BUILT_IN
 from plcsafety.reliability.chain.response import counting_outside, declared_times
 from plcsafety.reliability.installation.comparison import controllers, examine
 from plcsafety.runs.guided import GuidedRun
@@ -131,7 +129,7 @@ class LiveRun:
         project = self.filing.project
         for name in names:
             preflight(project, name, self.mode)
-            if self.traits and not self.traits.logic and project.tests[name].procedure not in BUILT_IN:
+            if self.traits and not self.traits.logic and not project.tests[name].is_built_in:
                 raise project.document.error(
                     ("tests", name, "procedure"), "the simulators have no logic for it. Use a rig, or --logic."
                 )
@@ -250,7 +248,7 @@ class LiveRun:
 
     def _hands(self, name: str, site: Site) -> Hands | None:
         test = self.filing.project.tests[name]
-        inputs = [role for role in vocabulary_for(test).inputs if role in test.signals]
+        inputs = [role for role in test.vocabulary.inputs if role in test.signals]
         if self.mode == "guided":
             return Hands(
                 [role for role in inputs if role != "disturbance"],

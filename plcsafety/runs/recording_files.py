@@ -7,7 +7,6 @@ from pathlib import Path
 from plcsafety.errors import InputError, suggest
 from plcsafety.findings import Finding, note
 from plcsafety.project.derived import leaves
-from plcsafety.project.procedures import vocabulary_for
 from plcsafety.project.project import Project
 from plcsafety.reading import times
 from plcsafety.reading.kinds import misplaced
@@ -28,7 +27,7 @@ def time_unit_of(name: str | None) -> float | None:
 def wanted_for(
     project: Project, test: str, columns: Mapping[str, str] | None, threshold: Threshold, reading: Reading
 ) -> Wanted:
-    roles = vocabulary_for(project.tests[test]).roles
+    roles = project.tests[test].vocabulary.roles
     derived = derived_roles(project, project.tests[test])
     sources = [name for role, signal in derived.items() for name in leaves(role, signal)]
     thresholds = dict(threshold) if isinstance(threshold, Mapping) else {} if threshold is None else {"": threshold}

@@ -7,8 +7,7 @@ from datetime import datetime
 from plcsafety.checks import Check, CheckVerdict
 from plcsafety.connectors.exports import exports_of
 from plcsafety.errors import DeviceError, StorageError
-from plcsafety.project.procedures import vocabulary_for
-from plcsafety.project.tests import response_time
+from plcsafety.project.vocabulary import response_time
 from plcsafety.runs.record_writer import RecordWriter
 from plcsafety.runs.results import Result
 from plcsafety.runs.site import site_for
@@ -36,7 +35,7 @@ def custom_run(
     project, tests = filing.project, simulated_tests(filing.project)
     mode: Mode = "simulate" if traits else "arm"
     used = {signal.device for signal in project.signals.values()}
-    response = min((response_time(t, vocabulary_for(t)) for t in project.tests.values()), default=0.1)
+    response = min((response_time(t) for t in project.tests.values()), default=0.1)
     resets = {test.drive["reset"] for test in project.tests.values() if "reset" in test.drive}
     resets |= {signal for signal in project.signals if "reset" in signal.lower()}
     if mode == "arm":

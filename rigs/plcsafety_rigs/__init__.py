@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 from plcsafety.lazy import lazy_exports
 
 if TYPE_CHECKING:
-    from plcsafety.project.tests import Test, Vocabulary
+    from plcsafety.project.tests import Test
+    from plcsafety.project.vocabulary import Vocabulary
     from plcsafety.trace import Trace
     from plcsafety_rigs.bench.bench import Bench, CannotGoOn, Scenario
     from plcsafety_rigs.bench.rig import Rig
@@ -19,7 +20,8 @@ if not TYPE_CHECKING:
     __getattr__ = lazy_exports(
         __name__,
         {
-            "plcsafety.project.tests": "Test Vocabulary",
+            "plcsafety.project.tests": "Test",
+            "plcsafety.project.vocabulary": "Vocabulary",
             "plcsafety.trace": "Trace",
             "plcsafety_rigs.bench.bench": "Bench CannotGoOn Scenario",
             "plcsafety_rigs.judge.tally": "Tally",

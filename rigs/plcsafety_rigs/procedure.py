@@ -7,8 +7,9 @@ from importlib import import_module
 from plcsafety.checks import Check
 from plcsafety.errors import InputError
 from plcsafety.inventory import Value
-from plcsafety.project.procedures import PROCEDURES_GROUP, installed, vocabulary_for
-from plcsafety.project.tests import BUILT_IN, Test, Vocabulary
+from plcsafety.project.procedures import PROCEDURES_GROUP, installed
+from plcsafety.project.tests import Test
+from plcsafety.project.vocabulary import Vocabulary
 from plcsafety.trace import Trace
 from plcsafety_rigs.bench.bench import Bench, Scenario
 from plcsafety_rigs.bench.recorder import Thinning
@@ -48,20 +49,20 @@ def judge_by(hear: Hear) -> Callable[[Trace, Test], Sequence[Check]]:
 
 
 def procedure_of(test: Test) -> Procedure:
-    if test.procedure in BUILT_IN:
+    if test.is_built_in:
         procedure = import_module(f"plcsafety_rigs.procedures.{test.procedure}.procedure").PROCEDURE
     else:
         procedure = installed(PROCEDURES_GROUP, test.procedure)
     if not isinstance(procedure, Procedure):
         raise InputError(f"the plugin '{test.procedure}' is not a plcsafety_rigs.Procedure. Correct its entry point.")
     procedure = procedure.of_test(test) if procedure.of_test else procedure
-    return replace(procedure, vocabulary=vocabulary_for(test)) if procedure.vocabulary.of_test else procedure
+    return replace(procedure, vocabulary=test.vocabulary) if procedure.vocabulary.of_test else procedure
 
 
 def judge_trace(trace: Trace, test: Test) -> list[Check]:
     """The procedure's checks. One that a plugin declares and does not report cannot pass."""
     procedure = procedure_of(test)
-    if test.procedure in BUILT_IN:
+    if test.is_built_in:
         return list(procedure.judge(trace, test))
     checks = list(procedure.judge(trace, test))
     unjudged = [name for name in procedure.vocabulary.checks if name not in {check.id for check in checks}]

@@ -11,9 +11,8 @@ from typing import Protocol, Self
 from plcsafety.errors import InputError
 from plcsafety.inventory import Export, Place
 from plcsafety.project.devices import DEFAULT_PORTS, S7_WEB, Device
-from plcsafety.project.procedures import vocabulary_for
 from plcsafety.project.project import Project
-from plcsafety.project.tests import BUILT_IN, required_roles
+from plcsafety.project.vocabulary import required_roles
 from plcsafety_simulators.hardware import Hardware, hardware_of
 from plcsafety_simulators.plant import Plant
 from plcsafety_simulators.servers.modbus_server import ModbusServer, ModbusUnit
@@ -35,8 +34,7 @@ def simulated_tests(project: Project) -> list[str]:
     return [
         name
         for name, test in project.tests.items()
-        if test.procedure in BUILT_IN
-        and test.signals.keys() >= {*required_roles(test, vocabulary_for(test), set(test.signals))}
+        if test.is_built_in and test.signals.keys() >= {*required_roles(test, set(test.signals))}
     ]
 
 

@@ -5,9 +5,9 @@ from collections import deque
 from collections.abc import Callable, Mapping
 from typing import Protocol
 
-from plcsafety.project.procedures import vocabulary_for
 from plcsafety.project.project import Project
-from plcsafety.project.tests import Test, response_time
+from plcsafety.project.tests import Test
+from plcsafety.project.vocabulary import response_time
 from plcsafety_simulators.logic.drive import Drive
 from plcsafety_simulators.logic.guard_locking import LockingLogic
 from plcsafety_simulators.logic.hold_to_run import EnablingLogic, TwoHandLogic
@@ -59,7 +59,7 @@ def _logic(test: Test, traits: Traits, lag: float, points: Mapping[str, AnyPoint
 
 class Machine:
     def __init__(self, project: Project, test: Test, traits: Traits, points: Mapping[str, AnyPoint]) -> None:
-        inputs = test.signals.keys() & {*vocabulary_for(test).inputs}
+        inputs = test.signals.keys() & {*test.vocabulary.inputs}
         sources = {**test.observe, **test.drive}
         self._traits = traits
         self.inputs = {role: points[signal] for role, signal in sources.items() if role in inputs}
@@ -73,7 +73,7 @@ class Machine:
         self._output_delay = {role: lags[signal] / 2 for role, signal in self.outputs.items()}
         lag = 2 * (max(self._input_delay.values()) + max(self._output_delay.values()))
         self.logic = _logic(test, traits, lag, points)
-        quickest = response_time(test, vocabulary_for(test))
+        quickest = response_time(test)
         self._cycle = max(quickest - lag, quickest / 5) * traits.scan_cycle
         self._scans = 0
         self._busy_until = 3 * self._cycle

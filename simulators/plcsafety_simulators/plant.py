@@ -8,7 +8,6 @@ from contextlib import contextmanager
 
 from plcsafety.project.derived import Derived
 from plcsafety.project.devices import Signal
-from plcsafety.project.procedures import vocabulary_for
 from plcsafety.project.project import Project
 from plcsafety_simulators.logic.own_logic import own_logic
 from plcsafety_simulators.machine import Machine
@@ -49,7 +48,7 @@ class Plant:
         self._observed_inputs = [
             self.points[signal]
             for test, role, signal in observed
-            if role in vocabulary_for(test).inputs and signal in self.points
+            if role in test.vocabulary.inputs and signal in self.points
         ]
         self._acted_on: list[float] = []
         self._answering = project.devices_for(self._outputs)

@@ -6,6 +6,7 @@ import yaml
 
 from plcsafety import InputError, load_project
 from plcsafety.project.schema import project_schema
+from plcsafety_rigs.procedures.vocabularies import BUILT_IN
 from support import EXAMPLES, ROOT, example, write_project
 
 CELL = (EXAMPLES / "cell.yaml").read_text(encoding="utf-8")
@@ -128,7 +129,7 @@ def test_the_bundled_schema_is_the_models(cli):
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("*.yaml")), ids=lambda path: path.name)
 def test_the_schema_takes_every_example(path):
     as_an_editor_reads_it = json.loads(json.dumps(yaml.safe_load(path.read_text(encoding="utf-8")), default=str))
-    assert list(jsonschema.Draft202012Validator(project_schema()).iter_errors(as_an_editor_reads_it)) == []
+    assert list(jsonschema.Draft202012Validator(project_schema(BUILT_IN)).iter_errors(as_an_editor_reads_it)) == []
 
 
 @pytest.mark.parametrize(
@@ -136,7 +137,7 @@ def test_the_schema_takes_every_example(path):
 )
 def test_the_schema_refuses_mistakes(old, new):
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(yaml.safe_load(CELL.replace(old, new)), project_schema())
+        jsonschema.validate(yaml.safe_load(CELL.replace(old, new)), project_schema(BUILT_IN))
 
 
 def test_a_tests_interval(tmp_path):

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from plcsafety.components.database import Database
-from plcsafety.project.procedures import vocabulary_for
 from plcsafety.project.project import Project
 from plcsafety.project.quantities import show_duration
 from plcsafety.project.tests import Test
@@ -63,7 +62,7 @@ def _within(project: Project, function: str, test: Test) -> set[str]:
     )
     if not (modules := [[channel for channel in link if channel] for link in links if any(link)]):
         return set()
-    outputs = vocabulary_for(test).outputs
+    outputs = test.vocabulary.outputs
     asked = project.devices_for(s for role, s in test.signals.items() if role not in outputs and role != "reset")
     answered = project.devices_for(s for role, s in test.signals.items() if role in outputs)
     first = {channel[0] for channel in modules[0] if placed[channel[0]] in asked}

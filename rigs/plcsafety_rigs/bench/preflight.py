@@ -8,7 +8,8 @@ from plcsafety.project.derived import leaves
 from plcsafety.project.devices import DEFAULT_PORTS
 from plcsafety.project.project import Project
 from plcsafety.project.quantities import show_duration
-from plcsafety.project.tests import Test, Vocabulary, required_roles
+from plcsafety.project.tests import Test
+from plcsafety.project.vocabulary import Vocabulary, required_roles
 from plcsafety_rigs.procedure import procedure_of
 
 Mode = Literal["simulate", "arm", "guided", "observe"]
@@ -22,7 +23,7 @@ def written_signals(test: Test) -> list[str]:
 def preflight(project: Project, name: str, mode: Mode) -> None:
     test, at, error = project.tests[name], ("tests", name), project.document.error
     vocabulary = procedure_of(test).vocabulary
-    for role in required_roles(test, vocabulary, set(test.signals)):
+    for role in required_roles(test, set(test.signals)):
         if role not in test.signals:
             section = "drive" if role in vocabulary.inputs and mode in ("arm", "simulate") else "observe"
             raise error(at, f"the role '{role}' is missing. Give it a signal under '{section}'.")

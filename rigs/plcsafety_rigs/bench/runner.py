@@ -10,7 +10,7 @@ from plcsafety.connectors.connection import Connection
 from plcsafety.errors import PlcSafetyError
 from plcsafety.inventory import Value
 from plcsafety.project.project import Project
-from plcsafety.project.tests import BUILT_IN, response_time
+from plcsafety.project.vocabulary import response_time
 from plcsafety.trace import Trace
 from plcsafety_rigs.bench.bench import Bench, Hands, Scenario
 from plcsafety_rigs.bench.clock import Clock
@@ -68,7 +68,7 @@ def run_test(project: Project, name: str, connections: Mapping[str, Connection],
 
 def planned_seconds(project: Project, name: str, connections: Mapping[str, Connection], setup: Setup) -> float | None:
     """About how long the run would take. Nothing is read or written. A plugin's stimulus cannot be asked in advance."""
-    if project.tests[name].procedure not in BUILT_IN:
+    if not project.tests[name].is_built_in:
         return None
     run = _Run(project, name, connections, setup)
     return estimate(run.scenarios(), run.budget)
@@ -80,7 +80,7 @@ class _Run:
         self._procedure, self._setup = procedure_of(test), setup
         self._is_driving = setup.mode in ("arm", "simulate")
         self._drive = drive = test.drive if self._is_driving else {}
-        response = response_time(test, self._procedure.vocabulary)
+        response = response_time(test)
         observe = test.observe if drive else test.signals
         self._driven, observed = ({role: project.signals[s] for role, s in roles.items()} for roles in (drive, observe))
         thinning = self._procedure.thinning(test) if self._procedure.thinning and not self._is_driving else None
@@ -104,7 +104,7 @@ class _Run:
         self._player = Player(name, self._bench, recorder, self.budget, progress=setup.progress)
         self._guide = Guide(test, self._procedure, self._bench.lag) if setup.walk else None
         self._heard: tuple[tuple[float, int], Judgement] | None = None
-        if self._is_driving and self._procedure.hear and test.procedure in BUILT_IN:
+        if self._is_driving and self._procedure.hear and test.is_built_in:
             self._player.hear = lambda repeated: self._hear(recorder.trace(), repeated)
 
     def _hear(self, trace: Trace, repeated: Sequence[Window]) -> Judgement:
@@ -131,7 +131,7 @@ class _Run:
         session, test, player, aborted = self._session, self._test, self._player, None
         try:
             # Planning takes a moment, in which no machine should be waiting.
-            planned = self.scenarios() if test.procedure in BUILT_IN else None
+            planned = self.scenarios() if test.is_built_in else None
             if planned is not None and self._is_driving and player.progress:
                 player.progress(Progress(player.test, "taking hold", 0.0, estimate(planned, self.budget)))
             with session:

@@ -9,7 +9,8 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from plcsafety.checks import Check
-from plcsafety.project.tests import Test, response_time
+from plcsafety.project.tests import Test
+from plcsafety.project.vocabulary import response_time
 from plcsafety.trace import Trace
 from plcsafety_rigs.guided.attempts import Change, attempts, changes_of, mistiming, stood_still
 from plcsafety_rigs.guided.progress import GuidedProgress, StepProgress
@@ -31,7 +32,7 @@ class Guide:
 
     def __init__(self, test: Test, procedure: Procedure, lag: float) -> None:
         self._test, self._procedure, self._lag = test, procedure, lag
-        self._response = response_time(test, procedure.vocabulary)
+        self._response = response_time(test)
         answers = ("response_time", "stop_time", *procedure.vocabulary.limit_of.values())
         self.margin: float = 1.25 * max(test.limits.get(name, 0.0) for name in answers) + 2 * lag
         self.beat = 1.25 * self._response + 2 * lag

@@ -9,9 +9,9 @@ from typing import Any
 import pytest
 
 from plcsafety.api.assess import assess
+from plcsafety.api.load_project import load_project
 from plcsafety.checks import Check
 from plcsafety.errors import PlcSafetyError
-from plcsafety.project.loader import load_project
 from plcsafety.reliability.bands import show_figure
 from plcsafety.reliability.results import Assessment
 from plcsafety.runs.live import LiveRun

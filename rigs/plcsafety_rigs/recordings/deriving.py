@@ -8,7 +8,8 @@ import numpy as np
 from plcsafety.errors import InputError
 from plcsafety.project.derived import Derived, leaves, prefix_of, to_be_read
 from plcsafety.project.project import Project
-from plcsafety.project.tests import Test, Vocabulary
+from plcsafety.project.tests import Test
+from plcsafety.project.vocabulary import Vocabulary
 from plcsafety.trace import Channel, Floats, combined
 from plcsafety_rigs.recordings.mapping import Mapper, Pick
 from plcsafety_rigs.recordings.shaping import units_of

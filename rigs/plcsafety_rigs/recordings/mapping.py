@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from plcsafety.errors import InputError
 from plcsafety.project.project import Project
-from plcsafety.project.tests import Test, Vocabulary, required_roles
+from plcsafety.project.tests import Test
+from plcsafety.project.vocabulary import Vocabulary, required_roles
 from plcsafety.reading.text import fold
 from plcsafety.records.export.formats import as_text
 from plcsafety_rigs.recordings.source import Column, Source
@@ -152,7 +153,7 @@ class Mapper:
     def check(self, found: Mapping[str, Pick], test: Test, vocabulary: Vocabulary, derived: Collection[str]) -> None:
         """The `derived` roles have the columns of their sources."""
         named = [role for role in test.signals if role not in vocabulary.rig_only]
-        for role in (*required_roles(test, vocabulary, {*found, *derived}), *named):
+        for role in (*required_roles(test, {*found, *derived}), *named):
             if role not in found and role not in derived:
                 signal = f" or '{test.signals[role]}'" if role in test.signals else ""
                 remedy = f"Name one '{role}'{signal}, or say --column {role}=HEADING."

@@ -10,9 +10,9 @@ import numpy as np
 
 from plcsafety.findings import Finding, note, warning
 from plcsafety.project.derived import leaves
-from plcsafety.project.procedures import vocabulary_for
 from plcsafety.project.project import Project
-from plcsafety.project.tests import Test, response_time
+from plcsafety.project.tests import Test
+from plcsafety.project.vocabulary import response_time
 from plcsafety.records.export.trace import ORIGINAL, PERFORMED, SIMULATED, UNCERTAIN, VERDICTS
 from plcsafety.trace import Channel, Trace
 from plcsafety_rigs.recordings import deriving, shaping, watched
@@ -59,8 +59,8 @@ def _own_columns(source: Source) -> dict[str, Column]:
 def read_source(source: Source, wanted: Wanted, *, optional: bool = False) -> Recording | None:
     """An `optional` one, such as a sheet among others, is None if it has none of the roles."""
     test, own = wanted.test, _own_columns(source)
-    vocabulary = vocabulary_for(test)
-    is_watched, is_export, response = watched.READ_TIME in own, UNCERTAIN in own, response_time(test, vocabulary)
+    vocabulary = test.vocabulary
+    is_watched, is_export, response = watched.READ_TIME in own, UNCERTAIN in own, response_time(test)
     mapper = Mapper(source, [column for column in source.columns if column not in own.values()])
     # The project's columns are its recorder's. plcsafety's own files name the roles or signals themselves.
     stated = {**({} if is_watched or is_export else test.columns), **wanted.columns}

@@ -8,7 +8,7 @@ import numpy as np
 
 from plcsafety.errors import InputError
 from plcsafety.project.quantities import LENGTH_UNITS, SPEED_UNITS
-from plcsafety.project.tests import Vocabulary
+from plcsafety.project.vocabulary import Vocabulary
 from plcsafety.reading import times
 from plcsafety.trace import Channel, Floats, Trace
 from plcsafety_rigs.recordings import edges, levels

@@ -8,7 +8,6 @@ from typing import Any
 
 from plcsafety.errors import PlcSafetyError
 from plcsafety.project.derived import leaves
-from plcsafety.project.procedures import vocabulary_for
 from plcsafety.project.project import Project
 from plcsafety_simulators.memory import AnyPoint
 
@@ -99,7 +98,7 @@ def own_logic(factory: Factory, project: Project, tests: Collection[str], points
     outputs, echoes = [], dict[str, str | None].fromkeys(points.keys() - {*inputs})
     for test in (project.tests[name] for name in tests):
         for role, name in test.observe.items():
-            if role not in vocabulary_for(test).inputs:
+            if role not in test.vocabulary.inputs:
                 outputs.append(name)
             elif role not in test.drive:
                 inputs += (name, *leaves(name, project.signals[name]))

@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from plcsafety.project.tests import Kind, Test
+from plcsafety.project.tests import Test
+from plcsafety.project.vocabulary import Kind
 
 RESTART_CHECKS = ("restart-interlock", "reset-edge")
 OPTIONAL_LIMITS: dict[str, Kind] = {

@@ -1,4 +1,4 @@
-from plcsafety.project.tests import Vocabulary
+from plcsafety.project.vocabulary import Vocabulary
 from plcsafety_rigs.procedures.common.spec import OPTIONAL_LIMITS, RESTART_CHECKS, objections
 
 GUARD = ("guard_closed", "guard_locked")

@@ -6,7 +6,8 @@ from dataclasses import replace
 from plcsafety.errors import InputError
 from plcsafety.project.names import require_signal
 from plcsafety.project.project import beside
-from plcsafety.project.tests import Effect, Kind, Setting, Test, Vocabulary
+from plcsafety.project.tests import Effect, Test
+from plcsafety.project.vocabulary import Kind, Setting, Vocabulary
 from plcsafety_rigs.procedures.common import spec as guarding
 
 EFFECTS, UNAFFECTED = "effects", "unaffected"

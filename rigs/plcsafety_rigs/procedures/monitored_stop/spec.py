@@ -2,7 +2,8 @@ import re
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
-from plcsafety.project.tests import Test, Vocabulary
+from plcsafety.project.tests import Test
+from plcsafety.project.vocabulary import Vocabulary
 from plcsafety_rigs.procedures.common.spec import objections
 
 _AXIS = re.compile(r"position(_[0-9]+)?")

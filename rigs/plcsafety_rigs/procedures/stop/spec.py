@@ -1,6 +1,7 @@
 from collections.abc import Collection
 
-from plcsafety.project.tests import Test, Vocabulary
+from plcsafety.project.tests import Test
+from plcsafety.project.vocabulary import Vocabulary
 from plcsafety_rigs.procedures.common import spec as guarding
 
 CHANNELS = ("channel_1", "channel_2")

@@ -1,4 +1,5 @@
-from plcsafety.project.tests import Test, Vocabulary
+from plcsafety.project.tests import Test
+from plcsafety.project.vocabulary import Vocabulary
 from plcsafety_rigs.procedures.common.spec import Objections, objections
 
 BUTTONS = ("button_1", "button_2")
