@@ -47,7 +47,7 @@ class _Start(_Form):
 
 
 class _End(_Form):
-    request: Literal["pause", "finish"]
+    wish: Literal["pause", "finish"]
 
 
 class _Choice(_Form):
@@ -173,7 +173,7 @@ class _Page:
 
     async def end(self, request: Request) -> Response:
         form = await _form(request, _End)
-        self._outing(request).end(form.request)
+        self._outing(request).end(form.wish)
         return JSONResponse({})
 
     async def choose(self, request: Request) -> Response:
