@@ -10,10 +10,10 @@ from plcsafety.errors import DeviceError, InputError, suggest
 from plcsafety.inventory import Survey
 from plcsafety.output import whole_file
 from plcsafety.project.project import Project
-from plcsafety.reading.kinds import misplaced
 from plcsafety.records.export import formats as export
 from plcsafety.records.store import rescue
 from plcsafety.records.store.log import Log, Selection
+from plcsafety.records.store.opening import open_log_file, open_project_log
 from plcsafety.records.validity.schedule import Schedule, schedule
 
 _FORMATS = {".json": "json", ".csv": "csv", ".xlsx": "xlsx", ".xml": "junit", ".vcd": "vcd"}
@@ -22,22 +22,7 @@ _FORMATS = {".json": "json", ".csv": "csv", ".xlsx": "xlsx", ".xml": "junit", ".
 def open_log(project: ProjectLike, log: File | None = None) -> Log:
     """The project's log. It opens even if the project no longer loads, and a log can be named in its place."""
     path = project.path if isinstance(project, Project) else Path(project)
-    if log is not None:
-        return _log_at(Path(log))
-    if path.suffix.lower() in (".sqlite", ".db"):
-        return _log_at(path)
-    default = path.parent / f"{path.stem}.records.sqlite"
-    if not path.is_file() and not default.exists():
-        raise InputError(f"{path}: no such file. Check the name and the folder.")
-    if not default.exists() and (wrong := misplaced(path, "project")):
-        raise wrong
-    return Log(default)
-
-
-def _log_at(path: Path) -> Log:
-    if wrong := misplaced(path, "log"):
-        raise InputError(f"{wrong} It is not a plcsafety log, and left untouched.")
-    return Log(path)
+    return open_project_log(path, log)
 
 
 def due(project: ProjectLike, *, on: date | None = None, log: File | None = None, live: bool = False) -> Schedule:
@@ -86,7 +71,7 @@ def merge_logs(
         from plcsafety.records.store.signing import Signer
 
         signer = Signer(Path(key))
-    added = target.merge([_log_at(path) for path in paths if path.suffix.lower() != ".json"])
+    added = target.merge([open_log_file(path) for path in paths if path.suffix.lower() != ".json"])
     for entry in rescued:
         if not rescue.is_stored(entry, target):
             added += bool(target.append(entry, signer))
