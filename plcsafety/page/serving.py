@@ -75,8 +75,8 @@ def serving(station: MachineService, host: str, port: int, language: str = ENGLI
         config.ssl = context
         server = uvicorn.Server(config)
         with use_language(language, station.project.names):
-            context = copy_context()  # each request inherits it
-        thread = threading.Thread(target=context.run, args=(server.run, [listener]), name="page", daemon=True)
+            language_context = copy_context()  # each request inherits it
+        thread = threading.Thread(target=language_context.run, args=(server.run, [listener]), name="page", daemon=True)
         thread.start()
         scheme = "https" if context else "http"
         try:
