@@ -1,4 +1,4 @@
-"""A project's devices, served on loopback."""
+"""Serves simulators of a project's devices on the loopback interface."""
 
 import ipaddress
 import threading
@@ -20,7 +20,7 @@ from plcsafety_simulators.servers.s7_server import S7Server
 from plcsafety_simulators.traits import Traits
 
 LOOPBACK = "127.0.0.1"
-_CATCH_UP = 0.02
+_TICK = 0.02  # seconds between updates of the plant and the watchdogs, in real time
 
 
 class _Server(Protocol):
@@ -30,7 +30,7 @@ class _Server(Protocol):
 
 
 def simulated_tests(project: Project) -> list[str]:
-    """The tests that the simulators have logic for, and whose roles all have signals."""
+    """Return the tests that the simulators have logic for, and whose roles all have signals."""
     return [
         name
         for name, test in project.tests.items()
@@ -39,7 +39,7 @@ def simulated_tests(project: Project) -> list[str]:
 
 
 def _loopback(host: str | None) -> str:
-    """Whatever host a project names, a simulator listens on loopback."""
+    """Return the address to listen on. It is a loopback address, whatever host the project names."""
     try:
         return str(host) if ipaddress.IPv4Address(host).is_loopback else LOOPBACK
     except ValueError:
@@ -47,7 +47,14 @@ def _loopback(host: str | None) -> str:
 
 
 class SimulatedCell:
-    """While entered, `project` is the given one pointed at the simulators, and `plant` is their clock."""
+    """A context manager that runs a server for each of `devices`, and a machine for each of `tests`.
+
+    With `own_ports`, each server listens on the port that the project gives. Otherwise it takes a free one.
+
+    Attributes:
+        project: Inside the context, a copy of the project whose devices point at the simulators.
+        plant: The simulated machines, and their clock.
+    """
 
     def __init__(
         self,
@@ -66,45 +73,53 @@ class SimulatedCell:
                 raise project.document.error(
                     ("devices", name, "connector"), "a plugin's device cannot be simulated. Use the real device."
                 )
-        self.project, self._own_ports = project, own_ports
+        self.project = project
+        self._own_ports = own_ports
         self.plant = Plant(project, devices, tests, traits, stepped)
         self._hardware = {name: hardware_of(project, name, places, exports.get(name), traits) for name in devices}
         self._units: list[ModbusUnit] = []
         self._stack = ExitStack()
         self._closing = threading.Event()
         for name, hardware in self._hardware.items():
-            self._show_state(name, hardware)
-        for part in project.parts.values() if traits.fault_signals else ():
-            if part.fault_signal in self.plant.points:
-                self.plant.points[part.fault_signal].set(True)
+            self._set_status_signals(name, hardware)
+        if traits.fault_signals:
+            for part in project.parts.values():
+                if part.fault_signal in self.plant.points:
+                    self.plant.points[part.fault_signal].set(True)
 
-    def _show_state(self, name: str, hardware: Hardware) -> None:
+    def _set_status_signals(self, name: str, hardware: Hardware) -> None:
         source = self.project.devices[name].inventory
         if source.signature in self.plant.points:
             self.plant.points[source.signature].set_bits(hardware.signature)
         if source.safety_mode in self.plant.points:
             self.plant.points[source.safety_mode].set(hardware.safety_mode)
 
-    def __enter__(self) -> Self:
-        ports: dict[object, list[str]] = {}
+    def _devices_by_server(self) -> list[list[str]]:
+        """Group the devices' names. Modbus units at the same address share one server."""
+        groups: dict[object, list[str]] = {}
         for name in self._hardware:
             device = self.project.devices[name]
-            shared = self._own_ports and device.connector == "modbus"
-            ports.setdefault((_loopback(device.host), device.serial, device.tcp_port) if shared else name, []).append(
-                name
-            )
+            key: object = name
+            if self._own_ports and device.connector == "modbus":
+                key = (_loopback(device.host), device.serial, device.tcp_port)
+            groups.setdefault(key, []).append(name)
+        return list(groups.values())
+
+    def __enter__(self) -> Self:
         devices = dict(self.project.devices)
         with ExitStack() as stack:
-            for names in ports.values():
+            for names in self._devices_by_server():
                 first = devices[names[0]]
                 host = _loopback(first.host) if self._own_ports else LOOPBACK
-                port = self._listen(stack, names, host, first.tcp_port if self._own_ports and not first.serial else 0)
+                wanted_port = first.tcp_port if self._own_ports and not first.serial else 0
+                port = self._listen(stack, names, host, wanted_port)
                 for name in names:
+                    # A serial device is simulated with its RTU frames over TCP.
                     framing = "rtu" if devices[name].serial else devices[name].framing
                     changes = {"host": host, "port": port, "serial": None, "framing": framing}
                     devices[name] = devices[name].model_copy(update=changes | self._credentials(devices[name]))
             if not self.plant.stepped:
-                ticker = threading.Thread(target=self._keep_time, daemon=True)
+                ticker = threading.Thread(target=self._tick_until_closed, daemon=True)
                 ticker.start()
                 stack.callback(ticker.join)
                 stack.callback(self._closing.set)
@@ -113,37 +128,46 @@ class SimulatedCell:
         return self
 
     def _credentials(self, device: Device) -> dict[str, str | None]:
-        """A simulator on a port of its own choosing has no user, so the real CPU's password is never needed."""
+        """Return the settings with which the Web API's connector can log in to the simulator.
+
+        A simulator on a free port has no user, so the real CPU's password is never needed.
+        """
         if device.connector != S7_WEB:
             return {}
         from plcsafety_simulators.servers.web_certificate import fingerprint
 
         return {"fingerprint": fingerprint(), "certificate": None, "user": device.user if self._own_ports else None}
 
-    def _listen(self, stack: ExitStack, names: list[str], host: str, port: int) -> int:
-        project, first = self.project, self.project.devices[names[0]]
-        server: _Server
-        if first.connector == "s7":
-            server = S7Server(names[0], first, self._hardware[names[0]], self.plant)
-        elif first.connector == S7_WEB:
+    def _server_for(self, names: list[str]) -> _Server:
+        name = names[0]
+        device = self.project.devices[name]
+        if device.connector == "s7":
+            return S7Server(name, device, self._hardware[name], self.plant)
+        if device.connector == S7_WEB:
             from plcsafety_simulators.servers.web_api import WebApi
             from plcsafety_simulators.servers.web_server import WebServer
 
-            served = first if self._own_ports else first.model_copy(update={"user": None})
-            server = WebServer(WebApi(names[0], served, project.signals, self._hardware[names[0]], self.plant))
-        else:
-            units = {
-                project.devices[n].unit: ModbusUnit(
-                    n, project.devices[n], project.profiles.get(n), self._hardware[n], self.plant
-                )
-                for n in names
-            }
-            if len(units) < len(names):
-                raise project.document.error(
-                    ("devices", names[-1]), f"it has the port and unit of '{names[0]}'. Change one."
-                )
-            self._units += units.values()
-            server = ModbusServer(units, rtu=bool(first.serial) or first.framing == "rtu")
+            if not self._own_ports:
+                device = device.model_copy(update={"user": None})
+            return WebServer(WebApi(name, device, self.project.signals, self._hardware[name], self.plant))
+        return ModbusServer(self._modbus_units(names), rtu=bool(device.serial) or device.framing == "rtu")
+
+    def _modbus_units(self, names: list[str]) -> dict[int, ModbusUnit]:
+        project = self.project
+        units = {}
+        for name in names:
+            device = project.devices[name]
+            units[device.unit] = ModbusUnit(name, device, project.profiles.get(name), self._hardware[name], self.plant)
+        if len(units) < len(names):
+            raise project.document.error(
+                ("devices", names[-1]), f"it has the port and unit of '{names[0]}'. Change one."
+            )
+        self._units += units.values()
+        return units
+
+    def _listen(self, stack: ExitStack, names: list[str], host: str, port: int) -> int:
+        """Start one server for these devices, and return its port."""
+        server = self._server_for(names)
         stack.callback(server.close)
         try:
             return server.listen(host, port)
@@ -153,8 +177,8 @@ class SimulatedCell:
                 "device another 'port'."
             ) from None
 
-    def _keep_time(self) -> None:
-        while not self._closing.wait(_CATCH_UP):
+    def _tick_until_closed(self) -> None:
+        while not self._closing.wait(_TICK):
             with self.plant.access():
                 for unit in self._units:
                     unit.tick()

@@ -1,4 +1,4 @@
-"""The fault catalogue: defects that commissioning finds, each a small change to a sound machine."""
+"""The fault catalogue: defects that commissioning should find, each a small change to a correct machine."""
 
 import math
 from collections.abc import Callable
@@ -10,28 +10,44 @@ from plcsafety.project.tests import Test
 from plcsafety_simulators.logic.matrix import wiring_of
 from plcsafety_simulators.traits import Traits
 
-Fits = Callable[[Test], bool]
+Condition = Callable[[Test], bool]
 NEVER = math.inf
 
 
 @dataclass(frozen=True, slots=True)
 class Scope:
-    """The tests in which a fault can show. With no procedures, `assess --live` finds it."""
+    """The tests in which a fault can be detected.
+
+    Attributes:
+        procedures: The procedures of those tests. If it is empty, `assess --live` detects the fault.
+        needs: What else a test must have, as text for the user.
+        fits: Whether a test has that.
+    """
 
     procedures: tuple[str, ...]
     needs: str = ""
-    fits: Fits = lambda test: True
+    fits: Condition = lambda test: True
 
-    def given(self, key: str) -> "Scope":
+    def having(self, key: str) -> "Scope":
+        """Return the scope of these procedures' tests that have this role or limit."""
         return Scope(self.procedures, key, lambda test: key in test.signals or key in test.limits)
 
-    def where(self, needs: str, fits: Fits) -> "Scope":
+    def where(self, needs: str, fits: Condition) -> "Scope":
+        """Return the scope of these procedures' tests that meet the condition."""
         return Scope(self.procedures, needs, fits)
 
 
 @dataclass(frozen=True, slots=True)
 class Fault:
-    """`caught_by` has a check for each procedure of its scope, one for all of them, or a finding's code."""
+    """One entry of the catalogue.
+
+    Attributes:
+        name: The public id, as `--fault` takes it.
+        kind: "wiring", "logic", "timing", "modules" or "communication".
+        caught_by: The id of the check that detects it: one for each procedure of the scope, or
+            one for all. For a fault of a device, it is the code of the finding.
+        traits: The machine that has this fault.
+    """
 
     name: str
     kind: str
@@ -44,11 +60,13 @@ class Fault:
         return test.procedure in self.scope.procedures and self.scope.fits(test)
 
     def check_for(self, procedure: str) -> str:
-        return self.caught_by[self.scope.procedures.index(procedure) if len(self.caught_by) > 1 else 0]
+        if len(self.caught_by) == 1:
+            return self.caught_by[0]
+        return self.caught_by[self.scope.procedures.index(procedure)]
 
     @property
     def verdict(self) -> str:
-        """What the check or the function then says."""
+        """The verdict that the fault causes, of the check or of the safety function."""
         if self.scope.procedures:
             return "inconclusive" if self.traits.outage else "fail"
         return "unknown" if self.traits.cpu in ("stop", "no heartbeat", "no put/get", "optimised") else "not-met"
@@ -65,28 +83,36 @@ class Fault:
         }
 
 
-_MUTING, _STOP, _ROBOT = Scope(("muting",)), Scope(("stop",)), Scope(("monitored_stop",))
-_GUARDS, _DEVICES = Scope(("muting", "stop", "matrix")), Scope(())
-_MANUAL = _GUARDS.where("restart: manual", lambda test: test.restart == "manual")
-_WINDOW = _MUTING.given("discrepancy_time")
+_MUTING = Scope(("muting",))
+_STOP = Scope(("stop",))
+_ROBOT = Scope(("monitored_stop",))
+_TWO_HAND = Scope(("two_hand",))
+_ENABLING = Scope(("enabling",))
+_LOCK = Scope(("guard_locking",))
+_GUARDS = Scope(("muting", "stop", "matrix"))
+_DEVICES = Scope(())
+
+_MANUAL_RESTART = _GUARDS.where("restart: manual", lambda test: test.restart == "manual")
+_WITH_DISCREPANCY_TIME = _MUTING.having("discrepancy_time")
 _PAIRED = _MUTING.where("two-sensor or four-parallel", lambda test: test.arrangement != "four-sequential")
-_TWO = _MUTING.where("two-sensor", lambda test: test.arrangement == "two-sensor")
-_FOUR = _MUTING.where("four sensors", lambda test: test.arrangement != "two-sensor")
+_TWO_SENSORS = _MUTING.where("two-sensor", lambda test: test.arrangement == "two-sensor")
+_FOUR_SENSORS = _MUTING.where("four sensors", lambda test: test.arrangement != "two-sensor")
 _PARALLEL = _MUTING.where("four-parallel", lambda test: test.arrangement == "four-parallel")
 _FORWARD = _PAIRED.where("forward travel, not sequential", lambda t: _PAIRED.fits(t) and t.direction != "backward")
-_PUSHED = _ROBOT.where("disturbance, category 2", lambda t: "disturbance" in t.signals and t.stop_category == 2)
-_TRACKED = _ROBOT.where("position, category 2", lambda t: "position" in t.signals and t.stop_category == 2)
-_DRIFTED = _ROBOT.where("disturbance, position, category 2", lambda t: _PUSHED.fits(t) and _TRACKED.fits(t))
-_SAGS = _ROBOT.where(
-    "position, and category 0 or 1 or disturbance",
-    lambda t: "position" in t.signals and (t.stop_category < 2 or _PUSHED.fits(t)),
+_DISTURBED = _ROBOT.where("disturbance, category 2", lambda t: "disturbance" in t.signals and t.stop_category == 2)
+_WITH_POSITION = _ROBOT.where("position, category 2", lambda t: "position" in t.signals and t.stop_category == 2)
+_DISTURBED_WITH_POSITION = _ROBOT.where(
+    "disturbance, position, category 2", lambda t: _DISTURBED.fits(t) and _WITH_POSITION.fits(t)
 )
-_MONITORED = _STOP.where("channel_2", lambda test: "channel_2" in test.signals and test.channel_monitoring)
-_HANDS, _ENABLING, _LOCK = Scope(("two_hand",)), Scope(("enabling",)), Scope(("guard_locking",))
-_LIMITED = Scope(("limited_speed",)).given("disturbance")
+_CAN_SAG = _ROBOT.where(
+    "position, and category 0 or 1 or disturbance",
+    lambda t: "position" in t.signals and (t.stop_category < 2 or _DISTURBED.fits(t)),
+)
+_CHANNELS_MONITORED = _STOP.where("channel_2", lambda test: "channel_2" in test.signals and test.channel_monitoring)
+_LIMITED = Scope(("limited_speed",)).having("disturbance")
 _LIMITED_RESET = _LIMITED.where("disturbance, reset", lambda test: {"disturbance", "reset"} <= test.signals.keys())
-_AT_A_DISTANCE = Scope(("muting", "stop", "two_hand"), "distance", lambda test: test.distance is not None)
-_PLAIN = "unmuted-stop stop effects"
+_WITH_DISTANCE = Scope(("muting", "stop", "two_hand"), "distance", lambda test: test.distance is not None)
+_STOP_CHECKS = "unmuted-stop stop effects"  # one for each procedure of _GUARDS
 
 
 def _category(*categories: int) -> Scope:
@@ -101,35 +127,36 @@ def _resume(kind: str) -> Scope:
     return _ROBOT.where(f"resume: {kind}, category 2", lambda test: test.resume == kind and test.stop_category == 2)
 
 
+# The columns are: name, kind, scope, the checks that detect it, the traits that differ, description.
 # fmt: off
 _ROWS: list[tuple[str, str, Scope, str, dict[str, Any], str]] = [
     ("curtain-bridged", "wiring", _MUTING, "unmuted-stop", {"stuck": {"curtain_clear": True}},
      "A jumper left across the light curtain's outputs"),
-    ("sensors-cross-connected", "wiring", _TWO, "single-sensor", {"bridged": ("sensor_1", "sensor_2")},
+    ("sensors-cross-connected", "wiring", _TWO_SENSORS, "single-sensor", {"bridged": ("sensor_1", "sensor_2")},
      "A short between the two muting sensors"),
     ("sensor-wire-broken", "wiring", _MUTING, "valid-passage", {"stuck": {"sensor_2": False}},
      "Muting sensor 2 never reaches the controller"),
-    ("lamp-dead", "wiring", _MUTING.given("muting_lamp"), "lamp", {"stuck": {"muting_lamp": False}},
+    ("lamp-dead", "wiring", _MUTING.having("muting_lamp"), "lamp", {"stuck": {"muting_lamp": False}},
      "The muting lamp never lights"),
-    ("lamp-always-on", "wiring", _MUTING.given("muting_lamp"), "lamp", {"stuck": {"muting_lamp": True}},
+    ("lamp-always-on", "wiring", _MUTING.having("muting_lamp"), "lamp", {"stuck": {"muting_lamp": True}},
      "The muting lamp is wired to the supply"),
-    ("enable-bridged", "wiring", _MUTING.given("muting_enable"), "muting-enable", {"stuck": {"muting_enable": True}},
+    ("enable-bridged", "wiring", _MUTING.having("muting_enable"), "muting-enable", {"stuck": {"muting_enable": True}},
      "Muting enable is tied on"),
     ("output-welded", "wiring", Scope(("muting", "stop")), "unmuted-stop stop", {"stuck": {"output_on": True}},
      "The output never goes off"),
-    ("channel-2-bridged", "wiring", _STOP.given("channel_2"), "each-channel", {"stuck": {"channel_2": True}},
+    ("channel-2-bridged", "wiring", _STOP.having("channel_2"), "each-channel", {"stuck": {"channel_2": True}},
      "A jumper across one channel"),
-    ("channels-in-parallel", "wiring", _STOP.given("channel_2"), "each-channel",
+    ("channels-in-parallel", "wiring", _STOP.having("channel_2"), "each-channel",
      {"bridged": ("channel_1", "channel_2")}, "It stops only when both channels open"),
     ("scanner-bridged", "wiring", _ROBOT, "stop-on-entry", {"stuck": {"operator_inside": False}},
      "The scanner's field never reaches the robot"),
-    ("channels-not-compared", "logic", _MONITORED, "channel-fault", {"checks_channels": False},
+    ("channels-not-compared", "logic", _CHANNELS_MONITORED, "channel-fault", {"checks_channels": False},
      "It restarts after one channel alone has opened and closed"),
-    ("runs-half-closed", "logic", _STOP.given("channel_2"), "each-channel", {"runs_on_one_channel": True},
+    ("runs-half-closed", "logic", _STOP.having("channel_2"), "each-channel", {"runs_on_one_channel": True},
      "After both channels were open, closing one is enough"),
     ("one-sensor-mutes", "logic", _FORWARD, "single-sensor", {"mutes_on_sensor": 2},
      "Sensor 2 mutes on its own"),
-    ("no-discrepancy-check", "logic", _WINDOW, "discrepancy", {"discrepancy_time": NEVER},
+    ("no-discrepancy-check", "logic", _WITH_DISCREPANCY_TIME, "discrepancy", {"discrepancy_time": NEVER},
      "The second sensor may come at any time"),
     ("discrepancy-one-order", "logic", _FORWARD, "discrepancy", {"discrepancy_time": NEVER, "only_when_first": 2},
      "No discrepancy check when sensor 2 comes first"),
@@ -137,7 +164,7 @@ _ROWS: list[tuple[str, str, Scope, str, dict[str, Any], str]] = [
      "No discrepancy check on the exit pair"),
     ("muting-never-ends", "logic", _MUTING, "muting-timeout", {"max_muting_time": NEVER},
      "The muting timer never runs out"),
-    ("timeout-one-order", "logic", _TWO, "muting-timeout", {"max_muting_time": NEVER, "only_when_first": 2},
+    ("timeout-one-order", "logic", _TWO_SENSORS, "muting-timeout", {"max_muting_time": NEVER, "only_when_first": 2},
      "No muting timer when sensor 2 comes first"),
     ("timer-retriggers", "logic", _MUTING, "muting-timeout", {"timer_restarts": True},
      "Each interruption of the field starts the muting timer again"),
@@ -147,50 +174,50 @@ _ROWS: list[tuple[str, str, Scope, str, dict[str, Any], str]] = [
      "A sensor that drops and returns mutes again"),
     ("mutes-occupied-field", "logic", _MUTING, "single-sensor", {"mutes_occupied_field": True},
      "Muting starts although the field is already interrupted"),
-    ("any-two-sensors", "logic", _FOUR, "sequence", {"ignores_order": True},
+    ("any-two-sensors", "logic", _FOUR_SENSORS, "sequence", {"ignores_order": True},
      "Any two of four sensors mute, in any order"),
-    ("last-sensor-ignored", "logic", _FOUR, "muting-end", {"ignores_last_sensor": True},
+    ("last-sensor-ignored", "logic", _FOUR_SENSORS, "muting-end", {"ignores_last_sensor": True},
      "Muting goes on when the last exit sensor drops early"),
-    ("override-latches", "logic", _MUTING.given("override"), "override", {"override_latches": True},
+    ("override-latches", "logic", _MUTING.having("override"), "override", {"override_latches": True},
      "The override stays on when it is let go"),
-    ("override-endless", "logic", _MUTING.given("max_override_time"), "override", {"max_override_time": NEVER},
+    ("override-endless", "logic", _MUTING.having("max_override_time"), "override", {"max_override_time": NEVER},
      "The override has no time limit"),
-    ("override-without-load", "logic", _MUTING.given("override"), "override", {"override_without_load": True},
+    ("override-without-load", "logic", _MUTING.having("override"), "override", {"override_without_load": True},
      "The override works with no sensor covered"),
-    ("automatic-restart", "logic", _MANUAL, "restart-interlock", {"restarts_after": 0.0},
+    ("automatic-restart", "logic", _MANUAL_RESTART, "restart-interlock", {"restarts_after": 0.0},
      "It restarts as soon as the field or guard is clear"),
-    ("starts-at-first", "logic", _MANUAL, "restart-interlock", {"starts_unasked_at_first": True},
+    ("starts-at-first", "logic", _MANUAL_RESTART, "restart-interlock", {"starts_unasked_at_first": True},
      "It starts by itself the first time that the field or guard is clear"),
-    ("delayed-restart", "logic", _MANUAL, "restart-interlock", {"restarts_after": 2.0},
+    ("delayed-restart", "logic", _MANUAL_RESTART, "restart-interlock", {"restarts_after": 2.0},
      "It restarts by itself after two seconds"),
-    ("reset-remembered", "logic", _MANUAL, "restart-interlock", {"remembers_reset": True},
+    ("reset-remembered", "logic", _MANUAL_RESTART, "restart-interlock", {"remembers_reset": True},
      "A reset during the demand is stored and acted on later"),
-    ("reset-beats-demand", "logic", _MANUAL, "restart-interlock restart-interlock effects",
+    ("reset-beats-demand", "logic", _MANUAL_RESTART, "restart-interlock restart-interlock effects",
      {"reset_overrides_demand": True},
      "A set-dominant latch: reset runs the machine during a demand"),
-    ("reset-by-level", "logic", _MANUAL, "reset-edge", {"reset_by_level": True},
+    ("reset-by-level", "logic", _MANUAL_RESTART, "reset-edge", {"reset_by_level": True},
      "A held or jammed reset restarts it"),
-    ("reset-any-tap", "logic", _GUARDS.given("reset_min_time"), "reset-pulse", {"reset_min_time": 0.0},
+    ("reset-any-tap", "logic", _GUARDS.having("reset_min_time"), "reset-pulse", {"reset_min_time": 0.0},
      "A reset pulse may be as short as a glitch"),
-    ("reset-any-length", "logic", _GUARDS.given("reset_max_time"), "reset-pulse", {"reset_max_time": NEVER},
+    ("reset-any-length", "logic", _GUARDS.having("reset_max_time"), "reset-pulse", {"reset_max_time": NEVER},
      "A reset pulse may be as long as a jammed button"),
-    ("feedback-ignored", "logic", _STOP.given("feedback_closed"), "feedback", {"checks_feedback": False},
+    ("feedback-ignored", "logic", _STOP.having("feedback_closed"), "feedback", {"checks_feedback": False},
      "It restarts with a contactor welded"),
     ("blind-to-own-entry", "logic", _ROBOT, "robot-entry", {"blind_to_own_entry": True},
      "The robot stops only if the operator comes second"),
-    ("robot-creeps", "logic", _TRACKED, "standstill-held", {"creep": 0.4, "standstill_tolerance": NEVER},
+    ("robot-creeps", "logic", _WITH_POSITION, "standstill-held", {"creep": 0.4, "standstill_tolerance": NEVER},
      "The axis creeps below the speed limit, and nothing watches its position"),
-    ("axis-sags", "wiring", _SAGS, "standstill-held", {"sag": 0.8},
+    ("axis-sags", "wiring", _CAN_SAG, "standstill-held", {"sag": 0.8},
      "A brake slips, and the axis sinks slowly without power"),
-    ("power-returns", "logic", _PUSHED, "motion-trips", {"power_returns_after": 1.0},
+    ("power-returns", "logic", _DISTURBED, "motion-trips", {"power_returns_after": 1.0},
      "A second after a trip the power comes back by itself"),
     ("short-visits-ignored", "logic", _ROBOT, "stop-on-entry", {"ignores_visits_below": 0.9, "stop_time": 0.02},
      "It takes no notice of a short visit, and makes up for it with a hard brake"),
-    ("no-speed-monitor", "logic", _PUSHED, "motion-trips", {"standstill_speed": NEVER},
+    ("no-speed-monitor", "logic", _DISTURBED, "motion-trips", {"standstill_speed": NEVER},
      "Speed at standstill is not monitored"),
-    ("no-position-monitor", "logic", _DRIFTED, "motion-trips", {"standstill_tolerance": NEVER},
+    ("no-position-monitor", "logic", _DISTURBED_WITH_POSITION, "motion-trips", {"standstill_tolerance": NEVER},
      "Drift at standstill is not monitored"),
-    ("monitors-one-way", "logic", _PUSHED, "motion-trips", {"monitors_one_way": True},
+    ("monitors-one-way", "logic", _DISTURBED, "motion-trips", {"monitors_one_way": True},
      "Motion backwards is not monitored"),
     ("power-cut-early", "logic", _category(1, 2), "stop-category", {"power_cut": "at once"},
      "Power is removed before the controlled stop"),
@@ -204,37 +231,37 @@ _ROWS: list[tuple[str, str, Scope, str, dict[str, Any], str]] = [
      "It waits for a reset although it should resume by itself"),
     ("stops-needlessly", "logic", _ROBOT, "continues-outside", {"stops_for": "operator_inside"},
      "The operator alone stops it"),
-    ("slow-response", "timing", _GUARDS, _PLAIN, {"late_by": 1.0},
+    ("slow-response", "timing", _GUARDS, _STOP_CHECKS, {"late_by": 1.0},
      "Input filters double the response time"),
-    ("response-just-late", "timing", _GUARDS, _PLAIN, {"late_by": 0.1},
+    ("response-just-late", "timing", _GUARDS, _STOP_CHECKS, {"late_by": 0.1},
      "The stop is a tenth late"),
-    ("sometimes-slow", "timing", _GUARDS, _PLAIN, {"late_by": 0.5, "late_every": 4},
+    ("sometimes-slow", "timing", _GUARDS, _STOP_CHECKS, {"late_by": 0.5, "late_every": 4},
      "Every fourth stop is late"),
-    ("channel-2-slow", "timing", _STOP.given("channel_2"), "each-channel",
+    ("channel-2-slow", "timing", _STOP.having("channel_2"), "each-channel",
      {"late_by": 0.5, "late_channel": "channel_2"}, "One channel alone stops it late"),
-    ("discrepancy-just-long", "timing", _WINDOW, "discrepancy", {"discrepancy_time": 1.2},
+    ("discrepancy-just-long", "timing", _WITH_DISCREPANCY_TIME, "discrepancy", {"discrepancy_time": 1.2},
      "The discrepancy time is a fifth too long"),
     ("muting-just-long", "timing", _MUTING, "muting-timeout", {"max_muting_time": 1.1},
      "The muting time is a tenth too long"),
-    ("discrepancy-too-short", "timing", _WINDOW, "valid-passage", {"discrepancy_time": 0.5},
+    ("discrepancy-too-short", "timing", _WITH_DISCREPANCY_TIME, "valid-passage", {"discrepancy_time": 0.5},
      "A slow load is refused"),
     ("muting-too-short", "timing", _MUTING, "valid-passage", {"max_muting_time": 0.7},
      "A long load is cut off"),
-    ("run-down-too-long", "timing", _AT_A_DISTANCE, "safety-distance", {"late_by": 9.0},
+    ("run-down-too-long", "timing", _WITH_DISTANCE, "safety-distance", {"late_by": 9.0},
      "The stop takes ten times as long as the distance was laid out for"),
     ("weak-brake", "timing", _ROBOT, "stop-on-entry", {"stop_time": 1.5},
      "Braking takes half as long again as allowed"),
     ("brake-fades", "timing", _ROBOT, "robot-entry", {"stop_time": 1.2, "weak_every": 6},
      "Every sixth stop is a little late"),
-    ("slow-trip", "timing", _PUSHED, "motion-trips", {"late_by": 0.5},
+    ("slow-trip", "timing", _DISTURBED, "motion-trips", {"late_by": 0.5},
      "Power is removed late after motion at standstill"),
-    ("button-bridged", "wiring", _HANDS, "single-button", {"bridged": ("button_1", "button_2")},
+    ("button-bridged", "wiring", _TWO_HAND, "single-button", {"bridged": ("button_1", "button_2")},
      "A short between the two buttons"),
-    ("buttons-not-timed", "logic", _HANDS, "synchronous", {"synchronous_time": NEVER},
+    ("buttons-not-timed", "logic", _TWO_HAND, "synchronous", {"synchronous_time": NEVER},
      "One button can be tied down"),
-    ("button-window-long", "timing", _HANDS, "synchronous", {"synchronous_time": 1.5},
+    ("button-window-long", "timing", _TWO_HAND, "synchronous", {"synchronous_time": 1.5},
      "The second button may come half as late again"),
-    ("one-hand-restarts", "logic", _HANDS, "reinitiation", {"restarts_half_released": True},
+    ("one-hand-restarts", "logic", _TWO_HAND, "reinitiation", {"restarts_half_released": True},
      "Releasing and pressing one button starts it again"),
     ("slow-release", "timing", Scope(("two_hand", "enabling", "guard_locking")), "stop", {"late_by": 0.5},
      "The output goes off late"),
@@ -252,7 +279,7 @@ _ROWS: list[tuple[str, str, Scope, str, dict[str, Any], str]] = [
      "It starts as soon as the guard is locked"),
     ("lock-reset-by-level", "logic", _LOCK, "reset-edge", {"reset_by_level": True},
      "A jammed reset starts it"),
-    ("lock-reset-not-timed", "timing", _LOCK.given("reset_max_time"), "reset-pulse", {"reset_max_time": NEVER},
+    ("lock-reset-not-timed", "timing", _LOCK.having("reset_max_time"), "reset-pulse", {"reset_max_time": NEVER},
      "A reset of any length starts it"),
     ("speed-limit-high", "logic", _LIMITED, "overspeed", {"max_speed": 1.2},
      "The monitor's limit is a fifth too high"),
@@ -292,7 +319,7 @@ _ROWS: list[tuple[str, str, Scope, str, dict[str, Any], str]] = [
      "PUT/GET is not permitted"),
     ("optimised-block", "communication", _DEVICES, "device-unreachable", {"cpu": "optimised"},
      "The status block has optimised access"),
-    ("link-drops", "communication", _GUARDS, _PLAIN, {"outage": True},
+    ("link-drops", "communication", _GUARDS, _STOP_CHECKS, {"outage": True},
      "The connection drops each time that the machine is stopping"),
 ]
 # fmt: on

@@ -6,7 +6,7 @@ from itertools import count
 
 from plcsafety.components.families import family_of
 from plcsafety.inventory import Export, Place
-from plcsafety.project.devices import S7_WEB
+from plcsafety.project.devices import S7_WEB, Device
 from plcsafety.project.parts import Part
 from plcsafety.project.project import Project
 from plcsafety_simulators.traits import Traits
@@ -16,22 +16,33 @@ _DEFAULT_CPU = "6ES7512-1SK01-0AB0"
 _DEFAULT_SIGNATURE = 0x51A1D0C5
 _STANDARD_MODULE = "6ES7 131-6BH01-0BA0"
 _INTERFACE_MODULE = "6ES7 155-6AU01-0BN0"
-_SIEMENS = ("s7", S7_WEB)
-_UNNAMED = "999999"  # for a part that says where it is, and not what
+_SIEMENS_CONNECTORS = ("s7", S7_WEB)
+_UNKNOWN_ORDER_NUMBER = "999999"  # for a part that has a place but no component
 Slot = tuple[int, int]  # station and slot
 
 
 @dataclass(frozen=True, slots=True)
-class Plugged:
+class PluggedModule:
+    """A module in a slot.
+
+    Attributes:
+        order_number: The order number that the module reports.
+        condition: "sound", "standard", "missing", "faulty" or "passivated".
+        configured: The order number that the CPU expects. It is set only by a fault.
+        name: The module's name in the hardware export.
+    """
+
     order_number: str
-    condition: str = "sound"  # or standard, missing, faulty, passivated
-    configured: str | None = None  # if a fault has touched it
+    condition: str = "sound"
+    configured: str | None = None
     name: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class Hardware:
-    modules: Mapping[Slot, Plugged]
+    """What one simulated device reports about itself. `signature` is that of its safety program."""
+
+    modules: Mapping[Slot, PluggedModule]
     signature: int
     running: bool = True
     safety_mode: bool = True
@@ -39,14 +50,18 @@ class Hardware:
 
 
 def fault_target(project: Project, places: Mapping[str, Place]) -> str | None:
-    """The first I/O module that a function depends on, else the first module of any kind; by its part's name."""
+    """Return the name of the part that a module fault applies to.
+
+    It is the first I/O module that a safety function depends on, or else the first CPU.
+    """
     used = [part for function in project.functions for part in project.parts_of(function) if part in places]
 
     def is_cpu(name: str) -> bool:
         part = project.parts[name]
         assert part.at
         device = project.devices[part.at.device]
-        return _is_cpu(part) or places[name] == (0, device.slot if device.connector in _SIEMENS else 0)
+        slot_of_cpu = device.slot if device.connector in _SIEMENS_CONNECTORS else 0
+        return _is_cpu(part) or places[name] == (0, slot_of_cpu)
 
     return min(used, key=is_cpu, default=None)
 
@@ -56,13 +71,14 @@ def _is_cpu(part: Part) -> bool:
     return bool(family and family.is_cpu)
 
 
-def _numbered(parts: Mapping[str, Part], places: Mapping[str, Place]) -> dict[str, int]:
-    """A number for each station that the project knows only by name. One with the CPU in it is station 0."""
-    taken = {station for station, _ in (places[name] for name in parts)}
+def _station_numbers(parts: Mapping[str, Part], places: Mapping[str, Place]) -> dict[str, int]:
+    """Number each station that the project knows only by name. The one with the CPU is station 0."""
+    taken = {places[name][0] for name in parts}
     free = (number for number in count(1) if number not in taken)
     numbers: dict[str, int] = {}
     for name in sorted(parts, key=lambda name: not _is_cpu(parts[name])):
-        if isinstance(station := places[name][0], str) and station.casefold() not in numbers:
+        station, _ = places[name]
+        if isinstance(station, str) and station.casefold() not in numbers:
             is_central = _is_cpu(parts[name]) and 0 not in {*taken, *numbers.values()}
             numbers[station.casefold()] = 0 if is_central else next(free)
     return numbers
@@ -71,41 +87,72 @@ def _numbered(parts: Mapping[str, Part], places: Mapping[str, Place]) -> dict[st
 def hardware_of(
     project: Project, name: str, places: Mapping[str, Place], export: Export | None, traits: Traits
 ) -> Hardware:
+    """Build a device's hardware from its export and the project's parts, and apply the faults."""
     device = project.devices[name]
     parts = {key: part for key, part in project.parts.items() if part.at and part.at.device == name}
-    numbers = _numbered(parts, places)
-    names = {station.number: station.name for station in export.stations} if export else {}
+    station_numbers = _station_numbers(parts, places)
+    station_names = {station.number: station.name for station in export.stations} if export else {}
     slots: dict[str, Slot] = {}
     for key in parts:
         station, slot = places[key]
-        slots[key] = numbers[station.casefold()] if isinstance(station, str) else station, slot
-        names |= {slots[key][0]: station} if isinstance(station, str) else {}
-    exported = export.modules if export else ()
-    modules = {(m.station, m.slot): Plugged(m.order_number, name=m.name) for m in exported if m.order_number}
-    modules |= {slots[key]: Plugged(part.component) for key, part in parts.items() if part.component}
-    if device.connector == "s7" or (device.connector == S7_WEB and cpu_slot(modules) is None):
-        modules.setdefault((0, device.slot), Plugged(_DEFAULT_CPU))
-    for place in slots.values():
-        modules.setdefault(place, Plugged(_UNNAMED))
-    if device.connector == S7_WEB:
-        for module in exported:
-            modules.setdefault((module.station, module.slot), Plugged("", name=module.name))
-        for number in {number for number, _ in modules} - {0, *(module.station for module in exported)}:
-            modules.setdefault((number, 0), Plugged(_INTERFACE_MODULE))
-    if traits.module and (target := slots.get(fault_target(project, places) or "")):
-        plugged = replace(modules[target], condition=traits.module, configured=modules[target].order_number)
-        standard = _STANDARD_MODULE if device.connector in _SIEMENS else _UNNAMED
-        modules[target] = replace(plugged, order_number=standard) if traits.module == "standard" else plugged
+        if isinstance(station, str):
+            number = station_numbers[station.casefold()]
+            station_names[number] = station
+        else:
+            number = station
+        slots[key] = (number, slot)
+
+    modules = _modules_of(device, parts, slots, export)
+    if traits.module:
+        target = fault_target(project, places)
+        if target in slots:
+            modules[slots[target]] = _with_fault(modules[slots[target]], traits.module, device)
+
     signature = int(device.expect.signature, 16) if device.expect else _DEFAULT_SIGNATURE
+    if traits.cpu == "other program":
+        signature ^= 0x0101
     return Hardware(
         dict(sorted(modules.items())),
-        signature ^ 0x0101 if traits.cpu == "other program" else signature,
+        signature,
         running=traits.cpu != "stop",
         safety_mode=traits.cpu != "safety mode off",
-        station_names=names,
+        station_names=station_names,
     )
 
 
-def cpu_slot(modules: Mapping[Slot, Plugged]) -> int | None:
-    families = {slot: family_of(m.configured or m.order_number) for (at, slot), m in modules.items() if at == 0}
-    return next((slot for slot, family in families.items() if family and family.is_cpu), None)
+def _modules_of(
+    device: Device, parts: Mapping[str, Part], slots: Mapping[str, Slot], export: Export | None
+) -> dict[Slot, PluggedModule]:
+    exported = export.modules if export else ()
+    modules = {(m.station, m.slot): PluggedModule(m.order_number, name=m.name) for m in exported if m.order_number}
+    modules |= {slots[key]: PluggedModule(part.component) for key, part in parts.items() if part.component}
+    if device.connector == "s7" or (device.connector == S7_WEB and cpu_slot(modules) is None):
+        modules.setdefault((0, device.slot), PluggedModule(_DEFAULT_CPU))
+    for slot in slots.values():
+        modules.setdefault(slot, PluggedModule(_UNKNOWN_ORDER_NUMBER))
+    if device.connector == S7_WEB:
+        # The Web API lists the whole hardware tree, with an interface module in each remote station.
+        for module in exported:
+            modules.setdefault((module.station, module.slot), PluggedModule("", name=module.name))
+        stations = {station for station, _ in modules}
+        exported_stations = {module.station for module in exported}
+        for station in stations - exported_stations - {0}:
+            modules.setdefault((station, 0), PluggedModule(_INTERFACE_MODULE))
+    return modules
+
+
+def _with_fault(module: PluggedModule, condition: str, device: Device) -> PluggedModule:
+    order_number = module.order_number
+    if condition == "standard":
+        order_number = _STANDARD_MODULE if device.connector in _SIEMENS_CONNECTORS else _UNKNOWN_ORDER_NUMBER
+    return replace(module, order_number=order_number, condition=condition, configured=module.order_number)
+
+
+def cpu_slot(modules: Mapping[Slot, PluggedModule]) -> int | None:
+    """Return the slot of the CPU in station 0, if there is one."""
+    for (station, slot), module in modules.items():
+        if station == 0:
+            family = family_of(module.configured or module.order_number)
+            if family and family.is_cpu:
+                return slot
+    return None

@@ -1,4 +1,7 @@
-"""A device's memory, and signals at their addresses in it. The encoding is the simulators' own."""
+"""A simulated device's memory, and the signals at their addresses in it.
+
+The encoding shares no code with the connectors, so that a mistake cannot agree with itself.
+"""
 
 import ctypes
 from collections import defaultdict
@@ -6,10 +9,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from plcsafety.project.addresses import modbus_address, s7_address, symbol_key
-from plcsafety.project.devices import S7_WEB, Signal
+from plcsafety.project.devices import S7_WEB, Device, Signal
+from plcsafety.project.profiles import Profile
 
-AREA_BYTES = 2 * 65536 + 8
-Memory = defaultdict[object, bytearray]  # S7: by (area, block); Modbus: by table, two bytes to an address; or by tag
+AREA_BYTES = 2 * 65536 + 8  # all Modbus addresses, and room for a 64-bit value at the last one
+
+# The key is (area, data block) for S7, the tag for the Web API, and the table for Modbus.
+# Each Modbus address takes two bytes, even that of a coil.
+Memory = defaultdict[object, bytearray]
 _C_TYPES: dict[tuple[str, int], Any] = {
     ("int", 1): ctypes.c_int8,
     ("uint", 1): ctypes.c_uint8,
@@ -29,76 +36,103 @@ def new_memory() -> Memory:
     return defaultdict(lambda: bytearray(AREA_BYTES))
 
 
+def has_low_word_first(device: Device, profile: Profile | None) -> bool:
+    profile_order = profile.word_order if profile else "big"
+    return (device.word_order or profile_order) == "little"
+
+
+def has_low_byte_first(device: Device, profile: Profile | None) -> bool:
+    profile_order = profile.byte_order if profile else "big"
+    return (device.byte_order or profile_order) == "little"
+
+
 class Point:
-    """One signal, read and written as its logical value."""
+    """One signal in a memory. `get` and `set` use its logical value, after `invert` and `scale`."""
 
     def __init__(
         self, signal: Signal, connector: str, memory: Memory, low_word_first: bool, low_byte_first: bool = False
     ) -> None:
-        self._signal, self._mask = signal, 0
+        self._signal = signal
+        self._mask = 0  # selects the bit of a bool; 0 for a number
         kind = signal.type or "bool"
         if connector == "s7":
             s7 = s7_address(signal.address)
-            self._area, self._at, self._size = memory[s7.area, s7.db], s7.byte, s7.size
-            self._mask = 0 if s7.size else 1 << s7.bit
+            self._area = memory[s7.area, s7.db]
+            self._start = s7.byte
+            self._size = s7.size
+            if not s7.size:
+                self._mask = 1 << s7.bit
         elif connector == S7_WEB:
-            self._area, self._at = memory.setdefault(symbol_key(signal.address), bytearray(8)), 0
-            self._size, self._mask = _SIZES[kind], int(kind == "bool")
+            self._area = memory.setdefault(symbol_key(signal.address), bytearray(8))
+            self._start = 0
+            self._size = _SIZES[kind]
+            if kind == "bool":
+                self._mask = 1
         else:
             modbus = modbus_address(signal.address)
-            self._area, self._at = memory[modbus.table], 2 * modbus.number
+            self._area = memory[modbus.table]
+            self._start = 2 * modbus.number
             self._size = _SIZES[kind]
             if kind == "bool":
                 bit = modbus.bit or 0
-                self._at, self._mask = self._at + (0 if bit >= 8 else 1), 1 << bit % 8
-        self._low_word_first, self._low_byte_first = low_word_first and self._size > 2, low_byte_first
-        self._is_float = kind.endswith("real")
-        self._type: Any = None if kind == "bool" else _C_TYPES[kind, self._size].__ctype_be__
-        bits = 8 * self._size
-        self._least: int
-        self._least, self._most = (
-            (-(2 ** (bits - 1)), 2 ** (bits - 1) - 1) if kind in ("int", "dint", "lint") else (0, 2**bits - 1)
-        )
+                self._mask = 1 << (bit % 8)
+                if bit < 8:
+                    self._start += 1  # a register is stored with its high byte first
+
+        self._low_word_first = low_word_first and self._size > 2
+        self._low_byte_first = low_byte_first
+        self._is_float = kind in ("real", "lreal")
+        self._is_signed = kind in ("int", "dint", "lint")
+        self._c_type: Any = None if kind == "bool" else _C_TYPES[kind, self._size].__ctype_be__
+        value_count = 1 << (8 * self._size)
+        self._raw_min = -value_count // 2 if self._is_signed else 0
+        self._raw_max = self._raw_min + value_count - 1
 
     @property
     def largest(self) -> float:
-        return float("inf") if self._is_float else float(self._most * abs(self._signal.scale))
+        """The largest logical value that the signal can hold."""
+        return float("inf") if self._is_float else float(self._raw_max * abs(self._signal.scale))
 
-    def _ordered(self, data: bytes) -> bytes:
-        if not (self._low_word_first or self._low_byte_first):
-            return data
-        # Turned round whole, both words and bytes are low first. Swapping each pair puts the bytes back.
-        data = data[::-1] if self._low_word_first else data
-        return bytes(data[at ^ 1] for at in range(len(data))) if self._low_word_first != self._low_byte_first else data
+    def _reordered(self, data: bytes) -> bytes:
+        """Convert from big-endian to the device's order, or back."""
+        if self._low_word_first:
+            data = data[::-1]  # this reverses the words, and also the bytes in each word
+        if self._low_word_first != self._low_byte_first:
+            data = bytes(data[index ^ 1] for index in range(len(data)))  # swap the bytes in each word
+        return data
 
     def get(self) -> float:
         if self._mask:
-            return bool(self._area[self._at] & self._mask) != self._signal.invert
-        data = self._ordered(bytes(self._area[self._at : self._at + self._size]))
-        return float(self._type.from_buffer_copy(data).value * self._signal.scale)
+            return bool(self._area[self._start] & self._mask) != self._signal.invert
+        data = self._reordered(bytes(self._area[self._start : self._start + self._size]))
+        return float(self._c_type.from_buffer_copy(data).value * self._signal.scale)
 
     def set_bits(self, bits: int) -> None:
-        """For a value that is a pattern, such as a signature, whether or not its type has a sign."""
+        """Store a bit pattern, such as a signature, whether or not the signal's type has a sign."""
         data = (bits % 256**self._size).to_bytes(self._size, "big")
-        self._area[self._at : self._at + self._size] = self._ordered(data)
+        self._area[self._start : self._start + self._size] = self._reordered(data)
 
     def set(self, value: float) -> None:
         if self._mask:
-            on = bool(value) != self._signal.invert
-            self._area[self._at] = self._area[self._at] & ~self._mask | (self._mask if on else 0)
+            if bool(value) != self._signal.invert:
+                self._area[self._start] |= self._mask
+            else:
+                self._area[self._start] &= ~self._mask
             return
-        steps = value / self._signal.scale
+        raw = value / self._signal.scale
         if not self._is_float:
-            steps = min(max(round(steps if self._least else abs(steps)), self._least), self._most)
-        self._area[self._at : self._at + self._size] = self._ordered(bytes(self._type(steps)))
+            raw = round(raw if self._is_signed else abs(raw))
+            raw = min(max(raw, self._raw_min), self._raw_max)
+        self._area[self._start : self._start + self._size] = self._reordered(bytes(self._c_type(raw)))
 
 
 class DerivedPoint:
-    """Setting it sets its sources: bools all alike, and a vector along the diagonal."""
+    """A signal that is calculated from others. Setting it gives all its sources the same value."""
 
     def __init__(self, signal: Signal, sources: "Sequence[AnyPoint]") -> None:
-        self._signal, self._sources = signal, sources
-        self._gain = signal.scale * len(sources) ** 0.5
+        self._signal = signal
+        self._sources = sources
+        self._gain = signal.scale * len(sources) ** 0.5  # the magnitude when each source is 1
 
     @property
     def largest(self) -> float:
@@ -108,14 +142,16 @@ class DerivedPoint:
         values = [source.get() for source in self._sources]
         if self._signal.magnitude:
             return float(sum(value * value for value in values) ** 0.5 * self._signal.scale)
-        return (sum(values) >= (1 if self._signal.any else len(values))) != self._signal.invert
+        is_on = any(values) if self._signal.any else all(values)
+        return is_on != self._signal.invert
 
     def set_bits(self, bits: int) -> None:
         raise TypeError("a derived signal holds no pattern")
 
     def set(self, value: float) -> None:
+        source_value = value / self._gain if self._signal.magnitude else bool(value) != self._signal.invert
         for source in self._sources:
-            source.set(value / self._gain if self._signal.magnitude else bool(value) != self._signal.invert)
+            source.set(source_value)
 
 
 AnyPoint = Point | DerivedPoint

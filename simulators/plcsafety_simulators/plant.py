@@ -11,55 +11,83 @@ from plcsafety.project.devices import Signal
 from plcsafety.project.project import Project
 from plcsafety_simulators.logic.own_logic import own_logic
 from plcsafety_simulators.machine import Machine
-from plcsafety_simulators.memory import AnyPoint, DerivedPoint, Point, new_memory
+from plcsafety_simulators.memory import (
+    AnyPoint,
+    DerivedPoint,
+    Point,
+    has_low_byte_first,
+    has_low_word_first,
+    new_memory,
+)
 from plcsafety_simulators.traits import Traits
 
-_INSTANT = 1e-6
+_INSTANT = 1e-6  # seconds
+_OUTAGE_LENGTH = 4  # response times
 
 
 class Plant:
-    """Also the bench's clock. In real time the machines catch up whenever a device is asked something."""
+    """Holds the devices' memories and the machines, and is the bench's clock.
+
+    In real time, the machines catch up whenever a device gets a request.
+
+    Attributes:
+        stepped: Time passes only in `sleep` and `step`.
+        memories: The memory of each simulated device.
+        points: The place in those memories of each signal, by the signal's name.
+    """
 
     def __init__(
         self, project: Project, devices: Collection[str], tests: Collection[str], traits: Traits, stepped: bool
     ) -> None:
-        self.stepped, self.traits = stepped, traits
+        self.stepped = stepped
+        self.traits = traits
         self.memories = {name: new_memory() for name in devices}
         self.points: dict[str, AnyPoint] = {}
+        self._add_points(project, devices)
+
+        self._own_logic = own_logic(traits.logic, project, tests, self.points) if traits.logic else None
+        self._machines: list[Machine] = []
+        if not traits.logic:
+            self._machines = [Machine(project, project.tests[name], traits, self.points) for name in tests]
+        self._published: dict[str, float] = {}
+
+        self._observed_inputs: list[AnyPoint] = []
+        for name in tests:
+            test = project.tests[name]
+            for role, signal in test.observe.items():
+                if role in test.vocabulary.inputs and signal in self.points:
+                    self._observed_inputs.append(self.points[signal])
+        self._last_input_values: list[float] = []
+
+        # For the trait `outage`.
+        output_signals = {signal for machine in self._machines for signal in machine.outputs.values()}
+        self._output_devices = project.devices_for(output_signals)
+        response_times = [project.tests[name].limits.get("response_time", 0.0) for name in tests]
+        self._outage_length = _OUTAGE_LENGTH * max(response_times, default=0.0)
+        self._outage_began: float | None = None
+        self._stops = 0
+
+        self._lock = threading.RLock()
+        self._time = 0.0
+        self._origin = time.perf_counter()
+
+    def _add_points(self, project: Project, devices: Collection[str]) -> None:
         for name, signal in project.signals.items():
             if signal.device in devices and not signal.formula:
-                device, profile = project.devices[signal.device], project.profiles.get(signal.device)
-                low_first = (device.word_order or (profile.word_order if profile else "big")) == "little"
-                swapped = (device.byte_order or (profile.byte_order if profile else "big")) == "little"
-                self.points[name] = point = Point(
-                    signal, device.connector, self.memories[signal.device], low_first, swapped
+                device = project.devices[signal.device]
+                profile = project.profiles.get(signal.device)
+                self.points[name] = Point(
+                    signal,
+                    device.connector,
+                    self.memories[signal.device],
+                    has_low_word_first(device, profile),
+                    has_low_byte_first(device, profile),
                 )
                 if signal.safe is not None or signal.is_bool:
-                    point.set(signal.safe or False)
+                    self.points[name].set(signal.safe or False)
         for name, signal in project.signals.items():
-            if signal.formula and {*project.devices_for([name])} <= {*devices}:
+            if signal.formula and set(project.devices_for([name])) <= set(devices):
                 self.points[name] = self._point(name, signal)
-        self._own_logic = traits.logic and own_logic(traits.logic, project, tests, self.points)
-        self._machines = [
-            Machine(project, project.tests[name], traits, self.points) for name in tests if not traits.logic
-        ]
-        self._outputs = {signal for machine in self._machines for signal in machine.outputs.values()}
-        observed = [(project.tests[name], *pair) for name in tests for pair in project.tests[name].observe.items()]
-        self._observed_inputs = [
-            self.points[signal]
-            for test, role, signal in observed
-            if role in test.vocabulary.inputs and signal in self.points
-        ]
-        self._acted_on: list[float] = []
-        self._answering = project.devices_for(self._outputs)
-        self._outage_length = 4 * max(
-            (project.tests[name].limits.get("response_time", 0.0) for name in tests), default=0.0
-        )
-        self._outage_from: float | None = None
-        self._stops = 0
-        self._published: dict[str, float] = {}
-        self._lock = threading.RLock()
-        self._time, self._origin = 0.0, time.perf_counter()
 
     def _point(self, name: str, signal: Signal) -> AnyPoint:
         if isinstance(signal, Derived):
@@ -76,63 +104,79 @@ class Plant:
         self._time += seconds
 
     def step(self, most: float, usual: float) -> float:
-        began, acted_on = self._time, [point.get() for point in self._observed_inputs]
-        if acted_on != self._acted_on:  # a change that no sample has shown yet
-            self._acted_on = acted_on
+        """Let `usual` seconds pass, or up to `most` while no signal changes.
+
+        Return the time up to which no signal has changed.
+        """
+        began = self._time
+        input_values = [point.get() for point in self._observed_inputs]
+        if input_values != self._last_input_values:  # a change that no sample has shown yet
+            self._last_input_values = input_values
             self.sleep(min(most, usual))
             return began
-        if self._own_logic:
-            with self._lock:
-                changed_at = self._own_logic.run(began + most, stop_at_change=True)
-            self._time = began + most if changed_at is None else max(changed_at, began)
-            return self._time - _INSTANT
+        end = began + most
         with self._lock:
-            before = [dict(machine.shown) for machine in self._machines]
-            while True:
-                unchanged, end = self._time, began + most
-                self._advance(unchanged)
-                until = min((machine.quiet_until() for machine in self._machines), default=math.inf)
-                quiet = 0.0 if self.traits.outage else until - unchanged - usual
-                self._time = min(unchanged + max(quiet, usual), end)
-                self._advance(self._time)
-                if self.traits.outage or before != [machine.shown for machine in self._machines]:
-                    return unchanged
-                if self._time >= end:
-                    return end
+            if self._own_logic:
+                changed_at = self._own_logic.run(end, stop_at_change=True)
+                self._time = end if changed_at is None else max(changed_at, began)
+                return self._time - _INSTANT
+            return self._step_machines(end, usual)
+
+    def _step_machines(self, end: float, usual: float) -> float:
+        outputs_before = [dict(machine.output_values) for machine in self._machines]
+        while True:
+            unchanged_until = self._time
+            self._advance(unchanged_until)
+            quiet_until = min((machine.quiet_until() for machine in self._machines), default=math.inf)
+            skippable = 0.0 if self.traits.outage else quiet_until - unchanged_until - usual
+            self._time = min(unchanged_until + max(skippable, usual), end)
+            self._advance(self._time)
+            if self.traits.outage or outputs_before != [machine.output_values for machine in self._machines]:
+                return unchanged_until
+            if self._time >= end:
+                return end
 
     @contextmanager
     def access(self, *, writing: bool = False) -> Iterator[None]:
-        """Around every use of a memory."""
+        """Lock the memories and bring them up to date. Every use of a memory must be inside this."""
         with self._lock:
             now = self.now()
             self._advance(now)
             yield
-            for machine in self._machines if writing else ():
-                machine.sense(now)
+            if writing:
+                for machine in self._machines:
+                    machine.sense(now)
 
     def _advance(self, now: float) -> None:
+        """Run the machines up to this time, and write their outputs to the memories."""
         if self.traits.cpu == "stop":
             return
-        shown: dict[str, float] = {}
+        values: dict[str, float] = {}
         for machine in self._machines:
             machine.advance(now)
-            for role, value in machine.shown.items():
+            for role, value in machine.output_values.items():
                 # Where functions share an output, it is on only if all of them allow it.
                 signal = machine.outputs[role]
-                shown[signal] = min(value, shown[signal], key=abs) if signal in shown else value
-        for signal, value in shown.items():
+                values[signal] = min(value, values[signal], key=abs) if signal in values else value
+        for signal, value in values.items():
             if self._published.get(signal) != value:
                 self.points[signal].set(value)
-        self._published = shown
-        if self.traits.outage and (stops := sum(machine.logic.stops for machine in self._machines)) > self._stops:
-            self._outage_from, self._stops = now, stops
+        self._published = values
+
+        if self.traits.outage:
+            stops = sum(machine.logic.stops for machine in self._machines)
+            if stops > self._stops:
+                self._outage_began = now
+                self._stops = stops
 
     def is_cut_off(self, device: str) -> bool:
-        began = self._outage_from
-        return began is not None and device in self._answering and self.now() < began + self._outage_length
+        """Return whether reads of this device must fail, because of the trait `outage`."""
+        if self._outage_began is None or device not in self._output_devices:
+            return False
+        return self.now() < self._outage_began + self._outage_length
 
     def act(self, values: Mapping[str, float]) -> None:
-        """Do what an operator would: change these signals at the machine itself."""
+        """Change these signals at the machine itself, as an operator would."""
         with self.access(writing=True):
             for signal, value in values.items():
                 self.points[signal].set(value)

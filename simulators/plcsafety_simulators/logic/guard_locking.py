@@ -9,12 +9,17 @@ from plcsafety_simulators.traits import Traits
 
 
 class LockingLogic:
-    """A request stops the machine, and the lock opens once that stands. With `locks_out` it waits for a visit."""
+    """An unlock request stops the machine. The lock opens when the machine is at standstill.
+
+    With the trait `locks_out`, the request is stored until the guard has been opened.
+    """
 
     def __init__(self, test: Test, traits: Traits, delay: float) -> None:
-        self._traits, self._interlock = traits, RestartInterlock(test, traits)
+        self._traits = traits
+        self._interlock = RestartInterlock(test, traits)
         self._stage = OutputStage(delay, test.limits["response_time"], traits)
-        self._asked_at, self._is_unlocked = math.inf, False
+        self._requested_at = math.inf
+        self._is_unlocked = False
 
     @property
     def stops(self) -> int:
@@ -22,15 +27,31 @@ class LockingLogic:
 
     @property
     def timers(self) -> tuple[float, ...]:
-        return *self._interlock.timers, *self._stage.timers, self._asked_at + (self._traits.unlocks_after or 0.0)
+        unlock_timer = self._requested_at + (self._traits.unlocks_after or 0.0)
+        return (*self._interlock.timers, *self._stage.timers, unlock_timer)
 
     def scan(self, now: float, inputs: Mapping[str, float]) -> dict[str, float]:
-        traits, closed = self._traits, bool(inputs["guard_closed"])
-        is_asked = bool(inputs["unlock_request"]) or (traits.locks_out and self._asked_at < math.inf and closed)
-        self._asked_at = min(self._asked_at, now) if is_asked else math.inf
-        is_clear = closed and bool(inputs["guard_locked"]) and (not is_asked or traits.runs_while_unlocking)
-        is_on = self._stage.scan(now, self._interlock.scan(now, is_clear, bool(inputs["reset"])))
-        stands = inputs["standstill"] if traits.unlocks_after is None else now - self._asked_at >= traits.unlocks_after
-        is_off = (not is_on and not self._stage.timers) or traits.runs_while_unlocking
-        self._is_unlocked = is_asked and (self._is_unlocked or (bool(stands) and is_off))
-        return {"output_on": is_on, "unlock": self._is_unlocked}
+        traits = self._traits
+        closed = bool(inputs["guard_closed"])
+        locked = bool(inputs["guard_locked"])
+        request_stored = traits.locks_out and closed and self._requested_at < math.inf
+        requested = bool(inputs["unlock_request"]) or request_stored
+        self._requested_at = min(self._requested_at, now) if requested else math.inf
+
+        stop_requested = requested and not traits.runs_while_unlocking
+        clear = closed and locked and not stop_requested
+        enabled = self._interlock.scan(now, clear, bool(inputs["reset"]))
+        output_on = self._stage.scan(now, enabled)
+
+        if not requested:
+            self._is_unlocked = False
+        elif self._is_at_standstill(now, inputs):
+            stays_off = not output_on and not self._stage.timers  # no start is still on its way
+            if stays_off or traits.runs_while_unlocking:
+                self._is_unlocked = True
+        return {"output_on": output_on, "unlock": self._is_unlocked}
+
+    def _is_at_standstill(self, now: float, inputs: Mapping[str, float]) -> bool:
+        if self._traits.unlocks_after is None:
+            return bool(inputs["standstill"])
+        return now - self._requested_at >= self._traits.unlocks_after

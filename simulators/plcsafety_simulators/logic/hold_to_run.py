@@ -7,13 +7,20 @@ from plcsafety_simulators.logic.restart import OutputStage
 from plcsafety_simulators.traits import Traits
 
 
-class _HeldLogic:
-    """With `locks_out` and a reset, an error stays until everything is released and reset is pressed."""
+class _HoldToRunLogic:
+    """The output is on while the control is held, if the block is ready.
+
+    A full release makes the block ready. A wrong operation makes it not ready.
+    With the trait `locks_out` and a reset signal, holding the control while the block is not
+    ready is an error. The error stays until the control is released and reset is pressed.
+    """
 
     def __init__(self, test: Test, traits: Traits, delay: float) -> None:
-        self._traits, self._stage = traits, OutputStage(delay, test.limits["response_time"], traits)
+        self._traits = traits
+        self._stage = OutputStage(delay, test.limits["response_time"], traits)
         self._locks_out = traits.locks_out and "reset" in test.signals
-        self._is_armed = self._is_locked = self._was_on = False
+        self._is_ready = False
+        self._has_error = False
 
     @property
     def stops(self) -> int:
@@ -24,31 +31,51 @@ class _HeldLogic:
         return self._stage.timers
 
     def _output(self, now: float, inputs: Mapping[str, float], *, released: bool, held: bool) -> dict[str, float]:
-        self._is_locked |= self._locks_out and held and not self._is_armed
-        self._is_locked &= not (released and inputs.get("reset"))
-        self._is_armed |= released
-        return {"output_on": self._stage.scan(now, held and self._is_armed and not self._is_locked)}
+        if held and not self._is_ready and self._locks_out:
+            self._has_error = True
+        if released:
+            self._is_ready = True
+            if inputs.get("reset"):
+                self._has_error = False
+        enabled = held and self._is_ready and not self._has_error
+        return {"output_on": self._stage.scan(now, enabled)}
 
 
-class TwoHandLogic(_HeldLogic):
+class TwoHandLogic(_HoldToRunLogic):
+    """Both buttons must be pressed within the synchronous time, and both released before a restart."""
+
     def __init__(self, test: Test, traits: Traits, delay: float) -> None:
         super().__init__(test, traits, delay)
-        self._window = test.limits.get("synchronous_time", 0.5) * traits.synchronous_time
-        self._first_at: float | None = None
+        self._synchronous_time = test.limits.get("synchronous_time", 0.5) * traits.synchronous_time
+        self._first_press_at: float | None = None
+        self._has_started = False  # since both buttons were last released
 
     def scan(self, now: float, inputs: Mapping[str, float]) -> dict[str, float]:
-        pressed = bool(inputs["button_1"]) + bool(inputs["button_2"])
-        self._first_at = None if not pressed else now if self._first_at is None else self._first_at
-        if pressed == 2 and not self._was_on and now - (self._first_at or now) > self._window:
-            self._is_armed = False
-        if pressed == 1 and self._was_on and not self._traits.restarts_half_released:
-            self._is_armed = False
-        self._was_on = bool(pressed) and (self._was_on or (pressed == 2 and self._is_armed))
-        return self._output(now, inputs, released=not pressed, held=pressed == 2)
+        buttons_pressed = bool(inputs["button_1"]) + bool(inputs["button_2"])
+        if buttons_pressed == 0:
+            self._first_press_at = None
+            self._has_started = False
+        elif self._first_press_at is None:
+            self._first_press_at = now
+
+        if buttons_pressed == 2 and not self._has_started:
+            time_between_buttons = now - (self._first_press_at or now)
+            if time_between_buttons > self._synchronous_time:
+                self._is_ready = False
+            self._has_started = self._is_ready
+        elif buttons_pressed == 1 and self._has_started and not self._traits.restarts_half_released:
+            self._is_ready = False
+        return self._output(now, inputs, released=buttons_pressed == 0, held=buttons_pressed == 2)
 
 
-class EnablingLogic(_HeldLogic):
+class EnablingLogic(_HoldToRunLogic):
+    """Only the middle position enables. After it was pressed through, the switch must be released."""
+
     def scan(self, now: float, inputs: Mapping[str, float]) -> dict[str, float]:
-        enable, panic = bool(inputs["enable_closed"]), bool(inputs["panic_closed"])
-        self._is_armed &= panic or self._traits.restarts_half_released
-        return self._output(now, inputs, released=panic and not enable, held=panic and enable)
+        enable_closed = bool(inputs["enable_closed"])
+        pressed_through = not inputs["panic_closed"]
+        if pressed_through and not self._traits.restarts_half_released:
+            self._is_ready = False
+        released = not enable_closed and not pressed_through
+        in_the_middle = enable_closed and not pressed_through
+        return self._output(now, inputs, released=released, held=in_the_middle)

@@ -1,4 +1,4 @@
-"""Muting logic, run once a scan cycle as a PLC runs it."""
+"""Safety logic for a light curtain with muting and an override."""
 
 import math
 from collections.abc import Mapping
@@ -9,119 +9,198 @@ from plcsafety_simulators.logic.restart import OutputStage, RestartInterlock
 from plcsafety_simulators.traits import Traits
 
 
-class Phase(Enum):
-    FREE = auto()
-    FIRST_SENSOR = auto()
-    MUTED = auto()  # held by the entry pair
-    LEAVING = auto()  # held by the exit pair
-    OVER = auto()  # ended as it should; waits for all sensors to be free
-    ERROR = auto()  # the same, after something wrong
+class MutingState(Enum):
+    FREE = auto()  # no sensor is covered
+    FIRST_SENSOR = auto()  # waits for the second sensor of the entry pair
+    MUTED_BY_ENTRY = auto()  # the entry pair holds the muting
+    MUTED_BY_EXIT = auto()  # the exit pair holds the muting
+    ENDED = auto()  # muting has ended normally; waits for all sensors to be free
+    ERROR = auto()  # a wrong sequence or a timeout; waits for all sensors to be free
+
+
+_MUTED = (MutingState.MUTED_BY_ENTRY, MutingState.MUTED_BY_EXIT)
 
 
 class MutingBlock:
-    def __init__(self, test: Test, traits: Traits) -> None:
-        self._test, self._traits = test, traits
-        self._in_order = test.arrangement == "four-sequential" and not traits.ignores_order
-        self.phase = Phase.FREE
-        self._covered: set[int] = set()
-        self._near, self._far = (1, 2), (3, 4)
-        self._window = self._longest = self._began = self._timer = 0.0
-        self._exit_began: float | None = None
-        self._was_clear = True
-        self._had_muted = False
+    """Decides from the muting sensors whether the light curtain is muted.
 
-    def scan(self, now: float, covered: set[int], clear: bool, enabled: bool) -> bool:
-        came, self._covered = covered - self._covered, covered
-        if not covered:
-            self.phase, self._had_muted = Phase.FREE, False
-        elif self.phase is Phase.FREE:
-            self._first_sensor(now, covered)
-        if self.phase is Phase.FIRST_SENSOR:
-            self._second_sensor(now, covered, came, clear, enabled)
-        elif self.phase in (Phase.MUTED, Phase.LEAVING):
-            if self._traits.timer_restarts and self._was_clear and not clear:
-                self._timer = now
-            self.phase = Phase.ERROR if now - self._timer > self._longest else self._passage(now, covered, came)
-        elif self._traits.rearms and self._had_muted and came and covered == {*self._near}:
-            self.phase = Phase.MUTED
-        self._was_clear = clear
-        muted = self.phase in (Phase.MUTED, Phase.LEAVING)
-        self._had_muted |= muted
-        return muted or (self.phase is Phase.FIRST_SENSOR and covered == {self._traits.mutes_on_sensor})
+    A valid passage goes FREE, FIRST_SENSOR, MUTED_BY_ENTRY, MUTED_BY_EXIT, ENDED and FREE again.
+    With two sensors there is no exit pair. Any state returns to FREE when all sensors are free.
+    Sensors are numbered from 1, in the forward direction of travel.
+    """
+
+    def __init__(self, test: Test, traits: Traits) -> None:
+        self._test = test
+        self._traits = traits
+        self._checks_order = test.arrangement == "four-sequential" and not traits.ignores_order
+        self._times_exit_pair = test.arrangement == "four-parallel" and not traits.ignores_exit_discrepancy
+
+        self.state = MutingState.FREE
+        self._last_covered: set[int] = set()
+        self._was_clear = True
+        self._has_muted = False  # since all sensors were last free
+
+        # The first sensor of each passage sets these. The pairs are in the order of travel.
+        self._entry_pair = (1, 2)
+        self._exit_pair = (3, 4)
+        self._discrepancy_time = 0.0
+        self._max_muting_time = 0.0
+        self._entry_began = 0.0
+        self._exit_began: float | None = None
+        self._timer_began = 0.0
 
     @property
     def timers(self) -> tuple[float, ...]:
-        exit_began = self._began if self._exit_began is None else self._exit_began
-        return self._began + self._window, exit_began + self._window, self._timer + self._longest
+        exit_began = self._entry_began if self._exit_began is None else self._exit_began
+        return (
+            self._entry_began + self._discrepancy_time,
+            exit_began + self._discrepancy_time,
+            self._timer_began + self._max_muting_time,
+        )
 
-    def _first_sensor(self, now: float, covered: set[int]) -> None:
-        test, traits, first = self._test, self._traits, min(covered)
-        forward = first <= 2
-        self._near, self._far = ((1, 2), (3, 4)) if forward else ((4, 3), (2, 1))
-        affected = traits.only_when_first in (None, first)
-        self._window = test.limits.get("discrepancy_time", math.inf) * (traits.discrepancy_time if affected else 1)
-        self._longest = test.limits["max_muting_time"] * (traits.max_muting_time if affected else 1)
-        self._began, self._exit_began = now, None
-        allowed = test.direction in ("both", "forward" if forward else "backward") or traits.ignores_order
-        in_order = not self._in_order or covered == {self._near[0]}
-        self.phase = Phase.FIRST_SENSOR if allowed and in_order else Phase.ERROR
-
-    def _second_sensor(self, now: float, covered: set[int], came: set[int], clear: bool, enabled: bool) -> None:
+    def scan(self, now: float, covered: set[int], clear: bool, enabled: bool) -> bool:
+        """Return whether it is muted. `clear` is the protective field, and `enabled` is muting enable."""
         traits = self._traits
-        if traits.ignores_order and len(covered) == 2 and came:
-            first, second = sorted(covered)
-            self._near = self._near if covered == {*self._near} else (first, second)
-        if now - self._began > self._window or not covered <= {*self._near}:
-            self.phase = Phase.ERROR
-        elif len(covered) == 2:
-            self.phase = Phase.MUTED if enabled and (clear or traits.mutes_occupied_field) else Phase.ERROR
-            self._timer = self._began if traits.timer_starts == "first sensor" else now
+        newly_covered = covered - self._last_covered
+        self._last_covered = covered
 
-    def _passage(self, now: float, covered: set[int], came: set[int]) -> Phase:
+        if not covered:
+            self.state = MutingState.FREE
+            self._has_muted = False
+        elif self.state is MutingState.FREE:
+            self.state = self._from_free(now, covered)
+
+        # Both sensors of a pair can arrive in one scan, so a second transition may follow at once.
+        if self.state is MutingState.FIRST_SENSOR:
+            self.state = self._from_first_sensor(now, covered, newly_covered, clear, enabled)
+        elif self.state in _MUTED:
+            self.state = self._from_muted(now, covered, newly_covered, clear)
+        elif traits.rearms and self._has_muted and newly_covered and covered == set(self._entry_pair):
+            self.state = MutingState.MUTED_BY_ENTRY
+        self._was_clear = clear
+
+        if self.state in _MUTED:
+            self._has_muted = True
+            return True
+        return self.state is MutingState.FIRST_SENSOR and covered == {traits.mutes_on_sensor}
+
+    def _from_free(self, now: float, covered: set[int]) -> MutingState:
+        test = self._test
+        traits = self._traits
+        first_sensor = min(covered)
+        if first_sensor <= 2:
+            direction = "forward"
+            self._entry_pair = (1, 2)
+            self._exit_pair = (3, 4)
+        else:
+            direction = "backward"
+            self._entry_pair = (4, 3)
+            self._exit_pair = (2, 1)
+        self._discrepancy_time = test.limits.get("discrepancy_time", math.inf)
+        self._max_muting_time = test.limits["max_muting_time"]
+        if traits.only_when_first in (None, first_sensor):
+            self._discrepancy_time *= traits.discrepancy_time
+            self._max_muting_time *= traits.max_muting_time
+        self._entry_began = now
+        self._exit_began = None
+
+        if test.direction not in ("both", direction) and not traits.ignores_order:
+            return MutingState.ERROR
+        if self._checks_order and covered != {self._entry_pair[0]}:
+            return MutingState.ERROR
+        return MutingState.FIRST_SENSOR
+
+    def _from_first_sensor(
+        self, now: float, covered: set[int], newly_covered: set[int], clear: bool, enabled: bool
+    ) -> MutingState:
+        traits = self._traits
+        if traits.ignores_order and len(covered) == 2 and newly_covered and covered != set(self._entry_pair):
+            self._entry_pair = (min(covered), max(covered))
+
+        if now - self._entry_began > self._discrepancy_time:
+            return MutingState.ERROR
+        if not covered.issubset(self._entry_pair):
+            return MutingState.ERROR
+        if len(covered) < 2:
+            return MutingState.FIRST_SENSOR
+
+        self._timer_began = self._entry_began if traits.timer_starts == "first sensor" else now
+        if not enabled:
+            return MutingState.ERROR
+        if not clear and not traits.mutes_occupied_field:
+            return MutingState.ERROR
+        return MutingState.MUTED_BY_ENTRY
+
+    def _from_muted(self, now: float, covered: set[int], newly_covered: set[int], clear: bool) -> MutingState:
+        if self._traits.timer_restarts and self._was_clear and not clear:
+            self._timer_began = now
+        if now - self._timer_began > self._max_muting_time:
+            return MutingState.ERROR
         if self._traits.holds_until_all_free:
-            return self.phase
-        if self.phase is Phase.LEAVING:
-            holding = self._far[:1] if self._traits.ignores_last_sensor else self._far
-            return Phase.ERROR if came else Phase.LEAVING if covered >= {*holding} else Phase.OVER
-        if not covered >= {*self._near}:
-            return Phase.OVER
-        at_exit = covered - {*self._near}
-        if self._in_order and at_exit == {self._far[1]}:
-            return Phase.ERROR
-        if at_exit and self._exit_began is None:
+            return self.state
+        if self.state is MutingState.MUTED_BY_ENTRY:
+            return self._from_muted_by_entry(now, covered)
+        return self._from_muted_by_exit(covered, newly_covered)
+
+    def _from_muted_by_entry(self, now: float, covered: set[int]) -> MutingState:
+        if not covered.issuperset(self._entry_pair):
+            return MutingState.ENDED
+        covered_at_exit = covered.difference(self._entry_pair)
+        if self._checks_order and covered_at_exit == {self._exit_pair[1]}:
+            return MutingState.ERROR
+        if covered_at_exit and self._exit_began is None:
             self._exit_began = now
-        timed = self._test.arrangement == "four-parallel" and not self._traits.ignores_exit_discrepancy
-        if timed and self._exit_began is not None and now - self._exit_began > self._window:
-            return Phase.ERROR
-        return Phase.LEAVING if len(at_exit) == 2 else Phase.MUTED
+        exit_is_late = self._exit_began is not None and now - self._exit_began > self._discrepancy_time
+        if self._times_exit_pair and exit_is_late:
+            return MutingState.ERROR
+        if len(covered_at_exit) == 2:
+            return MutingState.MUTED_BY_EXIT
+        return MutingState.MUTED_BY_ENTRY
+
+    def _from_muted_by_exit(self, covered: set[int], newly_covered: set[int]) -> MutingState:
+        if newly_covered:
+            return MutingState.ERROR
+        holding_sensors = self._exit_pair[:1] if self._traits.ignores_last_sensor else self._exit_pair
+        if covered.issuperset(holding_sensors):
+            return MutingState.MUTED_BY_EXIT
+        return MutingState.ENDED
 
 
-class Override:
-    """Hold-to-run, only with a load on a sensor, and for a limited time."""
+class OverrideBlock:
+    """The override works only while it is held and a sensor is covered, and for a limited time."""
 
     def __init__(self, test: Test, traits: Traits) -> None:
         self._traits = traits
-        self._longest = test.limits.get("max_override_time", math.inf) * traits.max_override_time
-        self._since: float | None = None
+        self._max_time = test.limits.get("max_override_time", math.inf) * traits.max_override_time
+        self._held_since: float | None = None
 
     @property
     def timers(self) -> tuple[float, ...]:
-        return () if self._since is None else (self._since + self._longest,)
+        if self._held_since is None:
+            return ()
+        return (self._held_since + self._max_time,)
 
-    def scan(self, now: float, held: bool, loaded: bool) -> bool:
-        if held and self._since is None:
-            self._since = now
-        elif not held and not (self._traits.override_latches and loaded):
-            self._since = None
-        in_time = self._since is not None and now - self._since <= self._longest
-        return in_time and (loaded or self._traits.override_without_load)
+    def scan(self, now: float, held: bool, has_load: bool) -> bool:
+        """Return whether the override is active."""
+        is_latched = self._traits.override_latches and has_load
+        if held and self._held_since is None:
+            self._held_since = now
+        elif not held and not is_latched:
+            self._held_since = None
+
+        if self._held_since is None or now - self._held_since > self._max_time:
+            return False
+        return has_load or self._traits.override_without_load
 
 
 class MutingLogic:
+    """Joins the muting block, the restart interlock and the override to one output."""
+
     def __init__(self, test: Test, traits: Traits, delay: float) -> None:
         self._traits = traits
         self._sensors = [(n, f"sensor_{n}") for n in (1, 2, 3, 4) if f"sensor_{n}" in test.signals]
-        self._block, self._override = MutingBlock(test, traits), Override(test, traits)
+        self._muting = MutingBlock(test, traits)
+        self._override = OverrideBlock(test, traits)
         self._interlock = RestartInterlock(test, traits)
         self._stage = OutputStage(delay, test.limits["response_time"], traits)
 
@@ -131,13 +210,14 @@ class MutingLogic:
 
     @property
     def timers(self) -> tuple[float, ...]:
-        return *self._block.timers, *self._override.timers, *self._interlock.timers, *self._stage.timers
+        return *self._muting.timers, *self._override.timers, *self._interlock.timers, *self._stage.timers
 
     def scan(self, now: float, inputs: Mapping[str, float]) -> dict[str, float]:
         covered = {number for number, role in self._sensors if inputs[role]}
-        clear = bool(inputs["curtain_clear"])
-        muted = self._block.scan(now, covered, clear, bool(inputs.get("muting_enable", True)))
-        locked_out = self._traits.locks_out and self._block.phase is Phase.ERROR
-        enabled = self._interlock.scan(now, (clear or muted) and not locked_out, bool(inputs.get("reset")), clear)
-        overridden = self._override.scan(now, bool(inputs.get("override")), bool(covered))
+        field_clear = bool(inputs["curtain_clear"])
+        muted = self._muting.scan(now, covered, field_clear, bool(inputs.get("muting_enable", True)))
+        locked_out = self._traits.locks_out and self._muting.state is MutingState.ERROR
+        no_demand = (field_clear or muted) and not locked_out
+        enabled = self._interlock.scan(now, no_demand, bool(inputs.get("reset")), may_start=field_clear)
+        overridden = self._override.scan(now, bool(inputs.get("override")), has_load=bool(covered))
         return {"output_on": self._stage.scan(now, enabled or overridden), "muting_lamp": muted}

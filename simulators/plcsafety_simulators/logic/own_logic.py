@@ -1,4 +1,4 @@
-"""The user's own safety logic in place of the simulators', scanned as a PLC would scan it."""
+"""Runs the user's own safety logic in place of the built-in models, in cycles as a PLC does."""
 
 import math
 import numbers
@@ -9,26 +9,31 @@ from typing import Any
 from plcsafety.errors import PlcSafetyError
 from plcsafety.project.derived import leaves
 from plcsafety.project.project import Project
+from plcsafety_simulators.logic.restart import ROUNDING
 from plcsafety_simulators.memory import AnyPoint
 
 Scan = Callable[[float, dict[str, Any]], Mapping[str, Any]]
 Factory = Callable[[], Scan]
-CYCLE = 0.01
+CYCLE = 0.01  # seconds
 
 
 class LogicFailed(PlcSafetyError):
-    """The run ends here, and is inconclusive."""
+    """The user's logic raised an exception or returned a wrong value. The run is inconclusive."""
 
 
-def _failed(what: str, problem: BaseException) -> LogicFailed:
-    inside = problem.__traceback__.tb_next if problem.__traceback__ else None
-    return LogicFailed(f"{what}\n{''.join(traceback.format_exception(type(problem), problem, inside)).rstrip()}")
+def _failure_with_traceback(summary: str, problem: BaseException) -> LogicFailed:
+    # The first frame is ours. Only the frames of the user's code are shown.
+    user_frames = problem.__traceback__.tb_next if problem.__traceback__ else None
+    details = "".join(traceback.format_exception(type(problem), problem, user_frames))
+    return LogicFailed(f"{summary}\n{details.rstrip()}")
 
 
 class OwnLogic:
-    """`inputs` are the signals that it is given. It owes the `outputs`, and may also give the `echoes`.
+    """Calls the user's scan function, and writes its results to the simulated signals.
 
-    An echo that names a driven signal follows it, unless the logic gives it.
+    The function receives the signals in `inputs`. It must return those in `outputs`, and may
+    return those in `optional_outputs`. An optional output can name a driven signal, whose value
+    it then copies if the function does not return it.
     """
 
     def __init__(
@@ -38,71 +43,90 @@ class OwnLogic:
         points: Mapping[str, AnyPoint],
         inputs: Collection[str],
         outputs: Collection[str],
-        echoes: Mapping[str, str | None],
+        optional_outputs: Mapping[str, str | None],
     ) -> None:
-        self._factory, self._signals, self._points = factory, project.signals, points
-        self._inputs, self._outputs, self._echoes = inputs, outputs, echoes
-        self._leaves = {name: leaves(name, project.signals[name]) for name in outputs}
+        self._factory = factory
+        self._signals = project.signals
+        self._points = points
+        self._inputs = inputs
+        self._outputs = outputs
+        self._optional_outputs = optional_outputs
+        self._sources = {name: leaves(name, project.signals[name]) for name in outputs}
         self._scan: Scan | None = None
-        self._scans, self._shown, self._has_failed = 0, dict[str, float](), False
+        self._scan_count = 0
+        self._written: dict[str, float] = {}
+        self._has_failed = False
 
     def run(self, until: float, *, stop_at_change: bool = False) -> float | None:
-        """Scan up to that time. With `stop_at_change`, end early where an output changes, and return when."""
-        if self._has_failed or self._scans * CYCLE > until + 1e-9:
+        """Scan up to that time. With `stop_at_change`, end when an output changes, and return when."""
+        if self._has_failed or self._scan_count * CYCLE > until + ROUNDING:
             return None
         inputs = {
             name: self._points[name].get() if name in self._points else self._signals[name].safe
             for name in self._inputs
         }
         try:
-            while (now := round(self._scans * CYCLE, 9)) <= until + 1e-9:
-                self._scans += 1
-                if self._show(self._outputs_at(now, inputs)) and stop_at_change:
+            while (now := round(self._scan_count * CYCLE, 9)) <= until + ROUNDING:
+                self._scan_count += 1
+                has_changed = self._write(self._outputs_at(now, inputs))
+                if has_changed and stop_at_change:
                     return now
         except LogicFailed:
-            self._has_failed = True  # once is enough, and the rig has still to be made safe
+            # Raise only once: time must still pass while the rig is made safe.
+            self._has_failed = True
             raise
         return None
 
     def _outputs_at(self, now: float, inputs: Mapping[str, Any]) -> dict[str, Any]:
         try:
             self._scan = self._scan or self._factory()
-            given = self._scan(now, dict(inputs))
+            returned = self._scan(now, dict(inputs))
         except (Exception, SystemExit) as problem:
-            raise _failed(f"the logic raised an exception at {now:.2f} s.", problem) from None
-        if not isinstance(given, Mapping):
-            raise LogicFailed(f"scan() returned a {type(given).__name__}. Return a dict of the observed signals.")
-        # A derived signal is given by its own name, or by those of all its sources.
-        owed = [each for name in self._outputs for each in ([name] if name in given else self._leaves[name])]
-        if missing := [name for name in owed if name not in given]:
-            raise LogicFailed(f"at {now:.2f} s scan() gave no value for '{missing[0]}'. Return every observed signal.")
-        echoed = {name: inputs[source] for name, source in self._echoes.items() if source}
-        return echoed | {name: given[name] for name in (*self._echoes, *owed) if name in given}
+            raise _failure_with_traceback(f"the logic raised an exception at {now:.2f} s.", problem) from None
+        if not isinstance(returned, Mapping):
+            raise LogicFailed(f"scan() returned a {type(returned).__name__}. Return a dict of the observed signals.")
 
-    def _show(self, outputs: Mapping[str, Any]) -> bool:
-        changed = False
+        # A derived signal is returned under its own name, or under the names of all its sources.
+        required: list[str] = []
+        for name in self._outputs:
+            required += [name] if name in returned else self._sources[name]
+        for name in required:
+            if name not in returned:
+                raise LogicFailed(f"at {now:.2f} s scan() gave no value for '{name}'. Return every observed signal.")
+        copied = {name: inputs[source] for name, source in self._optional_outputs.items() if source}
+        return copied | {name: returned[name] for name in (*self._optional_outputs, *required) if name in returned}
+
+    def _write(self, outputs: Mapping[str, Any]) -> bool:
+        """Check and write the outputs. Return whether any has changed."""
+        has_changed = False
         for name, value in outputs.items():
+            # NumPy's bool is not a Real.
             is_number = isinstance(value, numbers.Real) or type(value).__name__ in ("bool", "bool_")
-            if is_number and value == self._shown.get(name):
+            if is_number and value == self._written.get(name):
                 continue
-            if not is_number or not math.isfinite(value) or (self._signals[name].is_bool and value not in (0, 1)):
-                raise LogicFailed(f"scan() gave {value!r:.60} for '{name}', which is a {self._signals[name].type}.")
+            signal = self._signals[name]
+            if not is_number or not math.isfinite(value) or (signal.is_bool and value not in (0, 1)):
+                raise LogicFailed(f"scan() gave {value!r:.60} for '{name}', which is a {signal.type}.")
             self._points[name].set(value)
-            self._shown[name], changed = value, True
-        return changed
+            self._written[name] = value
+            has_changed = True
+        return has_changed
 
 
 def own_logic(factory: Factory, project: Project, tests: Collection[str], points: Mapping[str, AnyPoint]) -> OwnLogic:
-    """One program can serve all of a project's tests, so it is given every signal that can be driven."""
+    """Connect the user's logic to the signals of these tests."""
+    # One program can serve all of a project's tests, so it receives every signal that can be driven.
     inputs = [name for name, signal in project.signals.items() if signal.safe is not None]
-    outputs, echoes = [], dict[str, str | None].fromkeys(points.keys() - {*inputs})
-    for test in (project.tests[name] for name in tests):
+    outputs = []
+    optional_outputs: dict[str, str | None] = dict.fromkeys(points.keys() - set(inputs))
+    for test_name in tests:
+        test = project.tests[test_name]
         for role, name in test.observe.items():
             if role not in test.vocabulary.inputs:
                 outputs.append(name)
             elif role not in test.drive:
                 inputs += (name, *leaves(name, project.signals[name]))
             elif name != test.drive[role]:
-                echoes[name] = test.drive[role]
-    echoes = {name: source for name, source in echoes.items() if name not in inputs}
-    return OwnLogic(factory, project, points, list(dict.fromkeys(inputs)), outputs, echoes)
+                optional_outputs[name] = test.drive[role]
+    optional_outputs = {name: source for name, source in optional_outputs.items() if name not in inputs}
+    return OwnLogic(factory, project, points, list(dict.fromkeys(inputs)), outputs, optional_outputs)

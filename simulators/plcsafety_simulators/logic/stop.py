@@ -1,4 +1,4 @@
-"""Safety logic for an emergency stop, a door or a plain curtain."""
+"""Safety logic for an emergency stop, a door or a light curtain without muting."""
 
 import math
 from collections.abc import Mapping
@@ -9,17 +9,25 @@ from plcsafety_simulators.traits import Traits
 
 
 class StopLogic:
+    """Stops the machine when any channel opens.
+
+    If two channels differ for longer than the discrepancy time, that is a channel fault.
+    The fault blocks a restart until both channels have been open together.
+    """
+
     def __init__(self, test: Test, traits: Traits, delay: float) -> None:
         self._traits = traits
         self._channels = ("guard_clear",) if "guard_clear" in test.signals else ("channel_1", "channel_2")
+        self._discrepancy_time = math.inf
+        if test.channel_monitoring and traits.checks_channels:
+            self._discrepancy_time = test.limits.get("discrepancy_time", 1.0)
         self._interlock = RestartInterlock(test, traits)
         self._stage = OutputStage(delay, test.limits["response_time"], traits)
-        self._opened: set[str] = set()
-        self._window = (
-            test.limits.get("discrepancy_time", 1.0) if test.channel_monitoring and traits.checks_channels else math.inf
-        )
-        self._apart_since: float | None = None
-        self._faulty = self._half_closed = False
+
+        self._opened_in_demand: set[str] = set()  # empty when there is no demand
+        self._differ_since: float | None = None
+        self._has_channel_fault = False
+        self._runs_half_closed = False
 
     @property
     def stops(self) -> int:
@@ -27,31 +35,44 @@ class StopLogic:
 
     @property
     def timers(self) -> tuple[float, ...]:
-        return (
-            *self._interlock.timers,
-            *self._stage.timers,
-            *([] if self._apart_since is None else [self._apart_since + self._window]),
-        )
+        timers = (*self._interlock.timers, *self._stage.timers)
+        if self._differ_since is None:
+            return timers
+        return (*timers, self._differ_since + self._discrepancy_time)
 
     def scan(self, now: float, inputs: Mapping[str, float]) -> dict[str, float]:
         traits = self._traits
-        opened = {role for role in self._channels if not inputs[role]}
-        all_open = len(opened) == len(self._channels)
-        if not opened or all_open:
-            self._apart_since = None
-        elif self._apart_since is None:
-            self._apart_since = now
-        too_long = self._apart_since is not None and now - self._apart_since > self._window
-        self._faulty = (self._faulty or too_long) and not all_open
-        if traits.runs_on_one_channel and len(self._opened) == len(self._channels) and not all_open:
-            self._half_closed = True
-        self._half_closed &= bool(opened) and not all_open
-        self._opened |= opened
-        if not opened and (len(self._opened) == len(self._channels) or not traits.locks_out):
-            self._opened.clear()
-        dropped_out = bool(inputs.get("feedback_closed", True)) or not traits.checks_feedback
-        enabled = self._interlock.scan(
-            now, (not self._opened or self._half_closed) and not self._faulty, bool(inputs.get("reset")), dropped_out
-        )
-        late = traits.late_channel is None or opened == {traits.late_channel}
-        return {"output_on": self._stage.scan(now, enabled, late)}
+        open_channels = {role for role in self._channels if not inputs[role]}
+        self._monitor_discrepancy(now, open_channels)
+        self._follow_demand(open_channels)
+
+        no_demand = not self._opened_in_demand or self._runs_half_closed
+        clear = no_demand and not self._has_channel_fault
+        feedback_ok = bool(inputs.get("feedback_closed", True)) or not traits.checks_feedback
+        enabled = self._interlock.scan(now, clear, bool(inputs.get("reset")), may_start=feedback_ok)
+        may_be_late = traits.late_channel is None or open_channels == {traits.late_channel}
+        return {"output_on": self._stage.scan(now, enabled, may_be_late)}
+
+    def _monitor_discrepancy(self, now: float, open_channels: set[str]) -> None:
+        if len(open_channels) == len(self._channels):
+            self._differ_since = None
+            self._has_channel_fault = False
+        elif not open_channels:
+            self._differ_since = None
+        elif self._differ_since is None:
+            self._differ_since = now
+        if self._differ_since is not None and now - self._differ_since > self._discrepancy_time:
+            self._has_channel_fault = True
+
+    def _follow_demand(self, open_channels: set[str]) -> None:
+        channels_differ = 0 < len(open_channels) < len(self._channels)
+        all_have_opened = len(self._opened_in_demand) == len(self._channels)
+        if not channels_differ:
+            self._runs_half_closed = False
+        elif all_have_opened and self._traits.runs_on_one_channel:
+            self._runs_half_closed = True
+
+        if open_channels:
+            self._opened_in_demand |= open_channels
+        elif all_have_opened or not self._traits.locks_out:
+            self._opened_in_demand.clear()

@@ -1,4 +1,4 @@
-"""Modbus devices on pymodbus's server."""
+"""Serves simulated Modbus devices with pymodbus's server."""
 
 import asyncio
 import logging
@@ -18,49 +18,62 @@ from plcsafety.project.devices import Device
 from plcsafety.project.profiles import Profile
 from plcsafety.version import __version__
 from plcsafety_simulators.hardware import NAME_ON_THE_WIRE, Hardware
+from plcsafety_simulators.memory import has_low_word_first
 from plcsafety_simulators.plant import Plant
 from plcsafety_simulators.servers.modbus_registers import Registers
 from plcsafety_simulators.servers.watchdog import SimulatedWatchdog
 
-_TABLES = {1: "coil", 5: "coil", 15: "coil", 2: "discrete", 4: "input"}  # every other function is for holding registers
+# The table of each function code. Every other function is for holding registers.
+_TABLES = {1: "coil", 5: "coil", 15: "coil", 2: "discrete", 4: "input"}
+_LAST_READ_FUNCTION = 4
+_BIT_FUNCTIONS = (1, 2, 5, 15)
+_READ_IDENTIFICATION = 43
 
 logging.getLogger("pymodbus").addHandler(logging.NullHandler())
 
 
 class ModbusUnit:
+    """One simulated device: its registers, its watchdog and its identity."""
+
     def __init__(self, name: str, device: Device, profile: Profile | None, hardware: Hardware, plant: Plant) -> None:
-        self._name, self._plant = name, plant
-        low_first = (device.word_order or (profile.word_order if profile else "big")) == "little"
-        self._registers = Registers(plant.memories[name], low_first)
+        self._name = name
+        self._plant = plant
+        self._registers = Registers(plant.memories[name], has_low_word_first(device, profile))
         self._profile = profile
         self._watchdog = SimulatedWatchdog(profile.watchdog, self._registers) if profile and profile.watchdog else None
         if profile:
             self._registers.install(profile, hardware)
         base = hardware.modules.get((0, 0))
+        # The objects of "read device identification": vendor, product code and revision.
         self.identity = {0: NAME_ON_THE_WIRE, 1: base.order_number if base else "SIMULATOR", 2: __version__}
 
     def tick(self) -> None:
-        if self._watchdog and self._watchdog.starves_at is not None:
+        if self._watchdog and self._watchdog.expires_at is not None:
             with self._plant.access(writing=True):
                 self._watchdog.tick(self._plant.now())
 
     def refusal(self, function: int, address: int, count: int) -> ExcCodes | None:
+        """Return the exception code with which the device refuses this request, if it does."""
         self.tick()
-        table, profile = _TABLES.get(function, "holding"), self._profile
+        table = _TABLES.get(function, "holding")
+        profile = self._profile
         if profile and profile.functions and function not in profile.functions:
             return ExcCodes.ILLEGAL_FUNCTION
-        if code := self._watchdog and self._watchdog.refusal(table, address):
-            return next((each for each in ExcCodes if each == code), ExcCodes.DEVICE_FAILURE)
-        for block in profile.blocks if profile and function <= 4 else ():
-            first = block.address.number
-            overlaps = block.address.table == table and first < address + count and address < first + block.words
-            if overlaps and (address, count) != (first, block.words):
-                return ExcCodes.ILLEGAL_ADDRESS
+        watchdog_code = self._watchdog.refusal(table, address) if self._watchdog else None
+        if watchdog_code:
+            return next((code for code in ExcCodes if code == watchdog_code), ExcCodes.DEVICE_FAILURE)
+        if profile and function <= _LAST_READ_FUNCTION:
+            # A block can only be read whole.
+            for block in profile.blocks:
+                first = block.address.number
+                overlaps = block.address.table == table and first < address + count and address < first + block.words
+                if overlaps and (address, count) != (first, block.words):
+                    return ExcCodes.ILLEGAL_ADDRESS
         return ExcCodes.ILLEGAL_ADDRESS if address + count > 0x10000 else None
 
     def read(self, function: int, address: int, count: int) -> list[int] | ExcCodes:
         with self._plant.access():
-            if function <= 4 and self._plant.is_cut_off(self._name):
+            if function <= _LAST_READ_FUNCTION and self._plant.is_cut_off(self._name):
                 return ExcCodes.GATEWAY_NO_RESPONSE
             return self._registers.get(_TABLES.get(function, "holding"), address, count)
 
@@ -69,11 +82,11 @@ class ModbusUnit:
         with self._plant.access(writing=True):
             self._registers.put(table, address, [int(value) for value in values])
             if self._watchdog:
-                self._watchdog.written(self._plant.now(), table, address, int(values[0]))
+                self._watchdog.on_write(self._plant.now(), table, address, int(values[0]))
 
 
-class _Units:
-    """Stands in for the server's data store, so that each request meets the plant as it is at that moment."""
+class _UnitStore:
+    """Replaces the server's data store, so that each request sees the plant as it is at that moment."""
 
     def __init__(self, units: Mapping[int, ModbusUnit]) -> None:
         self._units = units
@@ -89,7 +102,9 @@ class _Units:
     async def async_getValues(self, device_id: int, func_code: int, address: int, count: int = 1) -> Any:
         unit = self._unit(device_id)
         values = unit.refusal(func_code, address, count) or unit.read(func_code, address, count)
-        return [bool(value) for value in values] if func_code in (1, 2, 5, 15) and isinstance(values, list) else values
+        if func_code in _BIT_FUNCTIONS and isinstance(values, list):
+            return [bool(value) for value in values]
+        return values
 
     async def async_setValues(self, device_id: int, func_code: int, address: int, values: Sequence[int]) -> Any:
         unit = self._unit(device_id)
@@ -102,23 +117,26 @@ class ModbusServer:
     """One port, with a unit for each device behind it."""
 
     def __init__(self, units: Mapping[int, ModbusUnit], *, rtu: bool) -> None:
-        self._units, self._framer = units, FramerType.RTU if rtu else FramerType.SOCKET
+        self._units = units
+        self._framer = FramerType.RTU if rtu else FramerType.SOCKET
         self._loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
         self._server: Any = None
 
     def _identify(self, sending: bool, pdu: ModbusPDU) -> ModbusPDU:
-        """The library keeps one identity for the whole process."""
+        """Put the unit's identity into a reply. pymodbus itself has only one for the whole process."""
         if sending and isinstance(pdu, ReadDeviceInformationResponse):
             if pdu.dev_id not in self._units:
-                return ExceptionResponse(43, ExcCodes.GATEWAY_NO_RESPONSE, pdu.dev_id, pdu.transaction_id)
+                return ExceptionResponse(
+                    _READ_IDENTIFICATION, ExcCodes.GATEWAY_NO_RESPONSE, pdu.dev_id, pdu.transaction_id
+                )
             pdu.information = dict(self._units[pdu.dev_id].identity)
         return pdu
 
     async def _serve(self, host: str, port: int) -> int:
         placeholder = SimDevice(0, [SimData(0)])
         server: Any = ModbusTcpServer(placeholder, framer=self._framer, address=(host, port), trace_pdu=self._identify)
-        server.context = _Units(self._units)
+        server.context = _UnitStore(self._units)
         try:
             await server.serve_forever(background=True)
         except RuntimeError:

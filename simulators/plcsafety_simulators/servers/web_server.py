@@ -12,12 +12,12 @@ from plcsafety_simulators.hardware import NAME_ON_THE_WIRE
 from plcsafety_simulators.servers.web_api import LARGEST_REQUEST, WebApi
 from plcsafety_simulators.servers.web_certificate import server_context
 
-_IDLE = 120.0
+_IDLE_TIMEOUT = 120.0  # seconds
 
 
 class _Handler(BaseHTTPRequestHandler):
     protocol_version = "HTTP/1.1"
-    wbufsize = -1  # head and body leave together
+    wbufsize = -1  # buffered, so that the headers and the body are sent together
 
     def __init__(self, connection: ssl.SSLSocket, api: WebApi) -> None:
         self._api = api
@@ -63,8 +63,11 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 class WebServer:
+    """Listens on one port, and serves each connection on a thread of its own."""
+
     def __init__(self, api: WebApi) -> None:
-        self._api, self._context = api, server_context()
+        self._api = api
+        self._context = server_context()
         self._sockets: set[socket.socket] = set()
 
     def listen(self, host: str, port: int) -> int:
@@ -83,12 +86,13 @@ class WebServer:
     def _accept(self, listener: socket.socket) -> None:
         with suppress(OSError):
             while True:
-                threading.Thread(target=self._serve, args=(listener.accept()[0],), daemon=True).start()
+                connection, _ = listener.accept()
+                threading.Thread(target=self._serve, args=(connection,), daemon=True).start()
 
     def _serve(self, plain: socket.socket) -> None:
         with suppress(OSError), plain:
             plain.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            plain.settimeout(_IDLE)
+            plain.settimeout(_IDLE_TIMEOUT)
             with self._context.wrap_socket(plain, server_side=True, do_handshake_on_connect=False) as connection:
                 self._sockets.add(connection)
                 try:
