@@ -8,7 +8,7 @@ from contextlib import closing, suppress
 import pytest
 
 from connectors.connected import connected
-from connectors.site import ClosesUp, Door, Fragmenting, Gateway, Wago
+from connectors.field_devices import ClosesUp, Door, Fragmenting, Gateway, Wago
 from machines import loaded, stop
 from plcsafety import DeviceError, InputError, load_project, open_log, run_tests, scan, simulate, watch
 from plcsafety.connectors.survey import connection_to

@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 
-from plcsafety.connectors.modbus.profile import read_profile
-from plcsafety.connectors.modbus.spans import Planner
+from plcsafety.connectors.modbus.inventory import read_profile
+from plcsafety.connectors.modbus.read_planner import Planner
 from plcsafety.connectors.modbus.spot_checks import COMPARISONS, is_outside, spot_checked
 from plcsafety.connectors.modbus.transport import ModbusTransport, NoUnit
 from plcsafety.connectors.modbus.watchdog import Feeder

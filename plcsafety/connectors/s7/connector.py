@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from plcsafety.connectors.planning import ReadItem, ReadRange, plan
 from plcsafety.connectors.protocol import SIMULATOR_MARK, Reader
-from plcsafety.connectors.s7 import lists
+from plcsafety.connectors.s7 import status_lists
 from plcsafety.connectors.s7.packing import Space, most_parts, packed
 from plcsafety.connectors.s7.status_block import with_cpu, with_status_block
 from plcsafety.connectors.s7.transport import Part, S7Transport
@@ -94,9 +94,9 @@ class S7Connector:
 
     def inventory(self) -> Inventory:
         status_list = self._transport.status_list
-        order_number, firmware = lists.identity(status_list(lists.IDENTITY))
-        details = lists.component(status_list(lists.COMPONENT))
-        state = lists.state(status_list(lists.MODE))
+        order_number, firmware = status_lists.identity(status_list(status_lists.IDENTITY))
+        details = status_lists.component(status_list(status_lists.COMPONENT))
+        state = status_lists.state(status_list(status_lists.MODE))
         cpu = Module(
             0,
             self._device.slot,
@@ -108,15 +108,15 @@ class S7Connector:
         others: list[Module] = []
         if not _NEWER_FAMILIES.match(order_number or ""):
             facts = {
-                "LEDs": lists.leds(status_list(lists.LEDS)),
-                "protection level": lists.protection(status_list(lists.PROTECTION, 4)),
+                "LEDs": status_lists.leds(status_list(status_lists.LEDS)),
+                "protection level": status_lists.protection(status_list(status_lists.PROTECTION, 4)),
             }
             details |= {name: fact for name, fact in facts.items() if fact}
             others = [] if self._device.inventory.db else self._module_status()
         inventory = Inventory(
             state,
             with_cpu(cpu, others),
-            diagnostics=lists.diagnostics(status_list(lists.DIAGNOSTICS)),
+            diagnostics=status_lists.diagnostics(status_list(status_lists.DIAGNOSTICS)),
             details=details,
             simulated=SIMULATOR_MARK in details.values(),
         )
@@ -129,13 +129,13 @@ class S7Connector:
 
     def _module_status(self) -> list[Module]:
         status_list = self._transport.status_list
-        records = status_list(lists.CONFIGURED_MODULES) or status_list(lists.PLUGGED_MODULES)
+        records = status_list(status_lists.CONFIGURED_MODULES) or status_list(status_lists.PLUGGED_MODULES)
         # An S7-300 answers only station by station, and an S7-400 can cut its list short.
-        if not records or len(records) >= lists.MOST_MODULE_RECORDS:
-            indexes = [0, *(lists.station_index(station) for station in self._stations)]
+        if not records or len(records) >= status_lists.MOST_MODULE_RECORDS:
+            indexes = [0, *(status_lists.station_index(station) for station in self._stations)]
             for index in dict.fromkeys(index for index in indexes if index is not None):
-                records += status_list(lists.STATION_MODULES, index)
-        return list(lists.modules(list(dict.fromkeys(records)), self._stations, self._device.slot))
+                records += status_list(status_lists.STATION_MODULES, index)
+        return list(status_lists.modules(list(dict.fromkeys(records)), self._stations, self._device.slot))
 
     def _read_block(self, db: int, start: int, size: int) -> bytes:
         most, end = self._transport.largest_read(), start + size

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from plcsafety.connectors.s7.lists import text, version
+from plcsafety.connectors.s7.status_lists import text, version
 from plcsafety.errors import RefusedError
 from plcsafety.findings import doubt
 from plcsafety.inventory import Inventory, Module, Status, gravest

@@ -6,17 +6,17 @@ from dataclasses import replace
 from pathlib import Path
 
 from plcsafety.errors import InputError
-from plcsafety.project.tags import symbols
+from plcsafety.project.tags import symbol_tables
+from plcsafety.project.tags.block_source import read_source
 from plcsafety.project.tags.layout import DataBlockLayout, TooMany
 from plcsafety.project.tags.listing import Struct, Tag, TagListing, Tags
-from plcsafety.project.tags.source import read_source
-from plcsafety.project.tags.station import read_station
+from plcsafety.project.tags.step7_station import read_station
 from plcsafety.reading import limits
 from plcsafety.reading.archive import ZIP
 from plcsafety.reading.kinds import expecting, form_of, has_tag_header, root_of
 from plcsafety.reading.text import decode, read_bytes
 
-_READERS = {"cfg": read_station, "source": read_source, "asc": symbols.read_asc}
+_READERS = {"cfg": read_station, "source": read_source, "asc": symbol_tables.read_asc}
 _HEAD = 256 * 1024
 _LETTERS = re.compile(rb"[\xc0-\xff]+")
 
@@ -65,18 +65,20 @@ def _listing(path: Path) -> TagListing:
     with expecting(path, "tags", "export"):
         data = read_bytes(path, limits.TABLE_BYTES)
         if data.startswith((ZIP, b"\xd0\xcf\x11\xe0")):
-            return symbols.read_headed(path)
+            return symbol_tables.read_headed(path)
         text = decode(data, path, _code_page(data))
         head = text[:_HEAD]
         if root := root_of(head):
             return _of_xml(path, root)
         if reader := _READERS.get(form_of(head) or ""):
             return reader(text, path)
-        return (None if has_tag_header(head) else symbols.read_bare(text, path)) or symbols.read_headed(path)
+        return (None if has_tag_header(head) else symbol_tables.read_bare(text, path)) or symbol_tables.read_headed(
+            path
+        )
 
 
 def _of_xml(path: Path, root: str) -> TagListing:
-    from plcsafety.project.tags.markup import read_markup
+    from plcsafety.project.tags.xml_tags import read_markup
     from plcsafety.reading.xml import read_xml
 
     if root not in ("CAEXFile", "Document", "Tagtable", "Tagtables"):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from plcsafety.connectors.modbus.spans import Planner
+from plcsafety.connectors.modbus.read_planner import Planner
 from plcsafety.findings import doubt, note
 from plcsafety.inventory import Inventory, Module, State, Status
 from plcsafety.project.addresses import ModbusAddress

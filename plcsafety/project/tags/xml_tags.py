@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
+from plcsafety.project.tags.block_source import type_of
 from plcsafety.project.tags.listing import OPTIMISED, Array, DataBlock, Member, Named, Struct, Tag, TagListing, Type
-from plcsafety.project.tags.source import type_of
 
 _AREAS = {"input": "I", "output": "Q", "memory": "M"}
 # The second of each is the name in TIA Portal V13 and V14.
