@@ -42,12 +42,12 @@ def number_key(order_number: str) -> str:
     return re.sub(r"[\s\-\u2010-\u2015]", "", order_number).upper()
 
 
-def in_order(place: Place) -> tuple[bool, int | str, int]:
+def place_sort_key(place: Place) -> tuple[bool, int | str, int]:
     """A sort key: numbered stations, then named ones."""
     return isinstance(place[0], str), *place
 
 
-def gravest(*statuses: Status) -> Status:
+def worst_status(*statuses: Status) -> Status:
     return max(statuses, key=("ok", "unknown", "passivated", "fault", "missing").index)
 
 
@@ -111,3 +111,6 @@ class Survey:
     @property
     def simulated(self) -> bool:
         return any(inventory.simulated for inventory in self.inventories.values())
+
+
+in_order = place_sort_key  # rename-pending

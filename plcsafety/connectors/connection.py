@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import TypeVar
 
-from plcsafety.connectors.protocol import Connector, Merging, Reader, Watched
+from plcsafety.connectors.protocol import Connector, MergingConnector, Reader, WatchdogConnector
 from plcsafety.errors import DeviceError, RefusedError
 from plcsafety.inventory import Export, Inventory, Value
 from plcsafety.project.addresses import FLOATS
@@ -68,7 +68,7 @@ class Connection:
     def _connector(self) -> Connector:
         if self._made is None:
             self._made = _connector(*self._parts)
-            if not self._merges and isinstance(self._made, Merging):
+            if not self._merges and isinstance(self._made, MergingConnector):
                 self._made.read_apart(unless_vouched_for=True)
         return self._made
 
@@ -114,7 +114,7 @@ class Connection:
     def shifted(self, signals: Mapping[str, Signal]) -> str | None:
         """If a merged read gives one of them wrongly: its name. Later readers then read apart."""
         connector = self._call(lambda: self._connector)
-        if not isinstance(connector, Merging):
+        if not isinstance(connector, MergingConnector):
             return None
         if name := self._call(lambda: connector.shifted(signals)):
             connector.read_apart()
@@ -131,17 +131,17 @@ class Connection:
 
     @property
     def watchdog_timeout(self) -> float | None:
-        return self._connector.watchdog_timeout if isinstance(self._connector, Watched) else None
+        return self._connector.watchdog_timeout if isinstance(self._connector, WatchdogConnector) else None
 
     def clear_watchdog(self) -> None:
         self._call(lambda: getattr(self._connector, "clear_watchdog", lambda: None)())
 
     def feed_watchdog(self) -> None:
-        if isinstance(self._connector, Watched):
+        if isinstance(self._connector, WatchdogConnector):
             self._call(self._connector.feed_watchdog)
 
     def stop_watchdog(self) -> None:
-        if isinstance(self._connector, Watched):
+        if isinstance(self._connector, WatchdogConnector):
             self._call(self._connector.stop_watchdog)
 
     def close(self) -> None:

@@ -24,7 +24,7 @@ class ReadRange(Generic[K]):
     items: tuple[ReadItem[K], ...]
 
 
-def plan(
+def merge_items(
     items: Iterable[ReadItem[K]], most: int, cuts: Collection[int] = (), *, gaps: bool = True
 ) -> list[ReadRange[K]]:
     """The fewest spans of at most `most` units. An item that starts at one of `cuts` starts a span.

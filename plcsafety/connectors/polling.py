@@ -11,7 +11,7 @@ from plcsafety.connectors.connection import Connection, NoNumberError
 from plcsafety.connectors.protocol import Reader
 from plcsafety.errors import DeviceError, RefusedError
 from plcsafety.inventory import Value
-from plcsafety.project.derived import to_be_read, worked_out
+from plcsafety.project.derived import compute_values, signals_to_read
 from plcsafety.project.devices import Signal
 
 
@@ -58,7 +58,7 @@ class Poller:
 
     def __init__(self, connections: Mapping[str, Connection], signals: Mapping[str, Signal]) -> None:
         self._devices = {
-            device: _Polled(connection, {name: s for name, s in to_be_read(signals).items() if s.device == device})
+            device: _Polled(connection, {name: s for name, s in signals_to_read(signals).items() if s.device == device})
             for device, connection in connections.items()
         }
         self._derived = {name: signal for name, signal in signals.items() if signal.formula}
@@ -87,8 +87,8 @@ class Poller:
             else:
                 problems |= dict.fromkeys(device.signals, self._failures.get(name) or f"{name} is slow to answer.")
         for name, signal in self._derived.items():
-            keys = to_be_read({name: signal})
-            values |= worked_out({name: signal}, {key: values.pop(key) for key in keys if key in values})
+            keys = signals_to_read({name: signal})
+            values |= compute_values({name: signal}, {key: values.pop(key) for key in keys if key in values})
             for key in keys.keys() & problems.keys():
                 problems[name] = problems.pop(key)
         return Sample(request, perf_counter(), values, problems)

@@ -30,7 +30,7 @@ class Connector(Protocol):
 
 
 @runtime_checkable
-class Watched(Protocol):
+class WatchdogConnector(Protocol):
     """A connector whose device can drop its outputs when an armed run stops feeding it."""
 
     watchdog_timeout: float | None
@@ -41,7 +41,7 @@ class Watched(Protocol):
 
 
 @runtime_checkable
-class Merging(Protocol):
+class MergingConnector(Protocol):
     """A connector that reads across addresses that were not asked for, which some devices answer wrongly."""
 
     def shifted(self, signals: Mapping[str, Signal]) -> str | None:

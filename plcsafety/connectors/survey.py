@@ -10,7 +10,7 @@ from plcsafety.errors import DeviceError
 from plcsafety.findings import doubt
 from plcsafety.inventory import Export, Inventory, Survey, Value
 from plcsafety.project.addresses import size_of
-from plcsafety.project.derived import to_be_read, worked_out
+from plcsafety.project.derived import compute_values, signals_to_read
 from plcsafety.project.project import Project
 
 _MOST_AT_ONCE = 64
@@ -58,7 +58,7 @@ def _read_device(project: Project, name: str, exports: Mapping[str, Export]) -> 
         if not signals or inventory.state in ("unreachable", "stop"):
             return inventory, {}
         try:
-            values = worked_out(signals, connection.reader(to_be_read(signals))())
+            values = compute_values(signals, connection.reader(signals_to_read(signals))())
         except DeviceError as problem:
             finding = doubt("device-unreachable", name, str(problem))
             return replace(inventory, findings=(*inventory.findings, finding)), {}

@@ -42,7 +42,7 @@ def size_of(kind: str) -> int:
     return struct.calcsize(">" + STRUCT_CODES[kind])
 
 
-def as_long(text: str) -> str:
+def as_64_bit_address(text: str) -> str:
     """A 64-bit value has no letter in STEP 7, so its first byte, word, double word or bit 0 stands for it."""
     address = s7_address(text)
     if address.bit or address.area == "P":
@@ -128,7 +128,7 @@ def modbus_address(text: str) -> ModbusAddress:
 _NAME = r'(?:"[^"\x00-\x1f]+"|[^\s".\[\]]+)(?:\[[-\d, ]+\])*'
 
 
-def symbol(text: str) -> str:
+def quoted_symbol(text: str) -> str:
     """A tag as the Web API wants it: the tag's or block's own name in double quotes, and then any members."""
     name = text.strip()
     if not name.startswith('"'):

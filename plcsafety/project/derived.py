@@ -31,32 +31,32 @@ class Derived(Signal):
         return (any(values) if self.any else all(values)) != self.invert
 
 
-def leaves(name: str, signal: Signal) -> dict[str, Signal]:
+def leaf_signals(name: str, signal: Signal) -> dict[str, Signal]:
     """The signals on devices that it comes from, which may be itself."""
     if not isinstance(signal, Derived):
         return {name: signal}
-    return {leaf: found for each in signal.sources.items() for leaf, found in leaves(*each).items()}
+    return {leaf: found for each in signal.sources.items() for leaf, found in leaf_signals(*each).items()}
 
 
 def prefix_of(key: str) -> str:
     return f"{key}: "
 
 
-def to_be_read(signals: Mapping[str, Signal]) -> dict[str, Signal]:
+def signals_to_read(signals: Mapping[str, Signal]) -> dict[str, Signal]:
     """With each derived one replaced by its leaves."""
     return {
         prefix_of(key) * isinstance(signal, Derived) + name: leaf
         for key, signal in signals.items()
-        for name, leaf in leaves(key, signal).items()
+        for name, leaf in leaf_signals(key, signal).items()
     }
 
 
-def worked_out(signals: Mapping[str, Signal], read: Mapping[str, Value]) -> dict[str, Value]:
+def compute_values(signals: Mapping[str, Signal], read: Mapping[str, Value]) -> dict[str, Value]:
     """Those of `signals` that have a value, from a reading of `to_be_read(signals)`."""
     return {
         key: signal.value(read, prefix_of(key)) if isinstance(signal, Derived) else read[key]
         for key, signal in signals.items()
-        if key in read or to_be_read({key: signal}).keys() <= read.keys()
+        if key in read or signals_to_read({key: signal}).keys() <= read.keys()
     }
 
 
@@ -92,3 +92,9 @@ def with_derived(document: Document, stated: Mapping[str, Signal], plain: Mappin
         if name not in done:
             resolve(name, ())
     return {name: done[name] for name in stated}
+
+
+leaves = leaf_signals  # rename-pending
+
+
+to_be_read = signals_to_read  # rename-pending

@@ -20,7 +20,7 @@ from plcsafety.project.quantities import (
     SignalValue,
     Text,
     any_case,
-    spelled,
+    parsed_with,
 )
 from plcsafety.reading.values import shown
 
@@ -78,8 +78,8 @@ def _word_order(text: str) -> str:
     return _WORD_ORDERS.get(text.strip().lower(), text.strip().lower())
 
 
-WordOrder = Annotated[Literal["big", "little"], spelled(_word_order)]
-Tsap = Annotated[int, spelled(_tsap), TEXT_SCHEMA]
+WordOrder = Annotated[Literal["big", "little"], parsed_with(_word_order)]
+Tsap = Annotated[int, parsed_with(_tsap), TEXT_SCHEMA]
 
 
 class InventorySource(Model):
@@ -90,7 +90,7 @@ class InventorySource(Model):
 
 
 class Expectation(Model):
-    signature: Annotated[str, spelled(hex_digits), TEXT_SCHEMA] = Field(
+    signature: Annotated[str, parsed_with(hex_digits), TEXT_SCHEMA] = Field(
         description="Signature of the accepted safety program, in hex"
     )
 
@@ -106,10 +106,10 @@ class Device(Model):
     local_tsap: Tsap = Field(0x0100, description="This end of an S7 connection, such as 01.00")
     remote_tsap: Tsap | None = Field(None, description="The CPU's end, in place of connection, rack and slot")
     user: Text | None = Field(None, description="A user of the CPU's web server")
-    password_env: Annotated[str, spelled(_variable)] | None = Field(
+    password_env: Annotated[str, parsed_with(_variable)] | None = Field(
         None, description=f"The environment variable that holds the password, in place of {PASSWORD_VARIABLE}"
     )
-    fingerprint: Annotated[str, spelled(_fingerprint), TEXT_SCHEMA] | None = Field(
+    fingerprint: Annotated[str, parsed_with(_fingerprint), TEXT_SCHEMA] | None = Field(
         None, description="SHA-256 of the CPU's certificate, in hex"
     )
     certificate: Text | None = Field(None, description="PEM file with the CPU's certificate, or its authority's")
@@ -121,7 +121,7 @@ class Device(Model):
     framing: Annotated[Literal["tcp", "rtu"], any_case()] | None = None
     serial: Text | None = Field(None, description="Serial port for Modbus RTU, in place of host")
     baudrate: Annotated[Integer, Field(ge=50, le=4_000_000)] = 19200
-    parity: Annotated[Literal["N", "E", "O"], spelled(lambda text: text.strip()[:1].upper())] = "E"
+    parity: Annotated[Literal["N", "E", "O"], parsed_with(lambda text: text.strip()[:1].upper())] = "E"
     bytesize: Annotated[Integer, Field(ge=7, le=8)] = 8
     stopbits: Annotated[Integer, Field(ge=1, le=2)] = 1
     inventory: InventorySource = InventorySource()

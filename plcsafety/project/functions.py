@@ -19,8 +19,8 @@ from plcsafety.project.quantities import (
     Rate,
     Text,
     any_case,
-    settled_by_company,
-    spelled,
+    parsed_with,
+    resolve_decimal_marks,
 )
 from plcsafety.reading.values import shown
 
@@ -28,7 +28,7 @@ MethodName = Literal["iec61508", "iec61508-2000", "iec62061", "iso13849", "marko
 Method = Annotated[MethodName, any_case()]
 METHODS: tuple[MethodName, ...] = get_args(MethodName)
 Architecture = Literal["1oo1", "1oo2", "2oo2", "2oo3", "1oo3"]
-MOST_STATES = 500
+MAX_STATES = 500
 
 # ISO 13849-1 Annex A, by (S, F, P). Recalled; Lugauer et al. confirm the path S2 F2 P2.
 _RISK_GRAPH = {"111": "a", "112": "b", "121": "b", "122": "c", "211": "c", "212": "d", "221": "d", "222": "e"}
@@ -81,8 +81,8 @@ class Chain(Model):
     @model_validator(mode="after")
     def _can_fail(self) -> Self:
         states = self.states
-        if len(states) > MOST_STATES:
-            raise KeyProblem("transitions", f"more than {MOST_STATES} states. Lump those that behave alike")
+        if len(states) > MAX_STATES:
+            raise KeyProblem("transitions", f"more than {MAX_STATES} states. Lump those that behave alike")
         for key, state in (("start", self.start), *(("dangerous", state) for state in self.dangerous)):
             if state not in states:
                 raise KeyProblem(key, f"no transition mentions the state '{state}'. States: {', '.join(states)}")
@@ -119,7 +119,7 @@ class Subsystem(Model):
     beta: Fraction | None = None
     beta_d: Fraction | None = None
     common_cause_credit: Flag = False
-    route: Annotated[Literal["1H", "2H"], spelled(lambda text: text.strip().upper())] = "1H"
+    route: Annotated[Literal["1H", "2H"], parsed_with(lambda text: text.strip().upper())] = "1H"
     field_data: Text | None = Field(None, description="The evidence that Route 2H rests on")
     ccf_score: Annotated[Integer, Field(ge=0, le=100)] | None = None
     test_channel: Names = ()
@@ -137,7 +137,7 @@ class Subsystem(Model):
 
 def _file_or_list(value: object) -> object:
     if isinstance(value, list) and all(isinstance(each, str) for each in value):
-        value = settled_by_company(value)
+        value = resolve_decimal_marks(value)
     return {"file": value} if isinstance(value, str) else {"times": value} if isinstance(value, list) else value
 
 
@@ -165,7 +165,7 @@ class PassiveBarrier(Model):
 
 class Function(Model):
     name: Text | None = None
-    requires: Annotated[Requirement, spelled(requirement), WithJsonSchema({"type": "string"})] = Field(
+    requires: Annotated[Requirement, parsed_with(requirement), WithJsonSchema({"type": "string"})] = Field(
         description="SIL 2, PL d, a risk-graph path such as S2 F2 P2, or robot class I or II"
     )
     demand: Annotated[Literal["high", "low"], any_case()] = "high"

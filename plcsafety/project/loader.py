@@ -13,7 +13,7 @@ from plcsafety.project.model import refuse_empty_values, validated
 from plcsafety.project.names import require
 from plcsafety.project.procedures import installed_names, resolve_test
 from plcsafety.project.profiles import Profile, load_profile
-from plcsafety.project.project import FORMAT_VERSION, Project, ProjectFile, beside
+from plcsafety.project.project import FORMAT_VERSION, Project, ProjectFile, resolve_path
 from plcsafety.project.references import check_references
 from plcsafety.project.samples import read_samples
 from plcsafety.project.signals import resolve_signals
@@ -85,7 +85,7 @@ def _profiles(document: Document, file: ProjectFile) -> dict[str, Profile]:
             require(document, ("devices", name, "connector"), device.connector, known, "connector")
         elif device.profile:
             try:
-                profiles[name] = load_profile(device.profile, beside(document.path, device.profile))
+                profiles[name] = load_profile(device.profile, resolve_path(document.path, device.profile))
             except InputError as problem:
                 raise document.error(("devices", name, "profile"), str(problem)) from None
     return profiles
@@ -94,7 +94,7 @@ def _profiles(document: Document, file: ProjectFile) -> dict[str, Profile]:
 def _with_certificate(document: Document, name: str, device: Device) -> Device:
     if device.certificate is None:
         return device
-    path = beside(document.path, device.certificate)
+    path = resolve_path(document.path, device.certificate)
     try:
         read_certificates(path)
     except InputError as problem:
@@ -108,7 +108,7 @@ def _with_samples(document: Document, name: str, function: Function) -> tuple[Fu
         return function, []
     samples, notes = barrier.samples, list[Finding]()
     if samples.file:
-        samples, notes = read_samples(beside(document.path, samples.file))
+        samples, notes = read_samples(resolve_path(document.path, samples.file))
     if len(samples.times) < 3 or len(set(samples.times)) < 2:
         raise document.error(
             ("functions", name, "passive_barrier", "samples"),

@@ -18,7 +18,7 @@ from plcsafety.project.quantities import (
     Rate,
     Text,
     integer,
-    spelled,
+    parsed_with,
 )
 
 
@@ -38,14 +38,14 @@ def _category(text: str) -> str:
 
 Sil = Annotated[
     int,
-    spelled(lambda text: _small(_without("SIL(?: ?CL)?", text))),
+    parsed_with(lambda text: _small(_without("SIL(?: ?CL)?", text))),
     Field(ge=0, le=4),
     WithJsonSchema({"type": ["integer", "string"], "minimum": 0, "maximum": 4}),
 ]
-Pl = Annotated[Literal["a", "b", "c", "d", "e"], spelled(lambda text: _without("PL", text).lower())]
+Pl = Annotated[Literal["a", "b", "c", "d", "e"], parsed_with(lambda text: _without("PL", text).lower())]
 Category = Annotated[
     Literal["B", "1", "2", "3", "4"],
-    spelled(_category),
+    parsed_with(_category),
     WithJsonSchema({"enum": ["B", "1", "2", "3", "4", 1, 2, 3, 4]}),
 ]
 
@@ -53,7 +53,7 @@ Category = Annotated[
 RATE_FAMILIES = (("lambda_du", "lambda_dd"), ("lambda_d",), ("lambda_total",), ("mttfd",), ("b10d",), ("b10",))
 
 
-def spelt(field: str) -> str:
+def file_key(field: str) -> str:
     """The key in the file for a field of `Figures`."""
     return "lambda" if field == "lambda_total" else field
 
@@ -64,7 +64,7 @@ class Figures(Model):
     sil: Sil | None = Field(None, description="SIL claim limit")
     pl: Pl | None = None
     category: Category | None = None
-    hft: Annotated[int, spelled(_small), Field(ge=0, le=2)] | None = None
+    hft: Annotated[int, parsed_with(_small), Field(ge=0, le=2)] | None = None
     lambda_du: Rate | None = None
     lambda_dd: Rate | None = None
     lambda_s: Rate | None = None
@@ -75,7 +75,7 @@ class Figures(Model):
     b10d: Count | None = None
     b10: Count | None = Field(None, description="Operations until 10 % have failed in any way; with dangerous_fraction")
     dc: Fraction | None = Field(None, description="Diagnostic coverage, such as 0.99 or 99 %")
-    type: Annotated[Literal["A", "B"], spelled(lambda text: _without("type", text).upper())] | None = None
+    type: Annotated[Literal["A", "B"], parsed_with(lambda text: _without("type", text).upper())] | None = None
     well_tried: Flag | None = None
     response_time: Duration | None = None
     mission_time: Interval | None = Field(None, description="How long the manufacturer's figures hold")
@@ -86,7 +86,7 @@ class Figures(Model):
         given = self.model_fields_set
         families = [next(key for key in family if key in given) for family in RATE_FAMILIES if given & {*family}]
         if len(families) > 1:
-            first, second = map(spelt, families[:2])
+            first, second = map(file_key, families[:2])
             raise KeyProblem(second, f"'{first}' and '{second}' both state the failure rate. Keep one")
         if "b10" in given and self.dangerous_fraction == 0:
             raise KeyProblem(
@@ -105,7 +105,9 @@ def _station(text: str) -> int | str:
 
 class Location(Model):
     device: Text
-    station: Annotated[int | str, spelled(_station)] = Field(0, description="Number, or name in the export or the CPU")
+    station: Annotated[int | str, parsed_with(_station)] = Field(
+        0, description="Number, or name in the export or the CPU"
+    )
     slot: Annotated[Integer, Field(ge=-255, le=65535)]
 
 
@@ -130,3 +132,6 @@ class Part(Figures):
             key = "use" if self.use else "revision"
             raise KeyProblem(key, f"'{key}' picks among a component's figures. Add 'component' or 'at'")
         return self
+
+
+spelt = file_key  # rename-pending

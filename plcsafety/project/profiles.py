@@ -9,7 +9,7 @@ from plcsafety.errors import InputError, suggest
 from plcsafety.project.addresses import ModbusAddress, modbus_address
 from plcsafety.project.devices import WordOrder
 from plcsafety.project.model import KeyProblem, Model, refuse_empty_values, validated
-from plcsafety.project.quantities import Duration, Flag, Integer, Interval, Names, Text, any_case, spelled
+from plcsafety.project.quantities import Duration, Flag, Integer, Interval, Names, Text, any_case, parsed_with
 from plcsafety.reading.yaml import read_yaml
 from plcsafety.resources import CONFIGS
 
@@ -21,8 +21,8 @@ def _register(text: str) -> ModbusAddress:
     return address
 
 
-Address = Annotated[ModbusAddress, spelled(modbus_address)]
-Register = Annotated[ModbusAddress, spelled(_register)]
+Address = Annotated[ModbusAddress, parsed_with(modbus_address)]
+Register = Annotated[ModbusAddress, parsed_with(_register)]
 Word = Annotated[Integer, Field(ge=0, le=0xFFFF)]
 
 

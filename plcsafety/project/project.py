@@ -11,7 +11,7 @@ from typing import Annotated, Any
 from pydantic import Field, WithJsonSchema
 
 from plcsafety.findings import Finding
-from plcsafety.project.derived import leaves
+from plcsafety.project.derived import leaf_signals
 from plcsafety.project.devices import Device, Signal
 from plcsafety.project.functions import Function, Method, Subsystem
 from plcsafety.project.model import Model
@@ -99,7 +99,7 @@ class Project:
         return hashlib.sha256(json.dumps(self.document.root, sort_keys=True).encode()).hexdigest()
 
     def resolve(self, relative: str) -> Path:
-        return beside(self.path, relative)
+        return resolve_path(self.path, relative)
 
     def cite(self, key: Key) -> str:
         return f"{self.path.name}:{self.document.line(key)}"
@@ -119,14 +119,14 @@ class Project:
 
     def devices_for(self, signals: Iterable[str]) -> list[str]:
         """The devices that these signals are read from."""
-        read = (leaf for name in signals for leaf in leaves(name, self.signals[name]).values())
+        read = (leaf for name in signals for leaf in leaf_signals(name, self.signals[name]).values())
         return list(dict.fromkeys(leaf.device for leaf in read))
 
     def findings_on(self, test: str) -> tuple[Finding, ...]:
         """What is to be said about the files and signals that the test names."""
         subjects = {
             test,
-            *(leaf for name in self.tests[test].signals.values() for leaf in leaves(name, self.signals[name])),
+            *(leaf for name in self.tests[test].signals.values() for leaf in leaf_signals(name, self.signals[name])),
         }
         return tuple(finding for finding in self.findings if finding.subject in subjects)
 
@@ -138,6 +138,9 @@ class Project:
         return min(filter(None, stated), default=YEAR)
 
 
-def beside(file: Path, relative: str) -> Path:
+def resolve_path(file: Path, relative: str) -> Path:
     """A path written in `file`. Backslashes count as separators, so projects move between systems."""
     return file.parent / relative.replace("\\", "/")
+
+
+beside = resolve_path  # rename-pending

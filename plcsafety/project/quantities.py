@@ -43,7 +43,7 @@ _SPREAD = 30  # about halfway to a thousand, by ratio
 T = TypeVar("T")
 
 
-def tidy(value: float) -> float:
+def without_rounding_noise(value: float) -> float:
     """Drop the noise of a unit conversion, so that equal quantities are equal numbers."""
     return float(f"{value:.14g}")
 
@@ -78,14 +78,14 @@ def _scaled(text: str, units: Mapping[str, float], what: str, example: str) -> f
         known = " ".join(name for name in units if name)
         problem = f"has the unknown unit '{unit}'" if unit else "needs a unit"
         raise ValueError(f"the {what} {shown(text)} {problem}. Write it like '{example}' (units: {known})")
-    return tidy(value * units[unit])
+    return without_rounding_noise(value * units[unit])
 
 
 def duration(text: str) -> float:
     return _scaled(text, TIME_UNITS, "duration", "8 h")
 
 
-def settled_by_company(durations: Sequence[str]) -> list[str]:
+def resolve_decimal_marks(durations: Sequence[str]) -> list[str]:
     """Among times like 11.85 s, 11.812 s cannot be eleven thousand. It gets a digit that says so."""
     plain = []
     for text in durations:
@@ -120,7 +120,7 @@ def fraction(text: str) -> float:
         raise ValueError(f"{shown(text)} is not a fraction. Write it like 0.99 or 99 %")
     value = _amount(digits, thousands="")  # a thousand is no fraction, nor a percentage
     if unit == "%":
-        value = tidy(value / 100)
+        value = without_rounding_noise(value / 100)
     elif 1 < value <= 100:
         raise ValueError(f"a bare {digits} is not a fraction. Write {value / 100:g} or {value:g} %")
     if value > 1:
@@ -173,7 +173,7 @@ def positive(parse: Callable[[str], float]) -> Callable[[str], float]:
     return parse_positive
 
 
-def spelled(parse: Callable[[str], T]) -> BeforeValidator:
+def parsed_with(parse: Callable[[str], T]) -> BeforeValidator:
     """A validator that reads one typed value. Large files repeat their values, so it remembers them."""
     remembered = lru_cache(maxsize=4096)(parse)
 
@@ -186,7 +186,7 @@ def spelled(parse: Callable[[str], T]) -> BeforeValidator:
 
 
 def any_case() -> BeforeValidator:
-    return spelled(lambda text: text.strip().lower())
+    return parsed_with(lambda text: text.strip().lower())
 
 
 def _schema(*types: str, **more: Any) -> WithJsonSchema:
@@ -202,17 +202,17 @@ _NUMERIC = _schema("number", "string")
 TEXT_SCHEMA = _schema("string", "number", "boolean")
 
 Text = Annotated[str, TEXT_SCHEMA]
-Duration = Annotated[float, spelled(duration), _DURATION]
-Interval = Annotated[float, spelled(positive(duration)), _DURATION]
-Rate = Annotated[float, spelled(rate), _NUMERIC]
-Fraction = Annotated[float, spelled(fraction), _NUMERIC]
-Count = Annotated[float, spelled(positive(count)), _NUMERIC]
-Number = Annotated[float, spelled(plain_number), _NUMERIC]
-Length = Annotated[float, spelled(positive(length)), _NUMERIC]
-Integer = Annotated[int, spelled(integer)]
-Flag = Annotated[bool, spelled(truth)]
-Day = Annotated[date, spelled(day)]
-SignalValue = Annotated[bool | float, spelled(signal_value)]
+Duration = Annotated[float, parsed_with(duration), _DURATION]
+Interval = Annotated[float, parsed_with(positive(duration)), _DURATION]
+Rate = Annotated[float, parsed_with(rate), _NUMERIC]
+Fraction = Annotated[float, parsed_with(fraction), _NUMERIC]
+Count = Annotated[float, parsed_with(positive(count)), _NUMERIC]
+Number = Annotated[float, parsed_with(plain_number), _NUMERIC]
+Length = Annotated[float, parsed_with(positive(length)), _NUMERIC]
+Integer = Annotated[int, parsed_with(integer)]
+Flag = Annotated[bool, parsed_with(truth)]
+Day = Annotated[date, parsed_with(day)]
+SignalValue = Annotated[bool | float, parsed_with(signal_value)]
 Names = Annotated[
     tuple[Text, ...],
     BeforeValidator(_as_list),
@@ -226,3 +226,6 @@ def show_duration(seconds: float) -> str:
         if seconds >= least:
             return f"{seconds / TIME_UNITS[unit]:.4g} {unit}"
     return f"{seconds * 1000:.4g} ms"
+
+
+spelled = parsed_with  # rename-pending

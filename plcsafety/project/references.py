@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from plcsafety.project.addresses import symbol_key
-from plcsafety.project.derived import leaves
+from plcsafety.project.derived import leaf_signals
 from plcsafety.project.devices import S7_WEB, Signal
 from plcsafety.project.functions import Subsystem
 from plcsafety.project.names import require, require_signal
@@ -59,7 +59,7 @@ def _check_parts(document: Document, file: ProjectFile, signals: dict[str, Signa
 
 def _refuse_derived(document: Document, key: Key, name: str, signals: dict[str, Signal]) -> None:
     """What a device says of itself is read from that device alone."""
-    devices = {leaf.device for leaf in leaves(name, signals[name]).values()}
+    devices = {leaf.device for leaf in leaf_signals(name, signals[name]).values()}
     if signals[name].magnitude or len(devices) > 1:
         raise document.error(key, f"'{name}' is derived, which here is only for bools of one device. Name another.")
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from plcsafety.findings import Finding
 from plcsafety.project.functions import Samples
-from plcsafety.project.quantities import TIME_UNITS, duration, positive, settled_by_company, unit_of
+from plcsafety.project.quantities import TIME_UNITS, duration, positive, resolve_decimal_marks, unit_of
 from plcsafety.reading.tables import Heading, Table, read_tables, with_units
 from plcsafety.reading.text import fold
 
@@ -56,7 +56,7 @@ def _cells(table: Table) -> Iterator[tuple[int, str, bool]]:
 
 
 def _times(table: Table, cells: Sequence[tuple[int, str]]) -> Iterator[float]:
-    for (line, _), text in zip(cells, settled_by_company([text for _, text in cells]), strict=True):
+    for (line, _), text in zip(cells, resolve_decimal_marks([text for _, text in cells]), strict=True):
         try:
             yield _time(text)
         except ValueError as problem:

@@ -10,11 +10,11 @@ from plcsafety.project.addresses import (
     ModbusAddress,
     S7Address,
     SignalType,
-    as_long,
+    as_64_bit_address,
     modbus_address,
+    quoted_symbol,
     s7_address,
     size_of,
-    symbol,
     symbol_key,
 )
 from plcsafety.project.derived import with_derived
@@ -22,7 +22,7 @@ from plcsafety.project.devices import S7_WEB, Device, Signal
 from plcsafety.project.model import KeyProblem
 from plcsafety.project.names import require
 from plcsafety.project.profiles import Profile
-from plcsafety.project.project import beside
+from plcsafety.project.project import resolve_path
 from plcsafety.project.tags import Index, read_tags
 from plcsafety.reading.yaml import Document
 
@@ -41,7 +41,7 @@ def resolve_signals(
     def tags_of(name: str) -> Index:
         if not (files := devices[name].tag_files):
             raise ValueError("its device has no tags. Give the device 'tags: FILE' or an inventory file")
-        tags = read(*(beside(document.path, file) for file in files))
+        tags = read(*(resolve_path(document.path, file) for file in files))
         findings.extend(tags.findings)
         try:
             return Index(tags, devices[name].blocks)
@@ -82,7 +82,7 @@ def _numbers_from_manuals(signals: Mapping[str, Signal], devices: Mapping[str, D
 def _symbol_of(signal: Signal) -> str:
     if not signal.tag:
         raise ValueError("""the Web API reads by name, not by address. Write it like tag: '"Safety".door_closed'""")
-    return symbol(signal.tag)
+    return quoted_symbol(signal.tag)
 
 
 def _address(signal: Signal, device: Device) -> S7Address | ModbusAddress | None:
@@ -92,7 +92,7 @@ def _address(signal: Signal, device: Device) -> S7Address | ModbusAddress | None
 
 def _settled(signal: Signal, device: Device, profile: Profile | None) -> Signal:
     if device.connector == "s7" and signal.type in ("lint", "ulint", "lreal"):
-        signal = signal.model_copy(update={"address": as_long(signal.address)})
+        signal = signal.model_copy(update={"address": as_64_bit_address(signal.address)})
     address = _address(signal, device)
     kind: SignalType = signal.type or (address.types[0] if address else "bool")
     if address and kind not in address.types:
@@ -111,12 +111,12 @@ def _settled(signal: Signal, device: Device, profile: Profile | None) -> Signal:
     if address and not address.writable:
         raise KeyProblem("safe", f"{signal.address} cannot be written, so it has no safe value. Remove 'safe'")
     try:
-        return signal.model_copy(update={"safe": fitted(signal, device, signal.safe)})
+        return signal.model_copy(update={"safe": checked_value(signal, device, signal.safe)})
     except ValueError as problem:
         raise KeyProblem("safe", str(problem)) from None
 
 
-def fitted(signal: Signal, device: Device, value: bool | float) -> bool | float:
+def checked_value(signal: Signal, device: Device, value: bool | float) -> bool | float:
     """`value` as the signal's type, if the signal can hold it."""
     if signal.is_bool:
         if value not in (0, 1):
@@ -147,3 +147,6 @@ def _refuse_rival_safe_values(document: Document, signals: Mapping[str, Signal],
                 raise document.error(
                     ("signals", name, "safe"), f"'{other}' has the same address and another safe value. Keep one."
                 )
+
+
+fitted = checked_value  # rename-pending

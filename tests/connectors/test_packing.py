@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from plcsafety.connectors.planning import ReadItem
-from plcsafety.connectors.s7.packing import most_parts, packed
+from plcsafety.connectors.s7.packing import max_parts, pack_requests
 
 ITEMS = st.lists(st.tuples(st.integers(0, 60) | st.integers(0, 3000), st.sampled_from([1, 2, 4, 8])), min_size=1)
 SPACES = st.dictionaries(st.sampled_from([("P", 0), ("M", 0), *(("DB", n) for n in range(1, 30))]), ITEMS)
@@ -18,8 +18,8 @@ def itemised(spaces):
 
 @given(SPACES, st.sampled_from([64, 240, 480, 960]), st.sampled_from([10, 20, 79]))
 def test_each_address_is_read_once_and_no_request_or_reply_outgrows_the_pdu(spaces, pdu, limit):
-    items, limit = itemised(spaces), min(limit, most_parts(pdu))
-    requests = packed(items, pdu, limit)
+    items, limit = itemised(spaces), min(limit, max_parts(pdu))
+    requests = pack_requests(items, pdu, limit)
     for request in requests:
         assert 0 < len(request) <= limit and 12 + 12 * len(request) <= pdu
         assert 14 + sum(4 + span.size + span.size % 2 for _, span in request) <= pdu
@@ -47,5 +47,5 @@ def least_possible(spaces, pdu, limit):
 def test_500_signals_in_20_blocks_take_at_most_one_request_above_a_lower_bound(pdu, limit, words):
     rng = random.Random(1)
     spaces = {("DB", db): [(2 * n, 2) for n in rng.sample(range(words[db % len(words)]), 25)] for db in range(1, 21)}
-    spare = len(packed(itemised(spaces), pdu, limit)) - least_possible(spaces, pdu, limit)
+    spare = len(pack_requests(itemised(spaces), pdu, limit)) - least_possible(spaces, pdu, limit)
     assert spare == 0 or (spare == 1 and max(words) > 100)

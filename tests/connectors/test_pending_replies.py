@@ -4,20 +4,20 @@ import random
 
 import pytest
 
-from plcsafety.connectors.modbus.pending_replies import PendingReplies, Read
+from plcsafety.connectors.modbus.pending_replies import PendingReplies, ReadRequest
 
 
 @pytest.mark.parametrize("refusing", [0, 0.5, 1])
 def test_in_step_means_that_nothing_is_on_its_way(refusing):
     for seed in range(500):
         rng, ledger = random.Random(seed), PendingReplies()
-        first = Read(1, 3, 0, 1)
+        first = ReadRequest(1, 3, 0, 1)
         ledger.unanswered(1, first.request)
         on_its_way = [(first, False)] * rng.randrange(2)
         for turn in range(40):
             is_bad = turn < 30
             unit = rng.choice([1, 1, 2]) if is_bad else 1
-            probe = ledger.probe(unit, Read(unit, 3, 0, rng.randint(1, 3)).request)
+            probe = ledger.probe(unit, ReadRequest(unit, 3, 0, rng.randint(1, 3)).request)
             if not is_bad or rng.random() < 0.8:
                 on_its_way.append((probe, rng.random() < refusing))
             while on_its_way and (not is_bad or rng.random() < 0.4):

@@ -359,7 +359,7 @@ def test_the_scl_source_declares_the_layout_that_is_decoded():
     source = (ROOT / "configs" / "plc" / "plcsafety_status.scl").read_text(encoding="ascii")
     header, entry = declared_layout(source, "plcsafety_Status"), declared_layout(source, "plcsafety_Module")
     assert (header["modules"], entry["end"]) == (8 * decoder.HEADER.size, 8 * decoder.ENTRY.size) == (128, 384)
-    assert header["end"] == header["modules"] + decoder.MOST_MODULES * entry["end"]
+    assert header["end"] == header["modules"] + decoder.MAX_MODULES * entry["end"]
     assert (header["mark"], header["heartbeat"], header["moduleCount"]) == (0, 32, 48)
     assert "".join(re.findall(r"mark\[\d\] := '(.)'", source)).encode() == decoder.MARK
     for flag, status, words in [

@@ -6,10 +6,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from plcsafety.connectors.modbus.inventory import read_profile
-from plcsafety.connectors.modbus.read_planner import Planner
-from plcsafety.connectors.modbus.spot_checks import COMPARISONS, is_outside, spot_checked
-from plcsafety.connectors.modbus.transport import ModbusTransport, NoUnit
-from plcsafety.connectors.modbus.watchdog import Feeder
+from plcsafety.connectors.modbus.read_planner import ReadPlanner
+from plcsafety.connectors.modbus.spot_checks import COMPARISONS, is_outside, with_spot_checks
+from plcsafety.connectors.modbus.transport import ModbusTransport, NoUnitError
+from plcsafety.connectors.modbus.watchdog import WatchdogFeeder
 from plcsafety.connectors.planning import ReadRange
 from plcsafety.connectors.protocol import SIMULATOR_MARK, Reader
 from plcsafety.errors import DeviceError, RefusedError
@@ -42,12 +42,12 @@ class ModbusConnector:
         self._word_order = device.word_order or (profile.word_order if profile else "big")
         self._swaps_bytes = (device.byte_order or (profile.byte_order if profile else "big")) == "little"
         self._transport = ModbusTransport(device, profile.functions if profile else ())
-        self._planner = Planner(self._transport, profile.blocks if profile else ())
+        self._planner = ReadPlanner(self._transport, profile.blocks if profile else ())
         gaps = profile.read_gaps if device.read_gaps is None and profile else device.read_gaps
         self._reads_gaps, self._is_vouched_for = gaps is not False, bool(gaps)
         self._is_compared, self._seen_shifted = False, list[str]()
         watchdog = profile.watchdog if profile else None
-        self._feeder = Feeder(self._transport, watchdog) if watchdog else None
+        self._feeder = WatchdogFeeder(self._transport, watchdog) if watchdog else None
         self.watchdog_timeout = watchdog.timeout if watchdog else None
 
     def close(self) -> None:
@@ -83,7 +83,7 @@ class ModbusConnector:
         if not (self._reads_gaps and self._is_compared):
             return read
         alone = {name: self._reader({name: signals[name]}, gaps=False) for name in self._past_a_hole(signals)}
-        return spot_checked(read, alone, self._seen_shifted.append)
+        return with_spot_checks(read, alone, self._seen_shifted.append)
 
     def _past_a_hole(self, signals: Mapping[str, Signal]) -> list[str]:
         merged, apart = (
@@ -132,7 +132,7 @@ class ModbusConnector:
             for index, request in enumerate(requests):
                 try:
                     data = self._transport.read(request.table, request.span.start, request.span.size)
-                except (RefusedError, NoUnit):
+                except (RefusedError, NoUnitError):
                     if not (halves := self._planner.split(request.table, request.span)):
                         raise
                     whole = list(requests)

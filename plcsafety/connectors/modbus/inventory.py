@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from plcsafety.connectors.modbus.read_planner import Planner
+from plcsafety.connectors.modbus.read_planner import ReadPlanner
 from plcsafety.findings import doubt, note
 from plcsafety.inventory import Inventory, Module, State, Status
 from plcsafety.project.addresses import ModbusAddress
@@ -55,7 +55,7 @@ def _module(slot: int, words: Sequence[int], layout: Modules, word_order: str) -
 
 
 def read_profile(
-    planner: Planner, profile: Profile, word_order: str, identified: Inventory, *, gaps: bool
+    planner: ReadPlanner, profile: Profile, word_order: str, identified: Inventory, *, gaps: bool
 ) -> Inventory:
     """`identified` is what device identification gave; its module stands where the profile lists none."""
     readings = planner.read_once(_wanted(profile), gaps=gaps)

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pymodbus.framer import FramerRTU
 
 from plcsafety.connectors.modbus.framing import is_rtu_frame, rtu_reply, tcp_reply
-from plcsafety.connectors.modbus.pending_replies import PendingReplies, Read
+from plcsafety.connectors.modbus.pending_replies import PendingReplies, ReadRequest
 from plcsafety.connectors.modbus.wire import SerialWire, TcpWire, Wire
 from plcsafety.errors import DeviceError
 from plcsafety.project.devices import Device
@@ -129,7 +129,7 @@ class ModbusLink:
             if found := rtu_reply(data[len(frame) * has_echo :]):
                 break
         self._echoes = has_echo
-        if (read := Read.of(unit, request)) and data[len(frame) * has_echo :].startswith(read.head):
+        if (read := ReadRequest.of(unit, request)) and data[len(frame) * has_echo :].startswith(read.head):
             self._ledger.answered(read)
         return found
 
@@ -148,7 +148,7 @@ class ModbusLink:
         self._give_up()
         raise TimeoutError
 
-    def _is_refused(self, wire: Wire, device: Device, probe: Read) -> bool:
+    def _is_refused(self, wire: Wire, device: Device, probe: ReadRequest) -> bool:
         """Let the line settle, send the probe, and pass over all that does not fit it."""
         frame, refusal, data = _rtu_frame(probe.unit, probe.request), bytes([probe.unit, probe.function | 0x80]), b""
         deadline = time.perf_counter() + device.timeout

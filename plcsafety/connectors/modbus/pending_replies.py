@@ -11,14 +11,14 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 
-class Read(NamedTuple):
+class ReadRequest(NamedTuple):
     unit: int
     function: int
     start: int
     number: int
 
     @classmethod
-    def of(cls, unit: int, request: bytes) -> "Read | None":
+    def of(cls, unit: int, request: bytes) -> "ReadRequest | None":
         return cls(unit, *struct.unpack(">BHH", request)) if request[0] <= 4 else None
 
     @property
@@ -29,7 +29,7 @@ class Read(NamedTuple):
     def head(self) -> bytes:
         return bytes([self.unit, self.function, (self.number + 7) // 8 if self.function <= 2 else 2 * self.number])
 
-    def resized(self) -> Iterator["Read"]:
+    def resized(self) -> Iterator["ReadRequest"]:
         step, most = (8, 2000) if self.function <= 2 else (1, 125)
         sizes = (self.number + step * n for n in (0, -1, -2, 1, 2, 3, 4, 5, -3, -4, -5))
         return (self._replace(number=size) for size in sizes if 0 < size <= most)
@@ -44,39 +44,39 @@ class PendingReplies:
         self._owed: set[bytes] = set()
         self._probed: set[bytes] = set()  # unanswered probes, all sent after what their unit owes
         self._is_refusing = False
-        self._answered: dict[bytes, Read] = {}
+        self._answered: dict[bytes, ReadRequest] = {}
 
     @property
     def in_step(self) -> bool:
         return not (self._owed or self._probed)
 
-    def answered(self, read: Read) -> None:
+    def answered(self, read: ReadRequest) -> None:
         self._answered[read.head] = read
 
     def forget_answers(self) -> None:
         self._answered.clear()
 
     def unanswered(self, unit: int, request: bytes) -> None:
-        self._owed.add(read.head if (read := Read.of(unit, request)) else bytes([unit, request[0]]))
+        self._owed.add(read.head if (read := ReadRequest.of(unit, request)) else bytes([unit, request[0]]))
 
     def unasked(self) -> None:
         self._owed.add(b"")
 
-    def probe(self, unit: int, request: bytes) -> Read:
+    def probe(self, unit: int, request: bytes) -> ReadRequest:
         """Best is a read that the unit is known to answer. One that it refuses must differ in its function."""
         known = [read for read in self._answered.values() if read.unit == unit]
-        near = Read.of(unit, request) or Read(
+        near = ReadRequest.of(unit, request) or ReadRequest(
             unit, 1 if request[0] in (5, 15) else 3, int.from_bytes(request[1:3]) * (request[0] != 43), 1
         )
-        bases = (*known, near, *(Read(unit, function, 0, 1) for function in (3, 4, 1, 2)))
+        bases = (*known, near, *(ReadRequest(unit, function, 0, 1) for function in (3, 4, 1, 2)))
         choices = (*known, *(other for base in bases for other in base.resized()))
         telling = 2 if self._is_refusing else 3
         return next((read for read in choices if not _any_begins(self._owed, read.head[:telling])), near)
 
-    def probe_unanswered(self, probe: Read) -> None:
+    def probe_unanswered(self, probe: ReadRequest) -> None:
         self._probed.add(probe.head)
 
-    def probe_met(self, probe: Read, *, refused: bool) -> None:
+    def probe_met(self, probe: ReadRequest, *, refused: bool) -> None:
         """Something came that fits the probe. It settles only what was asked before the first request it fits."""
         seen = probe.head[:2] if refused else probe.head
         if _any_begins(self._owed, seen):

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
-from plcsafety.connectors.modbus.transport import MOST_PER_READ, ModbusTransport, NoUnit
-from plcsafety.connectors.planning import ReadItem, ReadRange, plan, widest_gap
+from plcsafety.connectors.modbus.transport import MAX_PER_READ, ModbusTransport, NoUnitError
+from plcsafety.connectors.planning import ReadItem, ReadRange, merge_items, widest_gap
 from plcsafety.errors import RefusedError
 from plcsafety.project.addresses import ModbusAddress, Table
 from plcsafety.project.profiles import RegisterBlock
@@ -14,7 +14,7 @@ K = TypeVar("K")
 Wanted = Iterable[tuple[ModbusAddress, int, K]]
 
 
-class Planner:
+class ReadPlanner:
     """`blocks` can only be read whole."""
 
     def __init__(self, transport: ModbusTransport, blocks: Sequence[RegisterBlock] = ()) -> None:
@@ -34,7 +34,7 @@ class Planner:
         for (table, block), items in groups.items():
             whole = block and [ReadRange(block.address.number, block.words, tuple(items))]
             found += [
-                (table, span) for span in whole or plan(items, MOST_PER_READ[table], self._cuts[table], gaps=gaps)
+                (table, span) for span in whole or merge_items(items, MAX_PER_READ[table], self._cuts[table], gaps=gaps)
             ]
         return found
 
@@ -43,7 +43,7 @@ class Planner:
         cut = widest_gap(span)
         if cut is None or any(block.holds(ModbusAddress(table, span.start), span.size) for block in self._blocks):
             return []
-        return [(table, half) for half in plan(span.items, MOST_PER_READ[table], [cut])]
+        return [(table, half) for half in merge_items(span.items, MAX_PER_READ[table], [cut])]
 
     def read_once(self, wanted: Wanted[K], *, gaps: bool) -> dict[K, list[int]]:
         """The words or the bit at each address. What the device refuses is left out."""
@@ -53,9 +53,9 @@ class Planner:
             table, span = pending.pop()
             try:
                 data = self._transport.read(table, span.start, span.size)
-            except (RefusedError, NoUnit) as refusal:
+            except (RefusedError, NoUnitError) as refusal:
                 halves = self.split(table, span)
-                if not halves and isinstance(refusal, NoUnit):
+                if not halves and isinstance(refusal, NoUnitError):
                     raise
                 pending += halves
                 continue

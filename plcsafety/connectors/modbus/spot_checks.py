@@ -19,7 +19,7 @@ def is_outside(value: Value | None, before: Value, after: Value) -> bool:
     return value is None or not min(before, after) - slack <= value <= max(before, after) + slack
 
 
-def spot_checked(merged: Reader, alone: Mapping[str, Reader], shifted: Callable[[str], None]) -> Reader:
+def with_spot_checks(merged: Reader, alone: Mapping[str, Reader], shifted: Callable[[str], None]) -> Reader:
     """It costs a sample at most one more request, and never the sample that shows the change."""
     last: dict[str, Value] = {}
     waiting: dict[str, int] = {}  # how often each has disagreed

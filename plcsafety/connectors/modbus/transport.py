@@ -13,7 +13,7 @@ from plcsafety.errors import DeviceError, RefusedError
 from plcsafety.project.addresses import Table
 from plcsafety.project.devices import Device
 
-MOST_PER_READ: dict[Table, int] = {"coil": 2000, "discrete": 2000, "holding": 125, "input": 125}
+MAX_PER_READ: dict[Table, int] = {"coil": 2000, "discrete": 2000, "holding": 125, "input": 125}
 _READS: dict[Table, int] = {"coil": 1, "discrete": 2, "holding": 3, "input": 4}
 _REFUSALS = {
     1: "illegal function. The device does not offer this kind of access; check the address's table",
@@ -25,7 +25,7 @@ _REFUSALS = {
 _NO_SUCH_UNIT = (10, 11)
 
 
-class NoUnit(DeviceError):
+class NoUnitError(DeviceError):
     """A gateway says that the unit did not answer."""
 
 
@@ -63,7 +63,7 @@ class ModbusTransport:
 
     def _refusal(self, code: int, subject: str) -> DeviceError:
         if code in _NO_SUCH_UNIT:
-            return NoUnit(f"no device answers as unit {self._device.unit} (exception {code}). Check 'unit'.")
+            return NoUnitError(f"no device answers as unit {self._device.unit} (exception {code}). Check 'unit'.")
         reason = _REFUSALS.get(code, "look the code up in the device's manual")
         return RefusedError(f"{subject} was refused (exception {code}): {reason}.")
 

@@ -8,7 +8,7 @@ from plcsafety.errors import DeviceError
 from plcsafety.project.profiles import Watchdog, Write
 
 
-class Feeder:
+class WatchdogFeeder:
     def __init__(self, transport: ModbusTransport, watchdog: Watchdog) -> None:
         self._transport, self._watchdog = transport, watchdog
         self._values, self._is_started = cycle(watchdog.values), False

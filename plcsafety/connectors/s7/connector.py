@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from plcsafety.connectors.planning import ReadItem, ReadRange, plan
+from plcsafety.connectors.planning import ReadItem, ReadRange, merge_items
 from plcsafety.connectors.protocol import SIMULATOR_MARK, Reader
 from plcsafety.connectors.s7 import status_lists
-from plcsafety.connectors.s7.packing import Space, most_parts, packed
+from plcsafety.connectors.s7.packing import Space, max_parts, pack_requests
 from plcsafety.connectors.s7.status_block import with_cpu, with_status_block
 from plcsafety.connectors.s7.transport import Part, S7Transport
 from plcsafety.inventory import Export, Inventory, Module, Value
@@ -53,13 +53,13 @@ class S7Connector:
 
         def plans(pdu: int, most: int) -> Iterator[list[list[_Decoding]]]:
             """Each asks less of the CPU than the one before."""
-            allowed = most_parts(pdu)
+            allowed = max_parts(pdu)
             for limit in (allowed, *(fewer for fewer in (_USUAL_PARTS, _USUAL_PARTS // 2) if fewer < allowed)):
-                yield [[decoding(*part) for part in parts] for parts in packed(spaces, pdu, limit)]
+                yield [[decoding(*part) for part in parts] for parts in pack_requests(spaces, pdu, limit)]
             yield [
                 [decoding(space, span)]
                 for space, items in spaces.items()
-                for span in plan(items, most, [item.start for item in items] if space[0] == "P" else [])
+                for span in merge_items(items, most, [item.start for item in items] if space[0] == "P" else [])
             ]
 
         humbler = plans(self._transport.pdu_size(), self._transport.largest_read())
@@ -131,7 +131,7 @@ class S7Connector:
         status_list = self._transport.status_list
         records = status_list(status_lists.CONFIGURED_MODULES) or status_list(status_lists.PLUGGED_MODULES)
         # An S7-300 answers only station by station, and an S7-400 can cut its list short.
-        if not records or len(records) >= status_lists.MOST_MODULE_RECORDS:
+        if not records or len(records) >= status_lists.MAX_MODULE_RECORDS:
             indexes = [0, *(status_lists.station_index(station) for station in self._stations)]
             for index in dict.fromkeys(index for index in indexes if index is not None):
                 records += status_list(status_lists.STATION_MODULES, index)

@@ -53,11 +53,11 @@ def _room(size: int) -> int:
     return _REPLY_PART + size + size % 2
 
 
-def most_parts(pdu: int) -> int:
+def max_parts(pdu: int) -> int:
     return (pdu - _REQUEST_HEAD) // _REQUEST_PART
 
 
-def packed(spaces: Mapping[Space, Sequence[ReadItem[K]]], pdu: int, parts: int) -> list[Request[K]]:
+def pack_requests(spaces: Mapping[Space, Sequence[ReadItem[K]]], pdu: int, parts: int) -> list[Request[K]]:
     """At most `parts` to a request."""
     whole = [_Part(space, sorted(items, key=attrgetter("start"))) for space, items in spaces.items()]
     gaps = sorted(((width, n, at) for n, part in enumerate(whole) for width, at in part.gaps()), reverse=True)

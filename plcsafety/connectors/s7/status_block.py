@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 from plcsafety.connectors.s7.status_lists import text, version
 from plcsafety.errors import RefusedError
 from plcsafety.findings import doubt
-from plcsafety.inventory import Inventory, Module, Status, gravest
+from plcsafety.inventory import Inventory, Module, Status, worst_status
 
 HEADER = struct.Struct(">4sHHIB3x")  # mark, heartbeat, count, signature, safety mode
 ENTRY = struct.Struct(">HH20s16s4sBB2x")  # station, slot, order number, serial, firmware, flags, DIAG
 MARK = b"PSI1"
-MOST_MODULES = 256
+MAX_MODULES = 256
 FLAGS = ("present", "faulty", "PASS_OUT", "QBAD", "ACK_REQ", "unread")
 
 _HEARTBEAT_PATIENCE = 1.0
@@ -36,7 +36,7 @@ _DIAG_WORDS = {
 }
 
 
-class Stale(Exception):
+class StaleBlockError(Exception):
     """The block is there, but cannot be taken for current."""
 
 
@@ -50,7 +50,7 @@ class StatusBlock:
 def with_status_block(inventory: Inventory, cpu: Module, read: Callable[[int, int], bytes], db: int) -> Inventory:
     try:
         block = read_status_block(read, db)
-    except Stale as problem:
+    except StaleBlockError as problem:
         return replace(
             inventory,
             findings=(
@@ -82,7 +82,7 @@ def with_cpu(cpu: Module, others: list[Module]) -> tuple[Module, ...]:
     by_place = {cpu.place: cpu}
     for module in others:
         first = by_place.setdefault(module.place, module)
-        worst = first if gravest(first.status, module.status) == first.status else module
+        worst = first if worst_status(first.status, module.status) == first.status else module
         named = first if first.order_number else module
         by_place[module.place] = replace(
             named,
@@ -103,25 +103,29 @@ def read_status_block(read: Callable[[int, int], bytes], db: int) -> StatusBlock
     deadline = time.perf_counter() + _HEARTBEAT_PATIENCE
     while HEADER.unpack(read(0, HEADER.size))[1] == first_beat:
         if time.perf_counter() > deadline:
-            raise Stale(f"The heartbeat in DB{db} has stood for 1 s. Check that the CPU runs and calls the FB.")
+            raise StaleBlockError(
+                f"The heartbeat in DB{db} has stood for 1 s. Check that the CPU runs and calls the FB."
+            )
         time.sleep(0.005)
     previous = None
     for _ in range(_ATTEMPTS):
-        if count > MOST_MODULES:
-            raise RefusedError(f"DB{db} claims {count} modules, and a status block holds {MOST_MODULES}. Check it.")
+        if count > MAX_MODULES:
+            raise RefusedError(f"DB{db} claims {count} modules, and a status block holds {MAX_MODULES}. Check it.")
         data = read(0, HEADER.size + count * ENTRY.size)
         content = data[:4] + data[6:]
         if content == previous and HEADER.unpack_from(data)[2] == count:
             return decode(data)
         previous, count = content, HEADER.unpack_from(data)[2]
-    raise Stale(f"DB{db} kept changing while it was read. Wait until the modules have settled, and try again.")
+    raise StaleBlockError(
+        f"DB{db} kept changing while it was read. Wait until the modules have settled, and try again."
+    )
 
 
 def decode(data: bytes) -> StatusBlock:
     _, _, _, signature, mode = HEADER.unpack_from(data)
     modules = tuple(_module(*entry) for entry in ENTRY.iter_unpack(data[HEADER.size :]))
     if len({module.place for module in modules}) < len(modules):
-        raise Stale("The status block lists one slot twice. Check the stations and slots given to the FB.")
+        raise StaleBlockError("The status block lists one slot twice. Check the stations and slots given to the FB.")
     return StatusBlock(f"{signature:08X}", {1: True, 2: False}.get(mode), modules)
 
 

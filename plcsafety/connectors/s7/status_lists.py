@@ -14,7 +14,7 @@ IDENTITY, COMPONENT, MODE, DIAGNOSTICS = 0x0011, 0x001C, 0x0424, 0x00A0
 LEDS, PROTECTION = 0x0074, 0x0232
 # Siemens, "System Software for S7-300/400", A5E00739858-01, section 33.25.
 CONFIGURED_MODULES, PLUGGED_MODULES, STATION_MODULES = 0x0E91, 0x0091, 0x0D91
-MOST_MODULE_RECORDS = 27  # a longer list can be cut to this (S7-400 Instruction List, A5E00267845-01, p. 151)
+MAX_MODULE_RECORDS = 27  # a longer list can be cut to this (S7-400 Instruction List, A5E00267845-01, p. 151)
 
 _LED_NAMES = dict(enumerate(("SF", "INTF", "EXTF", "RUN", "STOP", "FRCE", "CRST", "BAF", "USR", "USR1"), 1))
 _LED_NAMES |= {0x0B: "BUS1F", 0x0C: "BUS2F", 0x0D: "REDF", 0x0E: "MSTR", 0x15: "MAINT"}

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from plcsafety.connectors.protocol import Reader
-from plcsafety.connectors.s7_web.inventory import grant, read_inventory
+from plcsafety.connectors.s7_web.inventory import permission_remedy, read_inventory
 from plcsafety.connectors.s7_web.rpc import DENIED, Call, Refusal
 from plcsafety.connectors.s7_web.session import WebSession
 from plcsafety.errors import DeviceError, RefusedError
@@ -54,7 +54,7 @@ class S7WebConnector:
     def _refused(self, action: str, signal: Signal, refusal: Refusal) -> RefusedError:
         remedy = f"Check the name, and tick '{_ACCESS[action]} from HMI/OPC UA/Web API' for the tag."
         if refusal.code == DENIED:
-            remedy = grant(self._device, f"{action}_value")
+            remedy = permission_remedy(self._device, f"{action}_value")
         elif not 200 <= refusal.code < 300:
             remedy = "Try again."
         return RefusedError(f"cannot {action} {signal.address}: {refusal}. {remedy}")

@@ -21,7 +21,7 @@ _NOT_THE_API = "Check 'host' and 'port'. The Web API needs firmware V2.8 on an S
 logging.getLogger("urllib3").addHandler(logging.NullHandler())
 
 
-class HttpStatus(DeviceError):
+class HttpStatusError(DeviceError):
     def __init__(self, status: int) -> None:
         super().__init__(f"it answered with the HTTP status {status}, not as the Web API does. {_NOT_THE_API}")
         self.status = status
@@ -73,7 +73,7 @@ class Https:
         with connection.getresponse() as response:
             self.simulated |= SIMULATOR_MARK in response.headers.get("Server", "")
             if response.status != 200:
-                raise HttpStatus(response.status)
+                raise HttpStatusError(response.status)
             data = bytearray()
             while len(data) <= _LARGEST_REPLY and (piece := response.read(65536)):
                 data += piece

@@ -8,7 +8,7 @@ from plcsafety.connectors.protocol import SIMULATOR_MARK
 from plcsafety.connectors.s7.status_block import with_status_block
 from plcsafety.connectors.s7_web import replies
 from plcsafety.connectors.s7_web.modules import LANGUAGE, ModuleListing, list_modules
-from plcsafety.connectors.s7_web.rpc import DENIED, NO_METHOD, Call, Refusal, dig, text
+from plcsafety.connectors.s7_web.rpc import DENIED, NO_METHOD, Call, Refusal, get_typed, text
 from plcsafety.connectors.s7_web.session import WebSession
 from plcsafety.connectors.s7_web.status_block import read_block
 from plcsafety.connectors.s7_web.tree import browse
@@ -35,14 +35,14 @@ _FACTS = {
 _ONLY_INFORMATIVE = {_NAME, _GROUPS, _BUFFER}
 
 
-def grant(device: Device, right: str) -> str:
+def permission_remedy(device: Device, right: str) -> str:
     if device.user:
         return f"Grant the user '{device.user}' the web server's right {right} in TIA Portal."
     return f"Give a 'user' who has the web server's right {right}."
 
 
 def read_inventory(session: WebSession, device: Device) -> Inventory:
-    offered = {text(entry, "name") for entry in dig(session.read([Call("Api.Browse")])[0], list) or ()}
+    offered = {text(entry, "name") for entry in get_typed(session.read([Call("Api.Browse")])[0], list) or ()}
     calls = [call for call in _FIRST_CALLS if call.method in offered or not offered]
     said: dict[str, object] = dict.fromkeys((call.method for call in _FIRST_CALLS), Refusal(NO_METHOD))
     said |= zip((call.method for call in calls), session.read(calls), strict=True)
@@ -60,7 +60,7 @@ def read_inventory(session: WebSession, device: Device) -> Inventory:
         number,
         "ok" if state == "run" and not listing else "unknown",
         name=product,
-        unidentified=None if number else replies.trouble(said[_TYPE]),
+        unidentified=None if number else replies.failure_reason(said[_TYPE]),
     )
     inventory = Inventory(
         state,
@@ -100,19 +100,19 @@ def _findings(device: Device, said: Mapping[str, object], listing: ModuleListing
     }
     if denied:
         facts = sorted({_FACTS.get(method, "the modules") for method in denied - {_NAME}}) or ["the station's name"]
-        message = f"Permission was denied for: {'; '.join(facts)}. {grant(device, 'read_diagnostics')}"
+        message = f"Permission was denied for: {'; '.join(facts)}. {permission_remedy(device, 'read_diagnostics')}"
         if denied <= _ONLY_INFORMATIVE:
             yield warning("permission-denied", "", message)
         else:
             yield doubt("permission-denied", "", message)
     if replies.state(said[_MODE]) == "unknown" and _MODE not in denied:
-        mode = text(said[_MODE]) or f"not known: {replies.trouble(said[_MODE])}"
+        mode = text(said[_MODE]) or f"not known: {replies.failure_reason(said[_MODE])}"
         yield doubt("inventory-stale", "", f"Its operating mode is {mode}. Try again when the CPU is in RUN.")
     if listing and listing.holes and _TREE not in denied:
         more = f", and {len(listing.holes) - 3} more" if len(listing.holes) > 3 else ""
         message = f"Not all its modules could be listed. Not known: {'; '.join(listing.holes[:3])}{more}. Try again."
         yield doubt("inventory-stale", "", message)
-    if dig(said[_BUFFER], list, "entries") is None and _BUFFER not in denied:
+    if get_typed(said[_BUFFER], list, "entries") is None and _BUFFER not in denied:
         yield warning(
-            "diagnostics-unread", "", f"Its diagnostic buffer was not read: {replies.trouble(said[_BUFFER])}."
+            "diagnostics-unread", "", f"Its diagnostic buffer was not read: {replies.failure_reason(said[_BUFFER])}."
         )

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from plcsafety.connectors.s7_web import replies
-from plcsafety.connectors.s7_web.rpc import NO_IDENTIFICATION, Call, Refusal, dig, text
-from plcsafety.connectors.s7_web.tree import NOTHING, HardwareNode, Read
-from plcsafety.inventory import Module, Place, Station, Status, gravest, number_key
+from plcsafety.connectors.s7_web.rpc import NO_IDENTIFICATION, Call, Refusal, get_typed, text
+from plcsafety.connectors.s7_web.tree import NOTHING, HardwareNode, ReadCalls
+from plcsafety.inventory import Module, Place, Station, Status, number_key, worst_status
 
 LANGUAGE = "en-US"
 _IDENTIFY = "Modules.ReadIdentificationMaintenance"
@@ -60,7 +60,7 @@ def _questions(stations: list[HardwareNode], cpus: list[HardwareNode]) -> Iterat
                 yield node, "status"
 
 
-def list_modules(read: Read, root: HardwareNode) -> ModuleListing:
+def list_modules(read: ReadCalls, root: HardwareNode) -> ModuleListing:
     nodes = [root, *root.within()]
     stations = [node for node in nodes if node.type == "device"]
     central = [station for station in stations if station.subtype == "central_device"]
@@ -80,7 +80,7 @@ def list_modules(read: Read, root: HardwareNode) -> ModuleListing:
     holes += (f"the station of {n.name}" for n in nodes if n.type == "module" and (n, "place") not in answers)
     numbers = {}
     for station in stations:
-        stated = {dig(_address(answers[node, "place"]), int, "device") for node in _members(station) or [station]}
+        stated = {get_typed(_address(answers[node, "place"]), int, "device") for node in _members(station) or [station]}
         if station not in central and len(stated - {None}) != 1:
             holes.append(f"the number of {station.name}")
         else:
@@ -89,7 +89,7 @@ def list_modules(read: Read, root: HardwareNode) -> ModuleListing:
     for station, number in numbers.items():
         for node in _members(station):
             if (slot := _slot(answers[node, "place"])) is None:
-                holes.append(f"the slot of {node.name}: {replies.trouble(answers[node, 'place'])}")
+                holes.append(f"the slot of {node.name}: {replies.failure_reason(answers[node, 'place'])}")
                 continue
             module = _module(Module(number, slot, None, name=node.name), node, station, answers, is_cpu=node in cpus)
             modules.append(replace(module, known_as=station.name if sharing[number] > 1 else None))
@@ -106,22 +106,24 @@ def list_modules(read: Read, root: HardwareNode) -> ModuleListing:
 
 def _address(reply: object) -> object:
     """Where it is, or where it was meant to be if it is not there."""
-    actual = dig(reply, dict, "geo_address", "actual")
-    is_nowhere = not dig(actual, int, "device") and bool(dig(_configured(reply), int, "device"))  # its station is away
-    is_there = dig(actual, int, "slot") is not None and not _removed(reply) and not is_nowhere
+    actual = get_typed(reply, dict, "geo_address", "actual")
+    is_nowhere = not get_typed(actual, int, "device") and bool(
+        get_typed(_configured(reply), int, "device")
+    )  # its station is away
+    is_there = get_typed(actual, int, "slot") is not None and not _removed(reply) and not is_nowhere
     return actual if is_there else _configured(reply) or actual
 
 
 def _slot(reply: object) -> int | None:
-    return dig(_address(reply), int, "slot")
+    return get_typed(_address(reply), int, "slot")
 
 
 def _configured(reply: object) -> object:
-    return dig(reply, dict, "geo_address", "configured")
+    return get_typed(reply, dict, "geo_address", "configured")
 
 
 def _removed(reply: object) -> bool:
-    return bool(dig(reply, bool, "geo_address", "actual", "removed_by_configuration_control"))
+    return bool(get_typed(reply, bool, "geo_address", "actual", "removed_by_configuration_control"))
 
 
 _REMOVED = "removed by configuration control"
@@ -148,11 +150,11 @@ def _conditions(
         reply = answers[each, "status"]
         own, below = (text(reply, "status", whose) for whose in ("own", "subordinate"))
         if own is None:
-            yield "unknown", f"its status cannot be read: {replies.trouble(reply)}"
+            yield "unknown", f"its status cannot be read: {replies.failure_reason(reply)}"
         elif own != "good":
             yield replies.status(own), f"it reports '{own}'"
         # What lies below a CPU is the whole plant, whose modules each have their own status.
-        if not is_cpu and "subordinate" in (dig(reply, dict, "status") or ()) and below != "good":
+        if not is_cpu and "subordinate" in (get_typed(reply, dict, "status") or ()) and below != "good":
             yield "unknown" if replies.status(below) == "unknown" else "fault", f"a part of it reports '{below}'"
 
 
@@ -166,14 +168,14 @@ def _module(placed: Module, node: HardwareNode, station: HardwareNode, answers: 
     conditions = list(_conditions(node, station, answers, is_cpu))
     identity, planned = answers[node, "actual"], answers[node, "configured"]
     actual, configured = (text(reply, "data", "order_number") for reply in (identity, planned))
-    if actual and dig(planned, str, "data", "order_number") is None and planned != Refusal(NO_IDENTIFICATION):
-        conditions.append(("unknown", f"its configured order number cannot be read: {replies.trouble(planned)}"))
+    if actual and get_typed(planned, str, "data", "order_number") is None and planned != Refusal(NO_IDENTIFICATION):
+        conditions.append(("unknown", f"its configured order number cannot be read: {replies.failure_reason(planned)}"))
     safety_nodes = [node] if is_cpu else _safety_nodes(node)
     safety = [replies.fail_safe(answers[each, "fail-safe"]) for each in safety_nodes]
     said = [words for each in (node, *safety_nodes) for words in replies.messages(answers[each, "status"])]
-    status = gravest("ok", *(status for status, _ in conditions))
+    status = worst_status("ok", *(status for status, _ in conditions))
     if any("passivat" in words.lower() for words in said):
-        status = "passivated" if status == "fault" else gravest(status, "unknown" if not is_cpu else "ok")
+        status = "passivated" if status == "fault" else worst_status(status, "unknown" if not is_cpu else "ok")
     wrong = bool(actual and configured and not _is_as_configured(actual, configured))
     details = [f"{configured} is configured"] * bool(wrong or (configured and not actual))
     modes = {found.safety_mode for found in safety}

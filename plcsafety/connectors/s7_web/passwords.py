@@ -17,7 +17,7 @@ _refused: dict[tuple[Account, str], str] = {}
 _turns: dict[Account, threading.Lock] = {}
 
 
-class LoginRefused(DeviceError):
+class LoginRefusedError(DeviceError):
     """Trying again could lock the account."""
 
 
@@ -48,16 +48,16 @@ def ask_if_needed(name: str, device: Device) -> None:
         raise InputError(f"{name}: {_lacking(device)}") from None
 
 
-def offer(device: Device, log_in: Callable[[str], str]) -> str:
+def log_in_with_password(device: Device, log_in: Callable[[str], str]) -> str:
     """The token that `log_in` gets for the password. Threads take turns, so that a wrong one is sent once."""
     account, password = _account(device), _known(device)
     if password is None:
         raise DeviceError(_lacking(device))
     with _turns.setdefault(account, threading.Lock()):
         if (account, password) in _refused:
-            raise LoginRefused(_refused[account, password])
+            raise LoginRefusedError(_refused[account, password])
         try:
             return log_in(password)
-        except LoginRefused as refusal:
+        except LoginRefusedError as refusal:
             _refused[account, password] = str(refusal)
             raise

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from datetime import datetime
 
-from plcsafety.connectors.s7_web.rpc import Refusal, dig, text
+from plcsafety.connectors.s7_web.rpc import Refusal, get_typed, text
 from plcsafety.inventory import Diagnostic, State, Status
 
 _STATES: dict[str, State] = {
@@ -19,7 +19,7 @@ _STATUSES: dict[str, Status] = {
 _DURATION = re.compile(r"PT(?:(\d{1,6})H)?(?:(\d{1,6})M)?(?:(\d{1,9}(?:\.\d{1,9})?)S)?", re.ASCII)
 
 
-def trouble(reply: object) -> str:
+def failure_reason(reply: object) -> str:
     """Why a reply gave nothing."""
     return str(reply) if isinstance(reply, Refusal) else "the reply is not of the documented form"
 
@@ -33,12 +33,14 @@ def status(word: str | None) -> Status:
 
 
 def messages(reply: object) -> list[str]:
-    return [" ".join(words.split()) for each in dig(reply, list, "messages") or () if (words := text(each, "text"))]
+    return [
+        " ".join(words.split()) for each in get_typed(reply, list, "messages") or () if (words := text(each, "text"))
+    ]
 
 
 def firmware(identification: object) -> str | None:
-    revision = dig(identification, dict, "data", "software_revision")
-    numbers = [dig(revision, int, part) for part in ("major", "minor", "patch")]
+    revision = get_typed(identification, dict, "data", "software_revision")
+    numbers = [get_typed(revision, int, part) for part in ("major", "minor", "patch")]
     return None if None in numbers else (text(revision, "type") or "V") + ".".join(map(str, numbers))
 
 
@@ -60,12 +62,12 @@ class FailSafe:
 
 
 def fail_safe(reply: object) -> FailSafe:
-    given = dig(reply, dict, "parameters")
+    given = get_typed(reply, dict, "parameters")
     signature = (text(given, "collective_signature") or "").upper()
     parameters: dict[str, str | float | None] = {
         "f_monitoring_time": seconds(text(given, "f_monitoring_time")),
-        "f_source_address": dig(given, int, "f_source_address"),
-        "f_destination_address": dig(given, int, "f_destination_address"),
+        "f_source_address": get_typed(given, int, "f_source_address"),
+        "f_destination_address": get_typed(given, int, "f_destination_address"),
         "f_par_crc": text(given, "f_par_crc"),
     }
     return FailSafe(
@@ -78,7 +80,7 @@ def fail_safe(reply: object) -> FailSafe:
 
 def runtime_groups(reply: object) -> dict[str, str]:
     groups = {}
-    for group in dig(reply, list, "groups") or ():
+    for group in get_typed(reply, list, "groups") or ():
         now, most = (seconds(text(group, f"cycle_time_{which}")) for which in ("current", "max"))
         cycle = f", cycle {1000 * now:g} ms of at most {1000 * most:g} ms" if now is not None and most else ""
         groups[text(group, "name") or "F-runtime group"] = f"signature {text(group, 'signature') or 'unknown'}{cycle}"
@@ -95,8 +97,8 @@ def _moment(stamp: str | None) -> datetime | None:
 def diagnostics(reply: object) -> tuple[Diagnostic, ...]:
     """The code is the event's text list and text, in hex."""
     found = []
-    for entry in dig(reply, list, "entries") or ():
-        text_list, number = dig(entry, int, "event", "textlist_id"), dig(entry, int, "event", "text_id")
+    for entry in get_typed(reply, list, "entries") or ():
+        text_list, number = get_typed(entry, int, "event", "textlist_id"), get_typed(entry, int, "event", "text_id")
         words = " ".join((text(entry, "short_text") or text(entry, "long_text") or "No text").split())
         found.append(
             Diagnostic(

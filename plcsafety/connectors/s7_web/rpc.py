@@ -50,7 +50,7 @@ class Refusal:
         return f"{_WORDS[self.code]} (error {self.code})" if self.code in _WORDS else f"error {self.code}"
 
 
-def dig(value: object, kind: type[T], *keys: str) -> T | None:
+def get_typed(value: object, kind: type[T], *keys: str) -> T | None:
     """What stands under these keys, if it is of exactly this kind."""
     for key in keys:
         value = value.get(key) if isinstance(value, dict) else None
@@ -59,7 +59,7 @@ def dig(value: object, kind: type[T], *keys: str) -> T | None:
 
 def text(value: object, *keys: str) -> str | None:
     """Without its padding, and without the half characters that JSON can spell."""
-    return (dig(value, str, *keys) or "").strip("\0 \t\r\n").encode(errors="replace").decode() or None
+    return (get_typed(value, str, *keys) or "").strip("\0 \t\r\n").encode(errors="replace").decode() or None
 
 
 def batches(calls: Sequence[Call], largest: int, most: int) -> Iterator[Sequence[Call]]:
@@ -82,17 +82,17 @@ def _mismatch() -> DeviceError:
 
 
 def _outcome(reply: object) -> object:
-    if (code := dig(reply, int, "error", "code")) is not None:
+    if (code := get_typed(reply, int, "error", "code")) is not None:
         return Refusal(code)
     if not isinstance(reply, dict) or "result" not in reply or reply.get("error") is not None:
         raise _mismatch()
     return reply["result"]
 
 
-def matched(reply: object, numbers: Sequence[int]) -> list[object] | Refusal:
+def match_replies(reply: object, numbers: Sequence[int]) -> list[object] | Refusal:
     """Each call's result or Refusal, in the order of `numbers`. One error for them all refuses the request whole."""
     replies = reply if isinstance(reply, list) else [reply]
-    by_number = {dig(each, int, "id"): _outcome(each) for each in replies}
+    by_number = {get_typed(each, int, "id"): _outcome(each) for each in replies}
     if len(replies) == len(numbers) and by_number.keys() == set(numbers):
         return [by_number[number] for number in numbers]
     if len(replies) == 1 and isinstance(only := _outcome(replies[0]), Refusal):

@@ -6,7 +6,7 @@ from contextlib import suppress
 from time import perf_counter
 
 from plcsafety.connectors.s7_web import passwords, rpc
-from plcsafety.connectors.s7_web.https import Https, HttpStatus
+from plcsafety.connectors.s7_web.https import Https, HttpStatusError
 from plcsafety.connectors.s7_web.rpc import Call, Refusal
 from plcsafety.errors import DeviceError
 from plcsafety.project.devices import Device
@@ -47,7 +47,7 @@ class WebSession:
             return []
         if self._largest is None:
             (limits,) = self._read_batch([Call("Api.GetQuantityStructures")], logs_in_again=False)
-            self._largest = rpc.dig(limits, int, "webapi_max_http_request_body_size") or _MODEST_REQUEST
+            self._largest = rpc.get_typed(limits, int, "webapi_max_http_request_body_size") or _MODEST_REQUEST
         return [result for batch in rpc.batches(calls, self._largest, most) for result in self._read_batch(batch)]
 
     def write(self, call: Call) -> object:
@@ -82,7 +82,7 @@ class WebSession:
         """Whether a token had to be fetched."""
         if self._token or not self._device.user:
             return False
-        self._token = passwords.offer(self._device, self._token_for)
+        self._token = passwords.log_in_with_password(self._device, self._token_for)
         return True
 
     def _token_for(self, password: str) -> str:
@@ -90,11 +90,11 @@ class WebSession:
         if result in _OVERLOADED:
             raise DeviceError(f"it cannot take a login now: {result}. Close other web sessions, or wait 3 minutes.")
         if isinstance(result, Refusal):
-            raise passwords.LoginRefused(
+            raise passwords.LoginRefusedError(
                 f"it refused the user '{self._device.user}': {result}. Check 'user' and the password against the "
                 "CPU's user management. The password is not tried again."
             )
-        token = rpc.dig(result, str, "token") or ""
+        token = rpc.get_typed(result, str, "token") or ""
         if not re.fullmatch(r"[!-~]{1,512}", token):
             raise DeviceError("it answered the login without a token. Check 'host' and 'port'.")
         return token
@@ -117,8 +117,8 @@ class WebSession:
         self._answering = False
         try:
             reply = self._https.post(body if alone else b"[%b]" % body, self._token, perf_counter() + timeout)
-            results = rpc.matched(reply, numbers)
-        except HttpStatus as failure:
+            results = rpc.match_replies(reply, numbers)
+        except HttpStatusError as failure:
             if failure.status not in _REFUSALS:
                 raise
             results = Refusal(_REFUSALS[failure.status])

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from plcsafety.connectors.s7.status_block import ENTRY, FLAGS, HEADER
 from plcsafety.connectors.s7_web.rpc import DENIED, Call, Refusal
-from plcsafety.connectors.s7_web.tree import Read
+from plcsafety.connectors.s7_web.tree import ReadCalls
 from plcsafety.errors import RefusedError
 
 _BLOCK = '"plcsafety_Status"'
@@ -27,7 +27,7 @@ def _members(entries: int) -> Iterator[Member]:
         yield from ((f"{entry}.{name}", at + 44, 1, bit) for name, bit in _BITS.items())
 
 
-def read_block(read: Read, start: int, size: int) -> bytes:
+def read_block(read: ReadCalls, start: int, size: int) -> bytes:
     """The bytes that PUT/GET would give."""
     data = bytearray(start + size)
     members = list(_members((len(data) - HEADER.size) // ENTRY.size))

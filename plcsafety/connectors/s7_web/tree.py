@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from plcsafety.connectors.s7_web.rpc import Call, Refusal, dig, text
+from plcsafety.connectors.s7_web.rpc import Call, Refusal, get_typed, text
 from plcsafety.errors import DeviceError
 
-Read = Callable[[Sequence[Call]], list[object]]
+ReadCalls = Callable[[Sequence[Call]], list[object]]
 NOTHING = "it lists nothing"
 _MOST_LEVELS, _MOST_NODES = 10, 50_000
 
@@ -29,7 +29,7 @@ class HardwareNode:
                 yield from child.within(*borders)
 
 
-def browse(read: Read, top: object) -> HardwareNode:
+def browse(read: ReadCalls, top: object) -> HardwareNode:
     """`top` is the reply to Modules.Browse with no hwid."""
     tree = _Tree()
     root = HardwareNode(-1, "the CPU", "root", "", False)
@@ -50,9 +50,9 @@ def _endless() -> DeviceError:
 
 def _entry_of(hwid: int, entries: list[object], depth: int = 0) -> object:
     for entry in entries if depth < _MOST_LEVELS else ():
-        if dig(entry, int, "hwid") == hwid:
+        if get_typed(entry, int, "hwid") == hwid:
             return entry
-        if found := _entry_of(hwid, dig(entry, list, "children") or [], depth + 1):
+        if found := _entry_of(hwid, get_typed(entry, list, "children") or [], depth + 1):
             return found
     return None
 
@@ -64,11 +64,11 @@ class _Tree:
 
     def take(self, node: HardwareNode, reply: object) -> None:
         """Its children stand at the top of the reply, or under the node itself."""
-        entries = dig(reply, list, "nodes") or []
+        entries = get_typed(reply, list, "nodes") or []
         if itself := _entry_of(node.hwid, entries):
-            entries = dig(itself, list, "children") or []
+            entries = get_typed(itself, list, "children") or []
         if not entries:
-            is_empty = dig(reply, list, "nodes") is not None
+            is_empty = get_typed(reply, list, "nodes") is not None
             node.unread = reply if isinstance(reply, Refusal) else NOTHING if is_empty else "the reply is malformed"
         self._adopt(node, entries, 0)
 
@@ -76,17 +76,17 @@ class _Tree:
         if depth > _MOST_LEVELS or len(self._seen) > _MOST_NODES:
             raise _endless()
         for entry in entries:
-            hwid, kind = dig(entry, int, "hwid"), text(entry, "type")
+            hwid, kind = get_typed(entry, int, "hwid"), text(entry, "type")
             if hwid is None or hwid in self._seen or kind not in ("iosystem", "device", "module", "submodule"):
                 parent.unread = "an entry is malformed or repeated"
                 continue
             self._seen.add(hwid)
-            fail_safe = "failsafe" in (dig(entry, list, "attributes") or ())
+            fail_safe = "failsafe" in (get_typed(entry, list, "attributes") or ())
             node = HardwareNode(
                 hwid, text(entry, "name") or f"hwid {hwid}", kind, text(entry, "subtype") or "", fail_safe
             )
             parent.children.append(node)
-            if children := dig(entry, list, "children"):
+            if children := get_typed(entry, list, "children"):
                 self._adopt(node, children, depth + 1)
-            elif dig(entry, bool, "has_children") and kind != "submodule":
+            elif get_typed(entry, bool, "has_children") and kind != "submodule":
                 self.pending.append(node)

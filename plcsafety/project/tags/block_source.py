@@ -5,7 +5,17 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from plcsafety.errors import InputError
-from plcsafety.project.tags.listing import OPTIMISED, Array, DataBlock, Member, Named, Struct, TagListing, Type, Unsized
+from plcsafety.project.tags.listing import (
+    OPTIMISED,
+    Array,
+    DataBlock,
+    Member,
+    NamedType,
+    Struct,
+    TagListing,
+    Type,
+    UnsizedType,
+)
 from plcsafety.reading import limits
 from plcsafety.reading.values import shown
 
@@ -31,9 +41,9 @@ def type_of(text: str) -> Type:
     try:
         parser = _Parser(text, Path())
         kind = parser.type(0)
-        return Unsized(text) if parser.token else kind
+        return UnsizedType(text) if parser.token else kind
     except InputError:
-        return Unsized(text)
+        return UnsizedType(text)
 
 
 class _Parser:
@@ -181,15 +191,15 @@ class _Parser:
         while self._takes("."):  # a namespace
             name += f".{self._name()}"
         if not self._takes("["):
-            return Named(name, is_quoted)
+            return NamedType(name, is_quoted)
         length = "".join(self._until("]", ";", *_ENDS))
         is_plain = re.fullmatch(r"[0-9]{1,5}", length) and not is_quoted
-        return Named(name, length=int(length)) if is_plain else Unsized(f"{name}[{length}]")
+        return NamedType(name, length=int(length)) if is_plain else UnsizedType(f"{name}[{length}]")
 
 
 def _array(text: str, element: Type) -> Type:
     spans = [re.fullmatch(r"([-+]?[0-9]{1,10})\.\.([-+]?[0-9]{1,10})", span) for span in text.split(",")]
     bounds = tuple((int(span[1]), int(span[2])) for span in spans if span)
     if len(bounds) < len(spans) or len(bounds) > 6 or any(low > high for low, high in bounds):
-        return Unsized(f"Array[{text}]")
+        return UnsizedType(f"Array[{text}]")
     return Array(bounds, element)

@@ -8,7 +8,7 @@ from pathlib import Path
 from plcsafety.errors import InputError
 from plcsafety.project.tags import symbol_tables
 from plcsafety.project.tags.block_source import read_source
-from plcsafety.project.tags.layout import DataBlockLayout, TooMany
+from plcsafety.project.tags.layout import DataBlockLayout, LayoutTooLargeError
 from plcsafety.project.tags.listing import Struct, Tag, TagListing, Tags
 from plcsafety.project.tags.step7_station import read_station
 from plcsafety.reading import limits
@@ -34,7 +34,7 @@ def read_tags(*paths: Path) -> Tags:
             numbers[block.name.casefold()] = block.number
             try:
                 own += layout.tags(block)
-            except TooMany as problem:
+            except LayoutTooLargeError as problem:
                 raise InputError(f"{path}: {problem}. Export only the blocks that you need.") from None
         if not own and not (listing.types and any(other.blocks for other in listings.values())):
             raise InputError(f"{path}: {_nothing(listing)}")

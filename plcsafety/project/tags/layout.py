@@ -10,10 +10,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from itertools import product
 
-from plcsafety.project.tags.listing import Array, DataBlock, Named, Struct, Tag, Type, Unsized
+from plcsafety.project.tags.listing import Array, DataBlock, NamedType, Struct, Tag, Type, UnsizedType
 from plcsafety.reading import limits
 
-MOST_MEMBERS = 600_000  # a block of 64 KB can hold 524,288 bits
+MAX_MEMBERS = 600_000  # a block of 64 KB can hold 524,288 bits
 _WORD = 16
 _END = 8 * 65536
 _BITS = {
@@ -29,7 +29,7 @@ _CHARACTER_BITS = {"STRING": 8, "WSTRING": 16}
 _LETTERS = {8: "B", 16: "W", 32: "D"}
 
 
-class TooMany(ValueError):
+class LayoutTooLargeError(ValueError):
     pass
 
 
@@ -64,9 +64,9 @@ class DataBlockLayout:
     def _place(self, name: str, kind: Type, depth: int) -> int | None:
         """Add its tags, and return the bit at which it starts."""
         self._steps += 1 + len(name) // 100
-        if self._steps > MOST_MEMBERS or depth > limits.DEPTH:
-            raise TooMany(
-                f"'{self._block}' has a type that contains itself, or there are over {MOST_MEMBERS:,} members"
+        if self._steps > MAX_MEMBERS or depth > limits.DEPTH:
+            raise LayoutTooLargeError(
+                f"'{self._block}' has a type that contains itself, or there are over {MAX_MEMBERS:,} members"
             )
         kind = self._resolved(kind)
         bits = _bits(kind)
@@ -83,12 +83,12 @@ class DataBlockLayout:
         return start if isinstance(kind, Struct | Array) or bits else None
 
     def _resolved(self, kind: Type) -> Type:
-        if isinstance(kind, Named) and _bits(kind) is None:
+        if isinstance(kind, NamedType) and _bits(kind) is None:
             return self._types.get(kind.name.casefold(), kind.shown) or kind
         return kind
 
-    def _leaf(self, name: str, kind: Named | Unsized, bits: int | None) -> None:
-        text = kind.text if isinstance(kind, Unsized) else f'"{kind.name}"' if kind.is_quoted else kind.name
+    def _leaf(self, name: str, kind: NamedType | UnsizedType, bits: int | None) -> None:
+        text = kind.text if isinstance(kind, UnsizedType) else f'"{kind.name}"' if kind.is_quoted else kind.name
         if bits is None:
             self._lose_track(
                 f"the size of '{name or self._block}', of type {text}, is not known. "
@@ -120,7 +120,7 @@ class DataBlockLayout:
 
 def _bits(kind: Type) -> int | None:
     """The size of an elementary type."""
-    if not isinstance(kind, Named) or kind.is_quoted:
+    if not isinstance(kind, NamedType) or kind.is_quoted:
         return None
     if character := _CHARACTER_BITS.get(kind.name.upper()):
         return character * (2 + (254 if kind.length is None else kind.length))

@@ -18,7 +18,7 @@ class Tag:
 
 
 @dataclass(frozen=True, slots=True)
-class Named:
+class NamedType:
     """An elementary type, or a user's type. A quoted name is always a user's."""
 
     name: str
@@ -46,13 +46,13 @@ class Struct:
 
 
 @dataclass(frozen=True, slots=True)
-class Unsized:
+class UnsizedType:
     """A type whose size the file does not tell, as with a bound that is a constant's name."""
 
     text: str
 
 
-Type = Named | Array | Struct | Unsized
+Type = NamedType | Array | Struct | UnsizedType
 
 
 @dataclass(frozen=True, slots=True)

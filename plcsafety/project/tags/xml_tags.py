@@ -6,7 +6,7 @@ from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from plcsafety.project.tags.block_source import type_of
-from plcsafety.project.tags.listing import OPTIMISED, Array, DataBlock, Member, Named, Struct, Tag, TagListing, Type
+from plcsafety.project.tags.listing import OPTIMISED, Array, DataBlock, Member, NamedType, Struct, Tag, TagListing, Type
 
 _AREAS = {"input": "I", "output": "Q", "memory": "M"}
 # The second of each is the name in TIA Portal V13 and V14.
@@ -93,10 +93,10 @@ def _filled(kind: Type, member: Element, is_complete: bool) -> Type:
     """The type with the members that stand within its element."""
     if isinstance(kind, Array):
         return replace(kind, element=_filled(kind.element, member, is_complete))
-    if kind == Named("_Struct") and (own := member.findall("Member")):
+    if kind == NamedType("_Struct") and (own := member.findall("Member")):
         return _struct(own, is_complete)
     # Siemens' own types are not quoted, and can have members that are not shown.
     shown = member.findall("Sections/Section[@Name='None']/Member")
-    if isinstance(kind, Named) and kind.is_quoted and shown and is_complete:
+    if isinstance(kind, NamedType) and kind.is_quoted and shown and is_complete:
         return replace(kind, shown=_struct(shown, is_complete))
     return kind
