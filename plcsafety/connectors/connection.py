@@ -6,12 +6,11 @@ from contextlib import suppress
 from typing import TypeVar
 
 from plcsafety.connectors.protocol import Connector, MergingConnector, Reader, WatchdogConnector
+from plcsafety.connectors.registry import ask_password, create_connector
 from plcsafety.errors import DeviceError, RefusedError
 from plcsafety.inventory import Export, Inventory, Value
 from plcsafety.project.addresses import FLOATS
-from plcsafety.project.devices import S7_WEB, Device, Signal
-from plcsafety.project.loader import CONNECTORS_GROUP
-from plcsafety.project.procedures import installed
+from plcsafety.project.devices import Device, Signal
 from plcsafety.project.profiles import Profile
 
 T = TypeVar("T")
@@ -21,31 +20,10 @@ class NoNumberError(DeviceError):
     """One signal's bytes are no number. The others may be sound."""
 
 
-def _connector(device: Device, profile: Profile | None, export: Export | None) -> Connector:
-    """Built-in names come first, so no plugin can stand in for one. Each is imported when it is needed."""
-    if device.connector == "s7":
-        from plcsafety.connectors.s7.connector import S7Connector
-
-        return S7Connector(device, export)
-    if device.connector == S7_WEB:
-        from plcsafety.connectors.s7_web.connector import S7WebConnector
-
-        return S7WebConnector(device)
-    if device.connector == "modbus":
-        from plcsafety.connectors.modbus.connector import ModbusConnector
-
-        return ModbusConnector(device, profile)
-    plugin: Connector = installed(CONNECTORS_GROUP, device.connector)(device)
-    return plugin
-
-
 def ask_passwords(devices: Mapping[str, Device]) -> None:
-    """On the caller's thread, and before any progress is drawn."""
+    """Ask for missing passwords. Call this before any thread starts and before progress is drawn."""
     for name, device in devices.items():
-        if device.connector == S7_WEB and device.user:
-            from plcsafety.connectors.s7_web.passwords import ask_if_needed
-
-            ask_if_needed(name, device)
+        ask_password(name, device)
 
 
 class Connection:
@@ -67,7 +45,7 @@ class Connection:
     @property
     def _connector(self) -> Connector:
         if self._made is None:
-            self._made = _connector(*self._parts)
+            self._made = create_connector(*self._parts)
             if not self._merges and isinstance(self._made, MergingConnector):
                 self._made.read_apart(unless_vouched_for=True)
         return self._made
@@ -92,7 +70,9 @@ class Connection:
         # A float cannot hold every number of 64 bits.
         exact = {name for name, signal in signals.items() if signal.type in ("lint", "ulint") and signal.scale == 1}
         scaled = [(name, signal.scale) for name, signal in signals.items() if not (signal.is_bool or name in exact)]
-        suspects = "type, address and word_order" if self.device.connector == "modbus" else "type and address"
+        suspects = (
+            "type, address and word_order" if "word_order" in self.device.connector_type.keys else "type and address"
+        )
 
         def read() -> dict[str, Value]:
             try:

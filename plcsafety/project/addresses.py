@@ -20,7 +20,7 @@ STRUCT_CODES = {
     "lreal": "d",
 }
 FLOATS = ("real", "lreal")
-_LONG: tuple[SignalType, ...] = ("lint", "ulint", "lreal")
+TYPES_OF_64_BITS: tuple[SignalType, ...] = ("lint", "ulint", "lreal")
 Table = Literal["coil", "discrete", "holding", "input"]
 
 _S7_AREAS = {"I": "I", "E": "I", "Q": "Q", "A": "Q", "M": "M", "PI": "P", "PE": "P"}
@@ -80,7 +80,7 @@ class ModbusAddress:
     def types(self) -> tuple[SignalType, ...]:
         if self.bit is not None or self.table in ("coil", "discrete"):
             return ("bool",)
-        return "uint", "int", "dint", "udint", "real", *_LONG, "bool"
+        return "uint", "int", "dint", "udint", "real", *TYPES_OF_64_BITS, "bool"
 
     @property
     def writable(self) -> bool:

@@ -7,7 +7,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from plcsafety.project import connector_types  # rename-pending
 from plcsafety.project.addresses import FLOATS, SignalType, modbus_address, s7_address, symbol_key
+from plcsafety.project.connector_types import CONNECTOR_KEYS, SERIAL_LINE_KEYS, ConnectorType, connector_type
 from plcsafety.project.model import KeyProblem, Model
 from plcsafety.project.quantities import (
     TEXT_SCHEMA,
@@ -24,16 +26,11 @@ from plcsafety.project.quantities import (
 )
 from plcsafety.reading.values import shown
 
-S7_WEB = "s7-web"
-DEFAULT_PORTS = {"s7": 102, S7_WEB: 443, "modbus": 502}
+S7_WEB = connector_types.S7_WEB  # rename-pending
+DEFAULT_PORTS = {
+    name: entry.default_port for name, entry in connector_types.BUILT_IN_CONNECTORS.items()
+}  # rename-pending
 PASSWORD_VARIABLE = "PLCSAFETY_PASSWORD"
-_WEB_TIMEOUT = "5 s"  # a CPU takes seconds over a TLS handshake
-_LINE_SETTINGS = {"baudrate", "parity", "bytesize", "stopbits"}
-_OWN_KEYS = {
-    "s7": {"rack", "slot", "connection", "local_tsap", "remote_tsap"},
-    S7_WEB: {"slot", "user", "password_env", "fingerprint", "certificate"},
-    "modbus": {"unit", "profile", "word_order", "byte_order", "read_gaps", "framing", "serial"} | _LINE_SETTINGS,
-}
 _WORD_ORDERS = {"high-first": "big", "high_first": "big", "low-first": "little", "low_first": "little"}
 
 
@@ -146,15 +143,17 @@ class Device(Model):
                 "password",
                 f"a project never holds a password. Remove it, and set {PASSWORD_VARIABLE} or 'password_env'",
             )
-        return {"timeout": _WEB_TIMEOUT, **data} if data.get("connector") == S7_WEB else data
+        timeout = connector_type(str(data.get("connector"))).default_timeout
+        return {"timeout": timeout, **data} if timeout else data
 
     @model_validator(mode="after")
-    def _keys_fit_the_connector(self) -> Self:
-        if self.connector not in _OWN_KEYS:
+    def _check_keys(self) -> Self:
+        if not self.connector_type.is_built_in:
             return self
         given = self.model_fields_set
-        foreign = set().union({"options"}, *_OWN_KEYS.values()) - _OWN_KEYS[self.connector]
-        for key in sorted(given & foreign):
+        foreign_keys = (given & CONNECTOR_KEYS) - self.connector_type.keys
+        if foreign_keys:
+            key = min(foreign_keys)
             raise KeyProblem(key, f"'{key}' is no setting of the {self.connector} connector. Remove it")
         if {"connection", "remote_tsap"} <= given:
             raise KeyProblem("connection", "'remote_tsap' already holds the connection type. Remove one of them")
@@ -162,15 +161,27 @@ class Device(Model):
             raise KeyProblem("certificate", "give either 'fingerprint' or 'certificate'")
         if self.password_env and not self.user:
             raise KeyProblem("password_env", "a password belongs to a user. Add 'user'")
-        if self.serial and (given & {"host", "port"} or self.framing == "tcp"):
-            raise KeyProblem("serial", "a serial device has no host, port or TCP framing. Remove one or the other")
-        if not self.serial and not self.host:
-            raise KeyProblem("host", "the key 'host' is missing. Add the device's address")
-        for key in sorted(given & _LINE_SETTINGS if not self.serial else ()):
-            raise KeyProblem(key, f"'{key}' is a setting of a serial line. Add 'serial', or remove it")
-        if self.connector == "modbus" and self.inventory.db:
-            raise KeyProblem("inventory", "a Modbus device has no status block. Give it a 'profile'")
+        self._check_host_or_serial_line()
+        if self.inventory.db and not self.connector_type.has_status_block:
+            protocol = self.connector.capitalize()
+            raise KeyProblem("inventory", f"a {protocol} device has no status block. Give it a 'profile'")
         return self
+
+    def _check_host_or_serial_line(self) -> None:
+        given = self.model_fields_set
+        if self.serial:
+            if given & {"host", "port"} or self.framing == "tcp":
+                raise KeyProblem("serial", "a serial device has no host, port or TCP framing. Remove one or the other")
+        elif not self.host:
+            raise KeyProblem("host", "the key 'host' is missing. Add the device's address")
+        elif given & SERIAL_LINE_KEYS:
+            key = min(given & SERIAL_LINE_KEYS)
+            raise KeyProblem(key, f"'{key}' is a setting of a serial line. Add 'serial', or remove it")
+
+    @property
+    def connector_type(self) -> ConnectorType:
+        """The entry of its connector in the table of connectors."""
+        return connector_type(self.connector)
 
     @property
     def tag_files(self) -> tuple[str, ...]:
@@ -179,7 +190,7 @@ class Device(Model):
 
     @property
     def tcp_port(self) -> int:
-        return self.port or DEFAULT_PORTS.get(self.connector, 0)
+        return self.port or self.connector_type.default_port
 
     @property
     def endpoint(self) -> str:

@@ -7,7 +7,8 @@ from typing import Any
 
 from plcsafety.errors import InputError
 from plcsafety.findings import Finding
-from plcsafety.project.devices import DEFAULT_PORTS, Device
+from plcsafety.project.connector_types import BUILT_IN_CONNECTORS, CONNECTORS_GROUP
+from plcsafety.project.devices import Device
 from plcsafety.project.functions import Function, Subsystem
 from plcsafety.project.model import refuse_empty_values, validated
 from plcsafety.project.names import require
@@ -22,7 +23,6 @@ from plcsafety.reading.certificates import read_certificates
 from plcsafety.reading.kinds import expecting
 from plcsafety.reading.yaml import Block, Document, collector_paused, read_yaml
 
-CONNECTORS_GROUP = "plcsafety.connectors"
 _SECTIONS = ("machine", "libraries", "defaults", "devices", "signals", "parts", "subsystems", "functions", "tests")
 
 
@@ -80,8 +80,8 @@ def _with_defaults(own: Any, defaults: Block) -> Any:
 def _profiles(document: Document, file: ProjectFile) -> dict[str, Profile]:
     profiles = {}
     for name, device in file.devices.items():
-        if device.connector not in DEFAULT_PORTS:
-            known = [*DEFAULT_PORTS, *installed_names(CONNECTORS_GROUP)]
+        if not device.connector_type.is_built_in:
+            known = [*BUILT_IN_CONNECTORS, *installed_names(CONNECTORS_GROUP)]
             require(document, ("devices", name, "connector"), device.connector, known, "connector")
         elif device.profile:
             try:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from plcsafety.project.addresses import symbol_key
 from plcsafety.project.derived import leaf_signals
-from plcsafety.project.devices import S7_WEB, Signal
+from plcsafety.project.devices import Signal
 from plcsafety.project.functions import Subsystem
 from plcsafety.project.names import require, require_signal
 from plcsafety.project.project import ProjectFile
@@ -44,7 +44,11 @@ def _check_parts(document: Document, file: ProjectFile, signals: dict[str, Signa
         if part.at:
             require(document, ("parts", name, "at", "device"), part.at.device, file.devices, "device")
             device = file.devices[part.at.device]
-            if isinstance(part.at.station, str) and not device.inventory.file and device.connector != S7_WEB:
+            if (
+                isinstance(part.at.station, str)
+                and not device.inventory.file
+                and not device.connector_type.names_stations
+            ):
                 raise document.error(
                     ("parts", name, "at", "station"),
                     "a station has a name only in a hardware export. Give its number, or add inventory.file.",

@@ -1,24 +1,22 @@
 """Signals made ready for use: tags looked up, types settled, safe values checked."""
 
 import struct
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
 
 from plcsafety.findings import Finding, warning
 from plcsafety.project.addresses import (
     STRUCT_CODES,
+    TYPES_OF_64_BITS,
     ModbusAddress,
     S7Address,
     SignalType,
-    as_64_bit_address,
-    modbus_address,
     quoted_symbol,
-    s7_address,
     size_of,
     symbol_key,
 )
 from plcsafety.project.derived import with_derived
-from plcsafety.project.devices import S7_WEB, Device, Signal
+from plcsafety.project.devices import Device, Signal
 from plcsafety.project.model import KeyProblem
 from plcsafety.project.names import require
 from plcsafety.project.profiles import Profile
@@ -27,7 +25,6 @@ from plcsafety.project.tags import Index, read_tags
 from plcsafety.reading.yaml import Document
 
 _FIRST_NUMBERS = {"input": 30001, "holding": 40001}
-_PARSERS: dict[str, Callable[[str], S7Address | ModbusAddress]] = {"s7": s7_address, "modbus": modbus_address}
 
 
 def resolve_signals(
@@ -55,7 +52,7 @@ def resolve_signals(
         require(document, ("signals", name, "device"), signal.device, devices, "device")
         device, profile = devices[signal.device], profiles.get(signal.device)
         try:
-            if device.connector == S7_WEB:
+            if device.connector_type.reads_by_name:
                 signal = signal.model_copy(update={"address": _symbol_of(signal)})
             elif signal.tag:
                 address, kind = tags_of(signal.device).look_up(signal.tag)
@@ -86,13 +83,14 @@ def _symbol_of(signal: Signal) -> str:
 
 
 def _address(signal: Signal, device: Device) -> S7Address | ModbusAddress | None:
-    parse = _PARSERS.get(device.connector)
+    parse = device.connector_type.parse_address
     return parse(signal.address) if parse else None
 
 
 def _settled(signal: Signal, device: Device, profile: Profile | None) -> Signal:
-    if device.connector == "s7" and signal.type in ("lint", "ulint", "lreal"):
-        signal = signal.model_copy(update={"address": as_64_bit_address(signal.address)})
+    rewrite_address = device.connector_type.address_for_64_bits
+    if rewrite_address and signal.type in TYPES_OF_64_BITS:
+        signal = signal.model_copy(update={"address": rewrite_address(signal.address)})
     address = _address(signal, device)
     kind: SignalType = signal.type or (address.types[0] if address else "bool")
     if address and kind not in address.types:
@@ -139,7 +137,7 @@ def _refuse_rival_safe_values(document: Document, signals: Mapping[str, Signal],
     for name, signal in signals.items():
         if signal.safe is not None:
             device = devices[signal.device]
-            spelt = symbol_key(signal.address) if device.connector == S7_WEB else signal.address
+            spelt = symbol_key(signal.address) if device.connector_type.reads_by_name else signal.address
             place = signal.device, _address(signal, device) or spelt
             wire = float(signal.safe != signal.invert) if signal.is_bool else signal.safe / signal.scale
             other, others_wire = first.setdefault(place, (name, wire))

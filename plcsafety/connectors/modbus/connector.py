@@ -13,7 +13,7 @@ from plcsafety.connectors.modbus.watchdog import WatchdogFeeder
 from plcsafety.connectors.planning import ReadRange
 from plcsafety.connectors.protocol import SIMULATOR_MARK, Reader
 from plcsafety.errors import DeviceError, RefusedError
-from plcsafety.inventory import Inventory, Module, Value
+from plcsafety.inventory import Export, Inventory, Module, Value
 from plcsafety.project.addresses import STRUCT_CODES, ModbusAddress, Table, modbus_address
 from plcsafety.project.devices import Device, Signal
 from plcsafety.project.profiles import Profile
@@ -34,6 +34,11 @@ class _Request:
 
 def _wanted(signals: Mapping[str, Signal]) -> list[tuple[ModbusAddress, int, str]]:
     return [(modbus_address(s.address), _CODECS[s.type or "uint"].size // 2, name) for name, s in signals.items()]
+
+
+def create(device: Device, profile: Profile | None, export: Export | None) -> "ModbusConnector":
+    """Create the connector for the registry."""
+    return ModbusConnector(device, profile)
 
 
 class ModbusConnector:

@@ -15,6 +15,7 @@ from plcsafety.connectors.s7.transport import Part, S7Transport
 from plcsafety.inventory import Export, Inventory, Module, Value
 from plcsafety.project.addresses import STRUCT_CODES, S7Address, s7_address
 from plcsafety.project.devices import Device, Signal
+from plcsafety.project.profiles import Profile
 
 _NEWER_FAMILIES = re.compile(r"6(?:ES7|AG1) ?[25]")  # S7-1200 and 1500, which have no module status lists
 _USUAL_PARTS = 20  # to a request: Snap7 takes no more, whatever the PDU
@@ -29,6 +30,11 @@ class _Decoding(NamedTuple):
 def _codec(signal: Signal, address: S7Address) -> struct.Struct:
     code = STRUCT_CODES[signal.type or "uint"]
     return struct.Struct(">" + ({"h": "b", "H": "B"}[code] if address.size == 1 else code))
+
+
+def create(device: Device, profile: Profile | None, export: Export | None) -> "S7Connector":
+    """Create the connector for the registry. The export gives the bus addresses of the stations."""
+    return S7Connector(device, export)
 
 
 class S7Connector:

@@ -3,14 +3,26 @@
 from collections.abc import Mapping
 
 from plcsafety.connectors.protocol import Reader
+from plcsafety.connectors.s7_web import passwords
 from plcsafety.connectors.s7_web.inventory import permission_remedy, read_inventory
 from plcsafety.connectors.s7_web.rpc import DENIED, Call, Refusal
 from plcsafety.connectors.s7_web.session import WebSession
 from plcsafety.errors import DeviceError, RefusedError
-from plcsafety.inventory import Inventory, Value
+from plcsafety.inventory import Export, Inventory, Value
 from plcsafety.project.devices import Device, Signal
+from plcsafety.project.profiles import Profile
 
 _ACCESS = {"read": "Accessible", "write": "Writable"}
+
+
+def create(device: Device, profile: Profile | None, export: Export | None) -> "S7WebConnector":
+    """Create the connector for the registry."""
+    return S7WebConnector(device)
+
+
+def ask_password(name: str, device: Device) -> None:
+    """Ask at the terminal for the password, unless it is already known."""
+    passwords.ask_if_needed(name, device)
 
 
 class S7WebConnector:
