@@ -1,4 +1,4 @@
-"""Taking hold of a rig, and leaving it safe."""
+"""Arming and safe shutdown: lock a rig's devices for one process, and write their safe values."""
 
 import hashlib
 import logging
@@ -20,8 +20,8 @@ log = logging.getLogger("plcsafety")
 Connect = Callable[[str], AbstractContextManager[Connection]]
 
 
-def _common_folder() -> Path:
-    """One that all users share. The temporary folder is each user's own on Windows and macOS."""
+def _shared_folder() -> Path:
+    """Return a folder that all users share. On Windows and macOS, each user has a temporary folder."""
     common = os.environ.get("PUBLIC", "") if os.name == "nt" else "/tmp"
     return Path(common if os.access(common, os.W_OK) else tempfile.gettempdir())
 
@@ -29,16 +29,22 @@ def _common_folder() -> Path:
 def _lock_file(device: Device) -> Path:
     endpoint = device.endpoint
     if device.host and not device.serial:
+        # A host name and its address must give the same lock.
         with suppress(OSError, UnicodeError):
             endpoint = f"{socket.gethostbyname(device.host)}:{device.tcp_port}"
-    return _common_folder() / f"plcsafety-{hashlib.sha256(endpoint.encode()).hexdigest()[:16]}.lock"
+    return _shared_folder() / f"plcsafety-{hashlib.sha256(endpoint.encode()).hexdigest()[:16]}.lock"
 
 
 @contextmanager
 def sole_driver(devices: Iterable[Device]) -> Iterator[None]:
-    """Wait until no other process on this computer drives these devices. The lock dies with its process."""
+    """Lock these devices. Wait while another process on this computer drives one of them.
+
+    The operating system releases the lock if its process dies.
+    """
+    devices_by_lock = {_lock_file(device): device for device in devices}
     with ExitStack() as stack:
-        for path, device in sorted({_lock_file(device): device for device in devices}.items()):
+        # All processes lock in the same order, so that two cannot wait for each other.
+        for path, device in sorted(devices_by_lock.items()):
             lock = FileLock(path, mode=0o666)
             try:
                 try:
@@ -59,45 +65,49 @@ def make_safe(
     held: Collection[str],
     settle: Callable[[], None],
 ) -> list[str]:
-    """Write each safe value once, the resets last. Return what could not be made safe.
+    """Write each safe value once, the resets last. Return a message for each signal that failed.
 
-    `settle` gives the controller time to see the demands before a reset that is `held` is let go.
+    Releasing a reset can start the machine. So if any reset is `held`, `settle` first gives the
+    controller time to see the demands. If a demand could not be written, a held reset stays held.
     """
-    release = _Release(connection)
+    writer = _SafeValueWriter(connection)
     for name, signal in signals.items():
         if name not in resets:
-            release.signal(name, signal)
-    demands_failed = bool(release.failures)
+            writer.write_safe_value(name, signal)
+    demands_failed = bool(writer.failures)
     if held and not demands_failed:
         settle()
     for name, signal in signals.items():
         if name in held and demands_failed:
-            release.failures.append(f"'{name}' is left held, because letting go of it could start the machine")
+            writer.failures.append(f"'{name}' is left held, because letting go of it could start the machine")
         elif name in resets:
-            release.signal(name, signal)
-    # A watchdog that is left running is the last thing that can still drop the outputs.
-    for device in () if release.failures else {signal.device for signal in signals.values()}:
-        with suppress(DeviceError), connection(device) as connected:
-            connected.stop_watchdog()
-    if release.failures:
+            writer.write_safe_value(name, signal)
+    if not writer.failures:
+        for device in {signal.device for signal in signals.values()}:
+            with suppress(DeviceError), connection(device) as connected:
+                connected.stop_watchdog()
+    else:
+        # The watchdogs are left running, because they can still switch the outputs off.
         log.critical(
             "DANGER: THE RIG IS NOT KNOWN TO BE SAFE. Stop the machine by hand before anyone goes near it.\n%s",
-            "\n".join(f"  {failure}" for failure in release.failures),
+            "\n".join(f"  {failure}" for failure in writer.failures),
         )
-    return release.failures
+    return writer.failures
 
 
-class _Release:
+class _SafeValueWriter:
+    """Writes safe values and collects the failures. A device that is unreachable is not tried again."""
+
     def __init__(self, connection: Connect) -> None:
         self._connection = connection
-        self._dead: dict[str, DeviceError] = {}
+        self._unreachable: dict[str, DeviceError] = {}
         self._probed: set[str] = set()
         self.failures: list[str] = []
 
-    def signal(self, name: str, signal: Signal) -> None:
+    def write_safe_value(self, name: str, signal: Signal) -> None:
         assert signal.safe is not None
         with self._connection(signal.device) as connection:
-            failure = self._dead.get(signal.device) or self._write(connection, name, signal, signal.safe)
+            failure = self._unreachable.get(signal.device) or self._write(connection, name, signal, signal.safe)
         if failure:
             self.failures.append(f"'{name}' could not be set to its safe value {signal.safe}: {failure}")
 
@@ -115,6 +125,6 @@ class _Release:
             except RefusedError:
                 return failure
             except DeviceError:
-                self._dead[signal.device] = failure
+                self._unreachable[signal.device] = failure
                 return failure
         return None

@@ -1,4 +1,4 @@
-"""The bench: what a stimulus acts through, whether relays, an operator or a simulator does the acting."""
+"""The bench, through which a stimulus acts. Relays, an operator or a simulator carry the actions out."""
 
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -10,19 +10,28 @@ from plcsafety.project.devices import Signal
 from plcsafety_rigs.bench.interrupts import Interrupts
 from plcsafety_rigs.bench.recorder import Recorder
 
-_ECHO_PATIENCE = 30.0  # for a commanded input, such as the robot's travel, to show on its observed signal
-HAND_PATIENCE = 600.0
+# Seconds for a commanded input, such as the robot's travel, to appear on its observed signal.
+_ECHO_TIMEOUT = 30.0
+OPERATOR_TIMEOUT = 600.0  # the same, when an operator acts
+HAND_PATIENCE = OPERATOR_TIMEOUT  # rename-pending
 
 
 class CannotGoOn(PlcSafetyError):
-    """The run ends here, and is inconclusive."""
+    """Raise this to end a run early. The run is then inconclusive."""
 
 
 @dataclass(frozen=True, slots=True)
 class Scenario:
-    """One situation that a stimulus provokes. `seconds` is an estimate, for the time left.
+    """One situation that a stimulus provokes.
 
-    An `optional` one is left out if time is short. `shorter` gives it again with fewer than its `steps`.
+    Attributes:
+        check: The id of the check that it is for.
+        title: What the progress display shows while it runs.
+        seconds: An estimate of its duration.
+        run: Carries it out on the bench.
+        optional: It is left out if time is short.
+        shorter: Gives versions of it with fewer steps, to find the shortest that still fails.
+        steps: How many steps it has.
     """
 
     check: str
@@ -39,7 +48,13 @@ class Scenario:
 
 @dataclass(frozen=True, slots=True)
 class Hands:
-    """Whoever acts on the `roles` that no signal drives. `act` gets the values wanted and the words for them."""
+    """The operator, real or simulated, who acts on the roles that no signal drives.
+
+    Attributes:
+        roles: The roles that the operator can act on.
+        act: Receives the wanted values and the instruction that asks for them.
+        human: The operator is a person.
+    """
 
     roles: Collection[str]
     act: Callable[[Mapping[str, Value], str], None]
@@ -47,6 +62,13 @@ class Hands:
 
 
 class Bench:
+    """Sets roles, reads them and waits. Times are in seconds.
+
+    Attributes:
+        exploring: The number of random steps to add, and their seed.
+        on_idle: Called again and again while the bench waits.
+    """
+
     def __init__(
         self,
         recorder: Recorder,
@@ -60,25 +82,33 @@ class Bench:
         patient: bool = False,
         exploring: tuple[int, int] = (0, 0),
     ) -> None:
-        """A `patient` bench goes on however long a device is away. `exploring` is random steps, and their seed."""
-        self._patient, self.exploring = patient, exploring
-        self._recorder, self._signals, self._driven, self._write = recorder, signals, driven, write
-        self._interrupts, self._hands, self._prompts = interrupts, hands, prompts or {}
+        """With `patient`, the run continues however long a device is unreachable."""
+        self._recorder = recorder
+        self._signals = signals
+        self._driven = driven
+        self._write = write
+        self._interrupts = interrupts
+        self._hands = hands
+        self._prompts = prompts or {}
+        self._patient = patient
+        self.exploring = exploring
         self.on_idle: Callable[[], None] = lambda: None
 
     @property
     def by_hand(self) -> bool:
-        """A person acts, so nothing can be timed closely."""
+        """Whether a person acts on the inputs. If so, no action can be timed precisely."""
         return bool(self._hands and self._hands.human)
 
     def has(self, role: str) -> bool:
+        """Return whether the test has a signal for the role."""
         return role in self._signals
 
     def can(self, role: str) -> bool:
-        """Whether the role can be acted on."""
+        """Return whether the rig or an operator can set the role."""
         return role in self._driven or bool(self._hands and role in self._hands.roles)
 
     def drives(self, role: str) -> bool:
+        """Return whether the rig itself writes the role."""
         return role in self._driven
 
     def signal(self, role: str) -> Signal:
@@ -93,31 +123,42 @@ class Bench:
         return self._recorder.now()
 
     def value(self, role: str) -> Value:
-        """The current value. While its device is reconnecting there is none, and this waits."""
+        """Return the current value. While the role's device is reconnecting, wait for one."""
         while (value := self._recorder.latest[role]) is None:
             self._idle(math.inf, attentive=False)
         return value
 
     def put(self, values: Mapping[str, Value], say: str | None = None, *, confirm: bool = True) -> None:
-        """Bring roles to these values. With `confirm`, wait until their observed signals show it."""
+        """Set roles to these values. With `confirm`, wait until their observed signals show it.
+
+        `say` replaces the usual instruction to the operator.
+        """
         self._raise_if_interrupted()
         for role, value in values.items():
             if role in self._driven:
                 self._write(role, value)
-        manual = {r: v for r, v in values.items() if r not in self._driven and self.can(r) and self.value(r) != v}
-        if manual and self._hands:
-            words = say or " ".join(self._prompts.get((r, bool(v)), f"Set {r} to {v}.") for r, v in manual.items())
-            self._hands.act(manual, words)
-        shown = {role: value for role, value in values.items() if confirm and self._signals[role].is_bool}
-        patience = _ECHO_PATIENCE if all(map(self.drives, shown)) else HAND_PATIENCE
-        if not self.wait_for(lambda: all(self.value(role) == value for role, value in shown.items()), patience):
-            role = next(role for role, value in shown.items() if self.value(role) != value)
-            raise CannotGoOn(
-                f"{role} did not turn {str(values[role]).lower()} within {patience:g} s. Check its signal."
+        self._ask_operator(values, say)
+        to_confirm = {role: value for role, value in values.items() if confirm and self._signals[role].is_bool}
+        timeout = _ECHO_TIMEOUT if all(map(self.drives, to_confirm)) else OPERATOR_TIMEOUT
+        if not self.wait_for(lambda: all(self.value(role) == value for role, value in to_confirm.items()), timeout):
+            role = next(role for role, value in to_confirm.items() if self.value(role) != value)
+            raise CannotGoOn(f"{role} did not turn {str(values[role]).lower()} within {timeout:g} s. Check its signal.")
+
+    def _ask_operator(self, values: Mapping[str, Value], say: str | None) -> None:
+        """Ask for those values that the rig does not write, and that the roles do not have yet."""
+        to_ask = {
+            role: value
+            for role, value in values.items()
+            if role not in self._driven and self.can(role) and self.value(role) != value
+        }
+        if to_ask and self._hands:
+            prompts = (
+                self._prompts.get((role, bool(value)), f"Set {role} to {value}.") for role, value in to_ask.items()
             )
+            self._hands.act(to_ask, say or " ".join(prompts))
 
     def tell(self, text: str) -> None:
-        """A word to the operator, if there is one."""
+        """Show a message to the operator, if there is one."""
         if self._hands and self._hands.human:
             self._hands.act({}, text)
 
@@ -129,18 +170,19 @@ class Bench:
             self._idle(left, attentive=False)
 
     def wait_for(self, condition: Callable[[], object], timeout: float) -> bool:
-        """Watch closely until the condition holds. False if it did not within `timeout` seconds."""
+        """Sample at full rate until the condition is true. Return False after `timeout` seconds."""
         deadline = self.now() + timeout
         while not condition():
-            if (left := deadline - self.now()) <= 1e-9:
+            left = deadline - self.now()
+            if left <= 1e-9:
                 return False
             self._idle(left, attentive=True)
         return True
 
     def catch_up(self) -> None:
-        """Wait for a sample of every role from after now."""
+        """Wait until every observed role has a sample that was requested after this call."""
         now = self.now()
-        self.wait_for(lambda: self._recorder.all_sampled_since(now), _ECHO_PATIENCE)
+        self.wait_for(lambda: self._recorder.all_sampled_since(now), _ECHO_TIMEOUT)
 
     def _raise_if_interrupted(self) -> None:
         if self._interrupts.received:

@@ -1,11 +1,11 @@
-"""Time, real or stepped."""
+"""The clock that a bench runs on: real time, or the stepped time of a simulation."""
 
 import time
 from typing import Protocol
 
 
 class Clock(Protocol):
-    """A stepped clock stands still except in `sleep`, so a run on it is repeatable and quick."""
+    """Times are in seconds. A stepped clock advances only in `sleep` and `step`, so a run is repeatable."""
 
     stepped: bool
 
@@ -14,9 +14,9 @@ class Clock(Protocol):
     def sleep(self, seconds: float) -> None: ...
 
     def step(self, most: float, usual: float) -> float:
-        """Let the `usual` time pass, or up to `most` while no signal changes. Only a simulation can know that.
+        """Let `usual` seconds pass, or up to `most` while no signal changes, which only a simulation knows.
 
-        Return the time up to which none has changed.
+        Return the time up to which no signal has changed.
         """
 
 

@@ -1,4 +1,4 @@
-"""Ctrl-C and SIGTERM, held back so that they cannot cut into a write or into making the rig safe."""
+"""Defers Ctrl-C and SIGTERM, so that they cannot interrupt a write or the safe shutdown."""
 
 import _thread
 import signal
@@ -13,18 +13,24 @@ _SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "S
 
 
 class Interrupts:
-    """Notes the first signal for the run to find. While `raising` is set, that one also raises KeyboardInterrupt."""
+    """A context manager that stores the first signal. The run checks for it where it can end safely.
+
+    Attributes:
+        raising: While this is true, the next signal also raises KeyboardInterrupt, once.
+        received: The name of the first signal, such as "SIGINT".
+    """
 
     def __init__(self, *, raising: bool = False) -> None:
         self.raising = raising
         self.received: str | None = None
         self._previous: dict[int, Any] = {}
-        self._console, self._left = ExitStack(), threading.Event()
+        self._console = ExitStack()
+        self._has_exited = threading.Event()
 
     def end_and_wait(self) -> None:
         """From another thread: end the run as SIGTERM does, and return once it is over."""
         _thread.interrupt_main(signal.SIGTERM)
-        self._left.wait()
+        self._has_exited.wait()
 
     def _handle(self, number: int, _: FrameType | None) -> None:
         self.received = self.received or signal.Signals(number).name
@@ -35,15 +41,16 @@ class Interrupts:
     def __enter__(self) -> Self:
         """Only the main thread gets signals. Other threads can share an instance that it has entered."""
         if threading.current_thread() is threading.main_thread():
+            # A signal that is ignored, as SIGHUP is under nohup, stays ignored. Ctrl-C always counts.
             wanted = [n for n in _SIGNALS if n == signal.SIGINT or signal.getsignal(n) != signal.SIG_IGN]
             self._previous = {number: signal.signal(number, self._handle) for number in wanted}
-            self._left.clear()
+            self._has_exited.clear()
             self._console.enter_context(on_closing(self.end_and_wait))
         return self
 
     def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None) -> None:
         if threading.current_thread() is threading.main_thread():
-            self._left.set()
+            self._has_exited.set()
             self._console.close()
             for number, handler in self._previous.items():
                 signal.signal(number, handler or signal.SIG_DFL)

@@ -23,20 +23,32 @@ def _seconds(duration: str) -> float:
 
 
 class Rig:
-    """Signals by their names in the project, with logical values. Durations have units: "100 ms"."""
+    """Sets and reads signals by their names in the project, with logical values.
+
+    Durations are text with a unit, such as "100 ms".
+
+    Attributes:
+        measurements: One check for each call of `assert_within`.
+    """
 
     def __init__(self, project: Project, recorder: Recorder, session: RigSession, bench: Bench) -> None:
-        self._project, self._recorder, self._session, self._bench = project, recorder, session, bench
+        self._project = project
+        self._recorder = recorder
+        self._session = session
+        self._bench = bench
         self.measurements: list[Check] = []
 
-    def _known(self, signal: str) -> str:
+    def _checked_name(self, signal: str) -> str:
         if signal not in self._project.signals:
             raise InputError(f"no signal '{signal}'. {suggest(signal, self._project.signals)}")
         return signal
 
     def set(self, signal: str, value: Value) -> Bracket:
-        """Write it once, and return when it acted. It goes back to its safe value when the test ends."""
-        declared = self._project.signals[self._known(signal)]
+        """Write the signal once, and return when the write acted.
+
+        The signal goes back to its safe value when the test ends.
+        """
+        declared = self._project.signals[self._checked_name(signal)]
         if declared.formula:
             raise InputError(f"'{signal}' is derived, so it cannot be written. Set its sources.")
         if declared.safe is None:
@@ -48,13 +60,13 @@ class Rig:
         return self._session.write(signal, value)
 
     def get(self, signal: str) -> Value:
-        """Its value in a sample taken after this call."""
+        """Return the signal's value in a sample that is taken after this call."""
         asked = self._recorder.now()
-        self._bench.wait_for(lambda: self._recorder.sampled_since(self._known(signal), asked), float("inf"))
+        self._bench.wait_for(lambda: self._recorder.sampled_since(self._checked_name(signal), asked), float("inf"))
         return self._bench.value(signal)
 
     def wait(self, duration: str) -> None:
-        """Use this and not `time.sleep`, which a simulated cell does not notice."""
+        """Let time pass. Use this and not `time.sleep`, which does not advance a simulated cell."""
         self._bench.wait(_seconds(duration))
 
     def wait_for(self, signal: str, value: Value | Callable[[Value], bool], timeout: str = "2 s") -> Bracket:
@@ -67,15 +79,24 @@ class Rig:
         return self._recorder.became(signal, holds)
 
     def assert_within(self, cause: Bracket, effect: Bracket, limit: str, name: str = "response") -> Bracket:
-        """Pass only if all of the bracket from cause to effect is within the limit."""
+        """Pass only if the longest possible time from cause to effect is within the limit."""
         __tracebackhide__ = True
-        took, most = effect - cause, _seconds(limit)
+        took = effect - cause
+        limit_seconds = _seconds(limit)
         if effect.high <= cause.low or math.isinf(effect.low):  # as with a motor that never ran
-            self.measurements.append(Check(name, "inconclusive", None, most, "the effect was there before its cause"))
+            self.measurements.append(
+                Check(name, "inconclusive", None, limit_seconds, "the effect was there before its cause")
+            )
             raise AssertionError(f"{name} is inconclusive: the effect was there before its cause")
         took = Bracket(max(took.low, 0.0), took.high)
-        verdict: CheckVerdict = "pass" if took.high <= most else "fail" if took.low > most else "inconclusive"
-        self.measurements.append(Check(name, verdict, (took.low, took.high), most, count=1))
+        verdict: CheckVerdict
+        if took.high <= limit_seconds:
+            verdict = "pass"
+        elif took.low > limit_seconds:
+            verdict = "fail"
+        else:
+            verdict = "inconclusive"
+        self.measurements.append(Check(name, verdict, (took.low, took.high), limit_seconds, count=1))
         if verdict != "pass":
             raise AssertionError(f"{name} is {verdict}: it took {took}, and the limit is {limit}")
         return took
