@@ -1,5 +1,5 @@
 # ruff: noqa: E501
-"""One stop, written as each recorder would. The guard opens at 0 and the output drops `delay` later."""
+"""One stop, written in each recorder's format. The guard opens at 0 s, and the output goes off `delay` later."""
 
 import random
 from datetime import UTC, datetime, timedelta
@@ -7,18 +7,21 @@ from datetime import UTC, datetime, timedelta
 from machines import stop
 from support import write_project
 
-STEP, BEFORE, AFTER = 0.002, 0.2, 0.8
+# In seconds: the time between samples, and how long the recording runs before and after the demand.
+STEP = 0.002
+BEFORE = 0.2
+AFTER = 0.8
 
 
 def one_stop(folder, **options):
-    """A project whose test `it` wants a stop within 100 ms, and names no signals."""
+    """Write a project whose test `it` requires a stop within 100 ms, and names no signals."""
     project = stop(restart="automatic", **options)
     project["tests"]["it"] |= {"drive": {}, "observe": {}}
     return write_project(folder, project)
 
 
 def shot(delay, step=STEP):
-    """Time, guard and output."""
+    """Return rows of time, guard and output."""
     numbers = range(-round(BEFORE / step), round(AFTER / step))
     return [(round(n * step, 9), int(n < 0), int(n < round(delay / step))) for n in numbers]
 
@@ -37,6 +40,7 @@ def from_zero(rows, scale=1):
 
 
 def edges(rows):
+    """Keep the first row, the last row, and each row in which a value changes."""
     return [row for n, row in enumerate(rows) if n in (0, len(rows) - 1) or row[1:] != rows[n - 1][1:]]
 
 
@@ -93,7 +97,9 @@ _TEKTRONIX = "Model,MSO3012\n\nHorizontal Units,s,\nRecord Length,500,\nVertical
 _SIGLENT = "Record Length,Analog:500\nVertical Units,CH1:V,CH2:V\nHorizontal Units,us\nSource,CH1,CH2\n"
 _TIA = 'Sample,X(ms) [05.03.2024 09:00:00 141 UTC],"Door[%I0.0]","Safety.Outputs"\n'
 _VOLTS = "{:.4e},{:.4f},{:.4f}"
-CH, D, NAMED = ("CH1", "CH2"), ("D0", "D1"), ("Door", "Motor")
+CH = ("CH1", "CH2")
+D = ("D0", "D1")
+NAMED = ("Door", "Motor")
 # By name: the format, the headings of guard and output, and the writer.
 LAYOUTS = {
     "tektronix": ("tektronix", ("Door", "CH2"), lambda r: lines(_TEKTRONIX + "TIME,CH1,CH2\n", in_volts(r), _VOLTS)),

@@ -26,7 +26,7 @@ def result(folder, rows, head="TIME,CH1,CH2", columns=COLUMNS, **options):
     return judge(one_stop(folder), "it", saved(folder, rows, head=head), columns=columns, log=False, **options).tests[0]
 
 
-def shaped(output, guard=lambda time: 24.0 * (time < 0)):
+def voltage_rows(output, guard=lambda time: 24.0 * (time < 0)):
     return [(time, guard(time), output(time)) for time, *_ in shot(0, 0.0005)]
 
 
@@ -52,12 +52,12 @@ def test_the_command_maps_inverts_and_takes_several_files(cli, tmp_path):
         ("time,Channel 1,Channel 2,CH2", {}, "no column for the role"),
     ],
 )
-def test_a_mapping_in_doubt_is_refused(tmp_path, head, columns, words):
+def test_an_ambiguous_mapping_is_refused(tmp_path, head, columns, words):
     with pytest.raises(InputError, match=words):
         result(tmp_path, [(t, a, a, b) for t, a, b in shot(0.05)], head, {"output_on": "CH2", **columns})
 
 
-def test_a_stated_column_outranks_one_that_is_named_like_the_role(tmp_path):
+def test_a_stated_column_wins_over_one_that_is_named_like_the_role(tmp_path):
     rows = [(t, a, a, b) for t, a, b in shot(0.23)]
     assert result(tmp_path, rows, "time,guard_clear,output_on,K1", {"output_on": "K1"}).verdict == "fail"
 
@@ -79,11 +79,9 @@ def test_the_speed_of_a_universal_robot_is_that_of_its_three_axes():
     for row in rows_of("robot-weak-brake.csv"):
         axes = {f"actual_TCP_speed_{n}": share * row["speed"] / 1000 for n, share in enumerate((0.6, 0, -0.8))}
         rows.append({"timestamp": row["time"], **{k: v for k, v in row.items() if k not in ("time", "speed")}, **axes})
-    ours, plain = (
-        judged(rows, "robot", columns={"speed": "actual_TCP_speed"}),
-        judged(rows_of("robot-weak-brake.csv"), "robot"),
-    )
-    assert [(c.verdict, c.measured) for c in ours] == [(c.verdict, c.measured) for c in plain]
+    from_axes = judged(rows, "robot", columns={"speed": "actual_TCP_speed"})
+    plain = judged(rows_of("robot-weak-brake.csv"), "robot")
+    assert [(c.verdict, c.measured) for c in from_axes] == [(c.verdict, c.measured) for c in plain]
 
 
 def test_a_speed_that_may_have_a_thousands_mark_is_refused():
@@ -114,7 +112,7 @@ def test_two_clear_levels_are_cut_between_them_and_the_record_says_where(tmp_pat
 )
 def test_a_signal_with_no_two_levels_never_passes(tmp_path, output):
     try:
-        assert result(tmp_path, shaped(output)).verdict != "pass"
+        assert result(tmp_path, voltage_rows(output)).verdict != "pass"
     except InputError as problem:
         assert "--threshold" in str(problem)
 
@@ -122,32 +120,32 @@ def test_a_signal_with_no_two_levels_never_passes(tmp_path, output):
 @pytest.mark.parametrize("volts", [0.33, 3.3])
 def test_an_output_that_never_changes_is_not_taken_for_off(tmp_path, volts):
     with pytest.raises(InputError, match="--threshold"):
-        result(tmp_path, shaped(lambda t: volts))
+        result(tmp_path, voltage_rows(lambda t: volts))
 
 
 def test_a_shot_can_begin_in_a_dark_test(tmp_path):
-    rows = shaped(lambda t: 24 * (t < 0.05), lambda t: 24 * (t < 0 and round(t / 0.0005) % 40 > 0))
+    rows = voltage_rows(lambda t: 24 * (t < 0.05), lambda t: 24 * (t < 0 and round(t / 0.0005) % 40 > 0))
     project = one_stop(tmp_path, limits={"test_pulse": "1 ms"})
     assert judge(project, "it", saved(tmp_path, rows), columns=COLUMNS).verdict == "pass"
 
 
 @pytest.mark.parametrize("until", [0.06, 0.15])
-def test_a_coil_that_kicks_back_is_still_off(tmp_path, until):
-    rows = shaped(lambda t: 24 if t < 0.05 else -70 * (t < until))
+def test_the_negative_spike_of_a_coil_counts_as_off(tmp_path, until):
+    rows = voltage_rows(lambda t: 24 if t < 0.05 else -70 * (t < until))
     assert result(tmp_path, rows).checks[0].measured == pytest.approx((0.05, 0.05), abs=0.001)
 
 
 @pytest.mark.parametrize("threshold", [None, 12])
 @pytest.mark.parametrize(("start", "verdict"), [(0.02, "pass"), (0.06, "inconclusive"), (0.11, "fail")])
 def test_time_between_the_levels_widens_the_bracket(tmp_path, start, verdict, threshold):
-    """It falls for 60 ms, so from 90 to 10 % in 48."""
-    rows = shaped(lambda t: 24 * min(max(1 - (t - start) / 0.06, 0), 1))
+    """The voltage falls for 60 ms, so it takes 48 ms from 90 to 10 %."""
+    rows = voltage_rows(lambda t: 24 * min(max(1 - (t - start) / 0.06, 0), 1))
     check = result(tmp_path, rows, threshold=threshold).checks[0]
     assert (check.verdict, check.measured) == (verdict, pytest.approx((start + 0.006, start + 0.054), abs=0.0015))
 
 
 def test_an_output_that_comes_back_to_half_its_voltage_does_not_pass(tmp_path):
-    assert result(tmp_path, shaped(lambda t: 24 if t < 0.05 else 15 * (0.3 < t < 0.4))).verdict == "inconclusive"
+    assert result(tmp_path, voltage_rows(lambda t: 24 if t < 0.05 else 15 * (0.3 < t < 0.4))).verdict == "inconclusive"
 
 
 @pytest.mark.parametrize("high", [1, 24])
@@ -155,17 +153,17 @@ def test_contact_bounce_is_one_edge(tmp_path, high):
     def bouncing(at):
         return lambda t: high * (t < at or (t < at + 0.006 and round((t - at) / 0.0005) % 4 > 1))
 
-    found = result(tmp_path, shaped(bouncing(0.05), bouncing(0)))
+    found = result(tmp_path, voltage_rows(bouncing(0.05), bouncing(0)))
     assert (found.verdict, found.checks[0].count) == ("pass", 1)
     assert found.checks[0].measured == pytest.approx((0.0435, 0.0565))
 
 
 def test_an_output_that_comes_on_again_is_no_bounce(tmp_path):
-    assert result(tmp_path, shaped(lambda t: 24 * (t < 0.05 or 0.3 < t < 0.302))).verdict == "fail"
+    assert result(tmp_path, voltage_rows(lambda t: 24 * (t < 0.05 or 0.3 < t < 0.302))).verdict == "fail"
 
 
 def _halves(examples, rows=MUTING):
-    """Cut where it runs with nothing going on. Each has its own time base."""
+    """Split a recording at a point where the machine runs idle. Each half has its own time base."""
     idle = {"curtain_clear": 1, "sensor_1": 0, "sensor_2": 0, "reset": 0, "output_on": 1}
     cut = next(n for n in range(len(rows) // 2, len(rows)) if all(row | idle == row for row in rows[n - 12 : n + 12]))
     for name, part in (("first.csv", rows[:cut]), ("second.csv", rows[cut:])):
@@ -181,7 +179,7 @@ def test_several_files_join_their_coverage(examples):
     assert not_passed(late.checks) == {"discrepancy": "fail"}
 
 
-def test_a_doubt_in_one_file_is_not_lifted_by_another(tmp_path):
+def test_a_passing_file_does_not_cancel_an_inconclusive_one(tmp_path):
     files = [saved(tmp_path, in_volts(shot(delay)), f"{delay}.csv") for delay in (0.05, 0.1)]
     assert judge(one_stop(tmp_path), "it", files, columns=COLUMNS, log=False).verdict == "inconclusive"
 
@@ -226,7 +224,8 @@ def test_every_visible_sheet_counts(tmp_path):
 def test_a_date_in_another_column_counts(tmp_path, head, form):
     rows = [(time + 1, *rest) for time, *rest in shot(0.05)]
     (tmp_path / "a.csv").write_text(lines(f"{head},guard_clear,output_on\n", rows, form + ",{1},{2}"))
-    judge(project := one_stop(tmp_path), "it", tmp_path / "a.csv")
+    project = one_stop(tmp_path)
+    judge(project, "it", tmp_path / "a.csv")
     assert due(project).tests[0].last == date(2022, 5, 5)
 
 
@@ -240,7 +239,8 @@ def test_a_recorder_sees_an_inverted_signal_raw(tmp_path):
 
 def test_a_long_noisy_recording_makes_a_small_record(examples):
     rows = rows_of("robot-sound.csv")
-    coarse, rng = np.array([list(row.values()) for row in rows]), np.random.default_rng(1)
+    coarse = np.array([list(row.values()) for row in rows])
+    rng = np.random.default_rng(1)
     fine = np.repeat(coarse, 100, axis=0)
     fine[:, 0] = np.arange(len(fine)) / 10_000
     fine[:, 4:6] += rng.normal(0, (0.1, 0.002), (len(fine), 2))

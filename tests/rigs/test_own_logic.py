@@ -39,12 +39,12 @@ def project(tmp_path):
     return write_project(tmp_path, stop())
 
 
-def test_sound_logic_passes_and_is_logged_as_simulated(cli, project):
+def test_correct_logic_passes_and_is_logged_as_simulated(cli, project):
     (result,) = cli.json("test", project, "--simulate", "--logic", "logic.py:make", "--explore", 50)["tests"]
     assert (result["verdict"], result["evidence"]) == ("pass", "simulated")
 
 
-def test_the_very_first_step_is_looked_at(cli, project):
+def test_a_first_start_without_reset_fails(cli, project):
     (result,) = cli.json("test", project, "--simulate", "--logic", "logic.py:starts_at_first", exit=1)["tests"]
     assert not_passed(result["checks"]) == {"restart-interlock": "fail"}
 
@@ -57,8 +57,9 @@ def test_an_exception_is_inconclusive_with_its_traceback(project):
     assert 'File "logic.py", line 11' in result.aborted and "ZeroDivisionError" in result.aborted
 
 
-def test_it_is_made_for_each_test_and_scanned_every_10_ms(tmp_path):
-    project, times = stop(["guard_clear"], restart="automatic"), []
+def test_the_logic_is_created_for_each_test_and_scanned_every_10_ms(tmp_path):
+    project = stop(["guard_clear"], restart="automatic")
+    times = []
     project["tests"]["again"] = project["tests"]["it"]
 
     def factory():

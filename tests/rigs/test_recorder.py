@@ -1,4 +1,4 @@
-"""Hours of samples, on a stepped clock, keep what a judge needs and little else."""
+"""The recorder stores what the judge needs and little else, even in a long run."""
 
 import pytest
 
@@ -24,7 +24,8 @@ def test_watching_a_robot_thins_its_motion_and_keeps_its_stops(tmp_path, traits,
         outcome = run_test(
             project, "it", site.connections, Setup("observe", site.clock, Interrupts(), duration=300, progress=visit)
         )
-    assert (verdicts(outcome.checks)["stop-on-entry"], verdicts(outcome.checks)["standstill-held"]) == ("pass", verdict)
+    assert verdicts(outcome.checks)["stop-on-entry"] == "pass"
+    assert verdicts(outcome.checks)["standstill-held"] == verdict
     assert len(outcome.trace.channels["position"].values) < 2 * 300
 
 

@@ -10,7 +10,8 @@ from plcsafety import InputError
 from rigs.recorded import as_csv, as_vcd, judged, rows_of
 from support import not_passed
 
-ROBOT, MUTING = rows_of("robot-weak-brake.csv"), rows_of("muting-late.csv")
+ROBOT = rows_of("robot-weak-brake.csv")
+MUTING = rows_of("muting-late.csv")
 CLEAN = as_csv(ROBOT)
 HEADER, BODY = CLEAN.split("\n", 1)
 BEGAN = datetime(2024, 3, 5, 23, 59, 50)
@@ -34,7 +35,8 @@ def table(header=HEADER, time=lambda t: f"{t:.2f}", flag=lambda v: f"{v:.0f}", s
 
 
 def workbook(time=lambda t: t):
-    book, file = Workbook(), io.BytesIO()
+    book = Workbook()
+    file = io.BytesIO()
     for row in (
         ["Brake test"],
         [],

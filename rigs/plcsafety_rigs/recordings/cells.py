@@ -1,4 +1,4 @@
-"""A recording's cells as numbers."""
+"""Converts a recording's cells to numbers."""
 
 import math
 import re
@@ -8,23 +8,25 @@ from plcsafety.reading.values import is_truth, number, truth
 
 OVER_RANGE = 1e30  # SCPI instruments write 9.9E+37
 NO_READING = 9.91e37  # and this for no value at all
-_MARKS = {"∞": math.inf, "inf": math.inf, "infinity": math.inf, "unendlich": math.inf}
-_BASED = re.compile(r"(?:[a-z]{1,5}#)?(16|8|2)#([0-9a-f_]{1,80})|0x([0-9a-f]{1,16})", re.ASCII)
-_POINT, _COMMA = re.compile(r"\d\.\d"), re.compile(r"\d,\d")
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
+_OVER_RANGE_MARKS = {"∞": math.inf, "inf": math.inf, "infinity": math.inf, "unendlich": math.inf}
+_WITH_BASE = re.compile(r"(?:[a-z]{1,5}#)?(16|8|2)#([0-9a-f_]{1,80})|0x([0-9a-f]{1,16})", re.ASCII)
+_POINT = re.compile(r"\d\.\d")
+_COMMA = re.compile(r"\d,\d")
+_MAY_GROUP_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 
 
 def value_of(text: str) -> float:
-    """A number, a truth value, a word as PLCs write it, or the mark for a value over the range."""
+    """Read a number, a truth value, a PLC literal such as 16#FF, or a mark for "over the range"."""
     try:
         return number(text, thousands="")
     except ValueError:
         folded = text.casefold()
         if is_truth(folded):
             return float(truth(folded))
-        if (mark := _MARKS.get(folded.lstrip("+-\u2212"))) is not None:
+        mark = _OVER_RANGE_MARKS.get(folded.lstrip("+-\u2212"))
+        if mark is not None:
             return -mark if folded[0] in "-\u2212" else mark
-        if based := _BASED.fullmatch(folded):
+        if based := _WITH_BASE.fullmatch(folded):
             return float(int(based[2] or based[3], int(based[1] or 16)))
         raise
 
@@ -38,33 +40,48 @@ def is_number(text: str) -> bool:
 
 
 def is_sample(row: Sequence[str]) -> bool:
-    """Whether it begins with a time, and goes on with a value."""
+    """Return whether the row begins with a time, and continues with a value."""
     is_timed = bool(row) and re.fullmatch(r"[-+]?\d[-+\d.,:/ TZe]*", row[0], re.IGNORECASE) is not None
     return is_timed and any(is_number(text) or is_truth(text) for text in row[1:])
 
 
 class DecimalMarks:
-    """Beside decimal commas, 1.200 is twelve hundred. So a text file may use only one of the two marks.
+    """Finds out which decimal mark a text file uses, and refuses a file that uses both.
 
-    It is `settled` by a number whose mark cannot group thousands.
+    In a file with decimal commas, 1.200 means twelve hundred.
+
+    Attributes:
+        point: The first number that had a point.
+        comma: The first number that had a comma.
+        settled: There was a number whose mark cannot be a thousands separator.
+        ambiguous: By column, the line and text of the first number whose mark could be either.
+        columns_with_integers: The columns that have a number with no mark, other than 0.
     """
 
     def __init__(self) -> None:
-        self.point = self.comma = ""
+        self.point = ""
+        self.comma = ""
         self.settled = False
-        self.doubtful: dict[int, tuple[int, str]] = {}  # by column: the line and the text
-        self.whole: set[int] = set()  # columns with a number that has no mark, other than 0
+        self.ambiguous: dict[int, tuple[int, str]] = {}
+        self.columns_with_integers: set[int] = set()
 
-    def see(self, index: int, line: int, text: str) -> None:
-        point, comma = _POINT.search(text), _COMMA.search(text)
-        if ":" in text or not (point or comma):
-            self.whole |= {index} if text.strip("+-0") and ":" not in text else set()
+    def check(self, index: int, line: int, text: str) -> None:
+        if ":" in text:  # a time of day
             return
-        self.point, self.comma = self.point or text * bool(point), self.comma or text * bool(comma)
+        has_point = _POINT.search(text)
+        has_comma = _COMMA.search(text)
+        if not has_point and not has_comma:
+            if text.strip("+-0"):
+                self.columns_with_integers.add(index)
+            return
+        if has_point and not self.point:
+            self.point = text
+        if has_comma and not self.comma:
+            self.comma = text
         if self.point and self.comma:
             both = f"'{self.point}' and '{self.comma}'"
             raise ValueError(f"{both} mix points and commas, so one may mark thousands. Use one decimal mark")
-        if _GROUPED.fullmatch(text):
-            self.doubtful.setdefault(index, (line, text))
+        if _MAY_GROUP_THOUSANDS.fullmatch(text):
+            self.ambiguous.setdefault(index, (line, text))
         else:
             self.settled = True

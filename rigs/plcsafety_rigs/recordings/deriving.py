@@ -1,4 +1,4 @@
-"""Roles whose signals are derived, worked out from the columns of their sources."""
+"""Calculates the roles that have derived signals from the columns of their sources."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -31,26 +31,26 @@ def picks_of_sources(
 
 
 def with_sources(vocabulary: Vocabulary, derived: Mapping[str, Derived]) -> Vocabulary:
-    """A source is read as its role would be."""
+    """Add the sources to the vocabulary, so that each is read in the same way as its role."""
     inputs = to_be_read({role: signal for role, signal in derived.items() if role in vocabulary.inputs})
     analog = {key for key, leaf in to_be_read(derived).items() if not leaf.is_bool}
     return replace(vocabulary, inputs=(*vocabulary.inputs, *inputs), analog=vocabulary.analog | analog)
 
 
-def worked_out(
+def with_derived_channels(
     channels: Mapping[str, Channel], derived: Mapping[str, Derived], picks: Mapping[str, Pick], label: str
 ) -> dict[str, Channel]:
-    """The channels with the derived ones in place of their sources."""
+    """Return the channels, with the derived ones in place of their sources."""
     sources = to_be_read(derived)
     found = {role: channel for role, channel in channels.items() if role not in sources}
     for role, signal in derived.items():
         units = {picks[key].column.unit for key in to_be_read({role: signal})} if signal.magnitude else set()
-        found[role] = _channel(_unconverted(role, signal, units, label), prefix_of(role), channels)
+        found[role] = _channel(_without_double_scaling(role, signal, units, label), prefix_of(role), channels)
     return found
 
 
-def _unconverted(role: str, signal: Derived, units: set[str], label: str) -> Derived:
-    """Columns that name their unit are converted already, and a scale that does the same must not do it again."""
+def _without_double_scaling(role: str, signal: Derived, units: set[str], label: str) -> Derived:
+    """Drop a scale that only converts units, if the columns name their unit and are converted already."""
     known = units_of(role)
     if signal.scale == 1 or not known or units <= {""}:
         return signal
@@ -69,11 +69,8 @@ def _channel(signal: Derived, prefix: str, channels: Mapping[str, Channel]) -> C
             values = np.round(np.linalg.norm(rows, axis=0) * signal.scale, 9)
         return 1 - values if signal.invert else values
 
-    sources = signal.sources.items()
-    return combined(
-        [
-            _channel(each, prefix, channels) if isinstance(each, Derived) else channels[prefix + n]
-            for n, each in sources
-        ],
-        formula,
-    )
+    sources = [
+        _channel(source, prefix, channels) if isinstance(source, Derived) else channels[prefix + name]
+        for name, source in signal.sources.items()
+    ]
+    return combined(sources, formula)

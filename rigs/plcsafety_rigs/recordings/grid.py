@@ -1,4 +1,4 @@
-"""A text file or a sheet as cells: its first rows to be recognised by, and then all of them in chunks."""
+"""Splits a text file or a sheet into cells: its first rows, to recognise it by, and all rows in chunks."""
 
 import csv
 import io
@@ -13,15 +13,26 @@ from plcsafety.errors import InputError
 from plcsafety.reading import limits
 from plcsafety.reading.text import decode, read_bytes
 
-Row = tuple[int, list[str]]
+Row = tuple[int, list[str]]  # the line, counted from 1, and its cells
 HEAD_ROWS = 200
-_FIRST_CHUNK, _CHUNK = 1 << 15, 4 * limits.MB
-_IN_MEMORY = 16 * limits.MB
+_MOST_LINES_IN_A_CELL = 100
+
+# In bytes. The first chunk is small, because it is read cell by cell.
+_FIRST_CHUNK = 1 << 15
+_CHUNK = 4 * limits.MB
+_LARGEST_IN_MEMORY = 16 * limits.MB
 
 
 @dataclass(frozen=True, slots=True)
 class Chunk:
-    """Rows from line `first` on. `data` holds those of a text file unparsed, and `done` is the share read so far."""
+    """Some consecutive rows.
+
+    Attributes:
+        first: The line of the first row.
+        rows: Gives the rows, split into cells.
+        data: The same rows unparsed, if they are from a text file.
+        done: The share of the file that has been read with this chunk, from 0 to 1.
+    """
 
     first: int
     rows: Callable[[], Iterator[Row]]
@@ -31,14 +42,22 @@ class Chunk:
 
 @dataclass(frozen=True, slots=True)
 class FileRows:
-    """`head[n]` is line n + 1, and `lines` are the same unsplit. A sheet has no `delimiter`."""
+    """The rows of a text file or a sheet.
+
+    Attributes:
+        label: Its name in messages.
+        delimiter: The separator of the cells. It is None for a sheet.
+        head: The first rows as cells. `head[n]` is line n + 1.
+        lines: The same rows as text.
+        chunks: Gives the rows from a first line to a last line, or to the end.
+    """
 
     path: Path
     label: str
     delimiter: str | None
     head: list[list[str]]
     lines: list[str]
-    chunks: Callable[[int, int | None], Iterator[Chunk]]  # of the lines from the first to the last
+    chunks: Callable[[int, int | None], Iterator[Chunk]]
 
     def rows(self) -> Iterator[Row]:
         return (row for chunk in self.chunks(1, None) for row in chunk.rows())
@@ -65,19 +84,24 @@ def beginning_of(path: Path) -> bytes:
                 return file.read(4 * limits.LINE_CHARACTERS)
     except (OSError, ValueError):
         pass
-    return read_bytes(path, limits.RECORDING_BYTES)  # it words the refusal
+    return read_bytes(path, limits.RECORDING_BYTES)  # this raises the error, with the usual message
 
 
 class TextFile:
-    """A large file is left on the disk, if its bytes can be split into lines as they are."""
+    """A text file. A large one is read from the disk in chunks, and a small one is decoded whole."""
 
     def __init__(self, path: Path, beginning: bytes) -> None:
-        self._path, self._size, self._decoded = path, path.stat().st_size, None
-        if self._size <= _IN_MEMORY or b"\0" in beginning[:400] or b"\n" not in beginning:
+        self._path = path
+        self._size = path.stat().st_size
+        self._decoded: bytes | None = None
+        # UTF-16, which has zero bytes, and other line ends cannot be split at the byte "\n".
+        can_be_split = b"\0" not in beginning[:400] and b"\n" in beginning
+        if self._size <= _LARGEST_IN_MEMORY or not can_be_split:
             self._decoded = decode(read_bytes(path, limits.TABLE_BYTES), path).encode()
-            self._size, beginning = len(self._decoded), self._decoded[: len(beginning) * 2]
+            self._size = len(self._decoded)
+            beginning = self._decoded[: len(beginning) * 2]
         head = beginning.split(b"\n", HEAD_ROWS)[:HEAD_ROWS]
-        self.lines = self._text(b"\n".join(head) + b"\n").split("\n")[: len(head)]
+        self.lines = self._decode(b"\n".join(head) + b"\n").split("\n")[: len(head)]
         if self._size > limits.RECORDING_ROWS:
             with self._open() as file:
                 count = sum(block.count(b"\n") for block in iter(partial(file.read, _CHUNK), b""))
@@ -87,7 +111,7 @@ class TextFile:
     def _open(self) -> BinaryIO:
         return self._path.open("rb") if self._decoded is None else io.BytesIO(self._decoded)
 
-    def _text(self, data: bytes) -> str:
+    def _decode(self, data: bytes) -> str:
         return decode(data, self._path) if self._decoded is None else data.decode(errors="ignore")
 
     def grid(self, delimiter: str) -> FileRows:
@@ -97,27 +121,40 @@ class TextFile:
 
     def _chunks(self, delimiter: str, first: int, last: int | None) -> Iterator[Chunk]:
         with self._open() as file:
-            line, size = 1, _FIRST_CHUNK
-            while line < first and self._line(file, line):
+            line = 1
+            size = _FIRST_CHUNK
+            while line < first and self._read_line(file, line):
                 line += 1
-            while (last is None or line <= last) and (data := file.read(size)):
-                data += self._line(file, line + data.count(b"\n"))
-                for _ in range(100 * (data.count(b'"') % 2)):  # a cell can hold a line break
-                    data += (more := self._line(file, line))
-                    if more.count(b'"') % 2:
-                        break
+            while last is None or line <= last:
+                data = file.read(size)
+                if not data:
+                    break
+                data += self._read_line(file, line + data.count(b"\n"))
+                if data.count(b'"') % 2:  # the chunk ends inside a quoted cell that has a line break
+                    data += self._read_to_closing_quote(file, line)
                 if last is not None and line + data.count(b"\n") > last:
-                    data = b"\n".join(data.split(b"\n", last - line + 1)[: last - line + 1]) + b"\n"
+                    wanted = last - line + 1
+                    data = b"\n".join(data.split(b"\n", wanted)[:wanted]) + b"\n"
                 yield Chunk(line, partial(self._rows, data, delimiter, line), data, file.tell() / self._size)
-                line, size = line + data.count(b"\n"), _CHUNK
+                line += data.count(b"\n")
+                size = _CHUNK
 
-    def _line(self, file: BinaryIO, line: int) -> bytes:
-        if len(data := file.readline(limits.LINE_CHARACTERS)) == limits.LINE_CHARACTERS:
+    def _read_to_closing_quote(self, file: BinaryIO, line: int) -> bytes:
+        lines = []
+        for _ in range(_MOST_LINES_IN_A_CELL):
+            lines.append(self._read_line(file, line))
+            if lines[-1].count(b'"') % 2:
+                break
+        return b"".join(lines)
+
+    def _read_line(self, file: BinaryIO, line: int) -> bytes:
+        data = file.readline(limits.LINE_CHARACTERS)
+        if len(data) == limits.LINE_CHARACTERS:
             raise InputError(f"{self._path}:{line}: a line is longer than 1 MB. Check the line ends.")
         return data
 
     def _rows(self, data: bytes, delimiter: str, first: int) -> Iterator[Row]:
-        reader = csv.reader(io.StringIO(self._text(data)), delimiter=delimiter, skipinitialspace=True)
+        reader = csv.reader(io.StringIO(self._decode(data)), delimiter=delimiter, skipinitialspace=True)
         try:
             for cells in reader:
                 yield first + reader.line_num - 1, [cell.strip() for cell in cells]

@@ -1,4 +1,4 @@
-"""Files recognised by their content, and sorted into recordings."""
+"""Recognises a file's format by its content, and groups files into recordings."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -10,11 +10,14 @@ from plcsafety.errors import InputError
 from plcsafety.reading import limits
 from plcsafety.reading.text import read_bytes
 from plcsafety_rigs.recordings.formats import FORMATS
+from plcsafety_rigs.recordings.formats.layout import FileLayout
 from plcsafety_rigs.recordings.grid import FileRows, TextFile, beginning_of, sheet_grid
 from plcsafety_rigs.recordings.source import Column, Reading, Series, Source
-from plcsafety_rigs.recordings.tabular import Tabular
+from plcsafety_rigs.recordings.tabular import TableSource
 
 _CHANNEL = re.compile(r"(?:CH|(?<![a-z])[Cc]h) ?\d")
+_OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"  # of .xls files, and of encrypted .xlsx files
+_ZIP_SIGNATURE = b"PK\x03\x04"
 
 
 class NoRecording(InputError):
@@ -23,73 +26,96 @@ class NoRecording(InputError):
 
 @dataclass(frozen=True, slots=True)
 class Opened:
-    """`skipped` has a word on each sheet that does not count."""
+    """The recordings in one file.
+
+    Attributes:
+        sources: One recording for a text file, and one for each usable sheet of a workbook.
+        skipped: A message for each sheet that is not used.
+        hidden: Those of the messages that are about hidden sheets.
+    """
 
     sources: list[Source]
     skipped: list[str] = field(default_factory=list)
+    hidden: list[str] = field(default_factory=list)
 
 
 def open_file(path: Path) -> Opened:
     beginning = beginning_of(path)
-    if beginning.startswith(b"\xd0\xcf\x11\xe0"):
+    if beginning.startswith(_OLE_SIGNATURE):
         raise InputError(f"{path}: an old or encrypted Excel file. Save it as .xlsx or .csv, with no password.")
-    opened = _workbook(path) if beginning.startswith(b"PK\x03\x04") else _text(path, beginning)
+    opened = _open_workbook(path) if beginning.startswith(_ZIP_SIGNATURE) else _open_text(path, beginning)
     if not opened.sources:
-        skipped = "".join(f" {word}" for word in opened.skipped if "hidden" in word)
+        hidden = "".join(f" {message}" for message in opened.hidden)
         raise NoRecording(
-            f"{path}:1: no header row found. The table needs a column 'time', and one for each role.{skipped}"
+            f"{path}:1: no header row found. The table needs a column 'time', and one for each role.{hidden}"
         )
     return opened
 
 
-def _text(path: Path, beginning: bytes) -> Opened:
-    from plcsafety_rigs.recordings.vcd import Dump, is_vcd
+def _open_text(path: Path, beginning: bytes) -> Opened:
+    from plcsafety_rigs.recordings.vcd import VcdSource, is_vcd
 
     text = TextFile(path, beginning)
     if is_vcd(text.lines) or path.suffix.lower() == ".vcd":
-        return Opened([Dump(path)])
+        return Opened([VcdSource(path)])
     grid = cache(text.grid)
-    return Opened(list(filter(None, [_recognised(lambda delimiters: list(map(grid, delimiters)))])))
+    source = _recognise(lambda delimiters: [grid(delimiter) for delimiter in delimiters])
+    return Opened([source] if source else [])
 
 
-def _workbook(path: Path) -> Opened:
+def _open_workbook(path: Path) -> Opened:
     from plcsafety.reading.workbook import sheets
 
-    opened, found = Opened([]), sheets(read_bytes(path, limits.TABLE_BYTES), path)
+    opened = Opened([])
+    found = sheets(read_bytes(path, limits.TABLE_BYTES), path)
     for sheet in found:
         if sheet.hidden:
-            opened.skipped.append(f"The hidden sheet '{sheet.name}' was skipped.")
+            message = f"The hidden sheet '{sheet.name}' was skipped."
+            opened.skipped.append(message)
+            opened.hidden.append(message)
             continue
         grid = sheet_grid(path, f"{path}[{sheet.name}]" if len(found) > 1 else str(path), sheet.rows)
-        if source := _recognised(lambda delimiters: [grid]):  # noqa: B023
+        if source := _recognise(lambda delimiters: [grid]):  # noqa: B023
             opened.sources.append(source)
         elif any(map(any, grid.head)):
             opened.skipped.append(f"The sheet '{sheet.name}' has no column 'time', and was skipped.")
     return opened
 
 
-def _recognised(grids: Callable[[str], list[FileRows]]) -> Source | None:
-    """A format can object to a grid that is only split in the wrong way, so that counts last."""
+def _recognise(grids: Callable[[str], list[FileRows]]) -> Source | None:
+    """Try each format with each of its delimiters. `grids` splits the file by the given delimiters."""
     for name, layout_of, delimiters in FORMATS:
-        fitting, objections = [], []
+        fitting = []
+        errors = []
         for grid in grids(delimiters):
             try:
-                fitting += [(grid, layout)] if (layout := layout_of(grid)) and layout.columns else []
-            except InputError as objection:
-                objections.append(objection)
+                layout = layout_of(grid)
+            except InputError as error:
+                errors.append(error)
+                continue
+            if layout and layout.columns:
+                fitting.append((grid, layout))
         if fitting:
-            grid, layout = max(fitting, key=lambda pair: len(pair[1].columns) * (pair[0].delimiter != " "))
-            return Tabular(grid, name, layout)
-        if objections:
-            raise objections[0]
+            grid, layout = max(fitting, key=lambda pair: _fit(*pair))
+            return TableSource(grid, name, layout)
+        # An error may only mean that the delimiter was wrong, so it counts only if none fits.
+        if errors:
+            raise errors[0]
     return None
 
 
-class _Channels:
-    """The files in which an oscilloscope saved one shot, a channel to each."""
+def _fit(grid: FileRows, layout: FileLayout) -> int:
+    """The delimiter that gives the most columns wins. A space comes last, as it also splits names."""
+    return 0 if grid.delimiter == " " else len(layout.columns)
+
+
+class _OneShot:
+    """One shot of an oscilloscope that saved each channel in a file of its own."""
 
     def __init__(self, sources: Sequence[Source]) -> None:
-        self._sources, self.format, self.probe = sources, sources[0].format, True
+        self._sources = sources
+        self.format = sources[0].format
+        self.probe = True
         self.paths = tuple(path for source in sources for path in source.paths)
         self.label = " + ".join(source.label for source in sources)
         self.columns = [column for source in sources for column in source.columns]
@@ -97,8 +123,9 @@ class _Channels:
 
     def read(self, columns: Sequence[Column], reading: Reading) -> dict[Column, Series]:
         found: dict[Column, Series] = {}
-        for source in (source for source in self._sources if source.columns[0] in columns):
-            found |= source.read(source.columns, reading)
+        for source in self._sources:
+            if source.columns[0] in columns:
+                found |= source.read(source.columns, reading)
         times = [series.time for series in found.values()]
         step = max(float(time[1] - time[0]) for time in times)
         if any(abs(time[end] - times[0][end]) > 2 * step for time in times for end in (0, -1)):
@@ -109,7 +136,11 @@ class _Channels:
 
 
 def recordings_among(sources: Sequence[Source]) -> Iterator[Source]:
-    """Files of one channel are a shot if their names have its number, or else in the order that they were given."""
+    """Yield the recordings, with the single-channel files of one shot joined into one.
+
+    Files whose names have a channel, as F0001CH1 has, are one shot if the other numbers in their
+    names are the same. Other files are grouped in the given order, until a channel repeats.
+    """
     shots: dict[object, list[list[Source]]] = {}
     for source in sources:
         if not source.probe or len(source.columns) > 1:
@@ -117,8 +148,11 @@ def recordings_among(sources: Sequence[Source]) -> Iterator[Source]:
             continue
         path = source.paths[0].resolve()
         number = "-".join(re.findall(r"\d+", _CHANNEL.sub("", path.stem)))
-        groups = shots.setdefault((path.parent, number) if _CHANNEL.search(path.stem) else None, [])
+        key = (path.parent, number) if _CHANNEL.search(path.stem) else None
+        groups = shots.setdefault(key, [])
         if not groups or any(other.columns[0].text == source.columns[0].text for other in groups[-1]):
             groups.append([])
         groups[-1].append(source)
-    yield from (_Channels(group) if len(group) > 1 else group[0] for groups in shots.values() for group in groups)
+    for groups in shots.values():
+        for group in groups:
+            yield _OneShot(group) if len(group) > 1 else group[0]

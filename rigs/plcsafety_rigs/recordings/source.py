@@ -17,9 +17,15 @@ def unix_time(seconds: float) -> datetime:
 
 @dataclass(frozen=True, slots=True)
 class TimeBase:
-    """The rows from line `first` to `last`, and their times: `start` and `scale` times the cell at `index`.
+    """Where a column's rows are, and how to find their times: `start + scale * cell`, in seconds.
 
-    With no `index` the rows are counted. With no `scale` the unit is not known.
+    Attributes:
+        first: The line of the first row, counted from 1.
+        index: The index of the time column. With None, the row's number is used as the cell.
+        scale: Seconds for each unit of the cell. With None, the unit is not known.
+        last: The line of the last row. With None, the rows run to the end of the file.
+        heading: The time column's heading, for messages.
+        unit: The unit as the file writes it. If there is one but no `scale`, it was not understood.
     """
 
     first: int
@@ -33,7 +39,16 @@ class TimeBase:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Column:
-    """`text` is its heading, and `name` that without the unit. One that is the `norm` of others is not listed."""
+    """One column of values.
+
+    Attributes:
+        text: The heading as it is written.
+        name: The heading without its unit.
+        index: Its place in a row, counted from 0.
+        aliases: Other names by which the user can select it.
+        remark: A warning for the user, if a role uses this column.
+        norm: If not empty, the column is not in the file. It is the magnitude of these columns.
+    """
 
     text: str
     name: str
@@ -47,10 +62,15 @@ class Column:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Series:
-    """A value that is not known is NaN, and one over the range is infinite.
+    """The samples of one column. All times are in seconds.
 
-    With `changes`, a value holds until `tick` before the next row. `digits` is what a time's last digit is worth.
-    `place` names where a sample stands in the file.
+    Attributes:
+        values: NaN where the value is not known, and infinite where it is over the range.
+        place: Gives the file and line of a sample, from its index.
+        changes: The rows are changes, so each value lasts until `tick` before the next row.
+        digits: The value of the last digit in which the times are written.
+        began: When the recording began, if the file says so.
+        unit_is_known: False if the times are bare numbers that were taken for seconds.
     """
 
     time: Floats
@@ -65,16 +85,29 @@ class Series:
 
 @dataclass(frozen=True, slots=True)
 class Reading:
-    """`time_unit` is in seconds. A `tolerant` reading takes what is no number for unknown."""
+    """The options for reading a file.
+
+    Attributes:
+        on_change: The rows are changes, and not samples.
+        time_unit: The unit of the times in seconds, if the user has given one.
+        tolerant: A cell that is not a number counts as unknown, and is no error.
+        progress: Receives the file's label and the share that has been read, from 0 to 1.
+    """
 
     on_change: bool = False
     time_unit: float | None = None
     tolerant: bool = False
-    progress: Callable[[str, float], None] | None = None  # the file, and the share of it that is read
+    progress: Callable[[str, float], None] | None = None
 
 
 class Source(Protocol):
-    """One recording. `label` names it to the user. A `probe` sees wires, so a column of any two levels is one."""
+    """One recording, which can be read column by column.
+
+    Attributes:
+        label: Its name in messages.
+        format: The id of its format.
+        probe: The recorder measures wires. So a column of whole numbers is a voltage, not a word of bits.
+    """
 
     label: str
     format: str

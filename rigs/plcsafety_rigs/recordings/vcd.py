@@ -1,4 +1,4 @@
-"""A recording as a value change dump, as PulseView and GTKWave write it."""
+"""Reads a value change dump (VCD), as PulseView and GTKWave write it."""
 
 import io
 import math
@@ -18,7 +18,7 @@ from plcsafety.reading.text import read_text
 from plcsafety_rigs.recordings.source import Column, Reading, Series, TimeBase
 
 _UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12, "fs": 1e-15, "as": 1e-18, "zs": 1e-21}
-_CHANGES = (TokenKind.CHANGE_SCALAR, TokenKind.CHANGE_VECTOR, TokenKind.CHANGE_REAL)
+_CHANGE_TOKENS = (TokenKind.CHANGE_SCALAR, TokenKind.CHANGE_VECTOR, TokenKind.CHANGE_REAL)
 _DECLARATION = re.compile(r"\s*\$(timescale|var|scope|enddefinitions)\b")
 
 
@@ -28,13 +28,13 @@ def is_vcd(lines: Sequence[str]) -> bool:
 
 @dataclass(slots=True)
 class _Changes:
-    """NaN stands for x and z."""
+    """The changes of one variable. NaN stands for the states x and z."""
 
     times: "array[float]" = field(default_factory=lambda: array("d"))
     values: "array[float]" = field(default_factory=lambda: array("d"))
 
     def add(self, time: float, value: float) -> None:
-        if self.times and self.times[-1] == time:
+        if self.times and self.times[-1] == time:  # of several changes at one time, the last counts
             self.times.pop()
             self.values.pop()
         if not self.values or value != self.values[-1]:
@@ -58,14 +58,22 @@ def _value(value: object) -> float:
     return float(value) if isinstance(value, int | float) and abs(value) < 1e300 else math.nan
 
 
-class Dump:
-    format, probe, notes = "vcd", False, ()
+class VcdSource:
+    """The `Source` for a VCD file. The whole file is parsed when it is opened."""
+
+    format = "vcd"
+    probe = False
+    notes = ()
 
     def __init__(self, path: Path) -> None:
-        self.paths, self.label = (path,), str(path)
+        self.paths = (path,)
+        self.label = str(path)
         self._changes: dict[Column, _Changes] = {}
         by_code: dict[str, _Changes] = {}
-        declared, tick, now, start = set[tuple[str, str]](), None, 0.0, None
+        declared: set[tuple[str, str]] = set()
+        tick: float | None = None  # the timescale, in seconds
+        start: float | None = None
+        now = 0.0
         for token in _tokens(path):
             data: Any = token.data
             if token.kind is TokenKind.TIMESCALE:
@@ -83,20 +91,27 @@ class Dump:
                     )
                 now = round(data * tick, 12)
                 start = now if start is None else start
-            elif token.kind in _CHANGES and data.id_code in by_code:
+            elif token.kind in _CHANGE_TOKENS and data.id_code in by_code:
                 by_code[data.id_code].add(now, _value(data.value))
         if start is None or not tick or now <= start or not self._changes:
             raise InputError(f"{path}: it covers no time. Record for longer.")
-        self.columns, self._tick, self._span = list(self._changes), tick, (start, now)
+        self.columns = list(self._changes)
+        self._tick = tick
+        self._start = start
+        self._end = now
 
     def read(self, columns: Sequence[Column], reading: Reading) -> dict[Column, Series]:
         return {column: self._series(self._changes[column], reading.on_change) for column in columns}
 
     def _series(self, changes: _Changes, exact: bool) -> Series:
-        """An edge lies within the last tick before its time."""
-        (start, end), tick = self._span, self._tick
-        time, values = np.maximum(np.array(changes.times), start), np.array(changes.values)
-        if not len(time) or time[0] > start:
-            time, values = np.append(start, time), np.append(math.nan, values)
-        time, values = np.append(time, end), np.append(values, values[-1])
-        return Series(time, values, lambda row: self.label, True, 0.0 if exact else tick, tick if exact else 0.0)
+        """An edge lies within one tick before its time, unless the user says that it is `exact`."""
+        time = np.maximum(np.array(changes.times), self._start)
+        values = np.array(changes.values)
+        if not len(time) or time[0] > self._start:  # the value is unknown until its first change
+            time = np.append(self._start, time)
+            values = np.append(math.nan, values)
+        time = np.append(time, self._end)
+        values = np.append(values, values[-1])
+        tick = 0.0 if exact else self._tick
+        digits = self._tick if exact else 0.0
+        return Series(time, values, lambda row: self.label, changes=True, tick=tick, digits=digits)

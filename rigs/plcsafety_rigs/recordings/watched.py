@@ -1,8 +1,12 @@
-"""What `watch` records: `time`, a column to a signal, `read_time`, `started`, `suspect` and perhaps `simulated`.
+"""Writes the CSV file of the command `watch`, and helps to read it again.
 
-A row's values were true at some moment in the `read_time` seconds before its `time`. A failed read leaves no row.
-`started` is the Unix time at which `time` was 0.
-`suspect` is 1 where a device was found stopped, and 2 if not as accepted.
+The file has these columns:
+
+- `time`, in seconds, and then one column for each signal. A failed read leaves no row.
+- `read_time`: the row's values were true at some moment in this many seconds before its `time`.
+- `started`: the Unix time at which `time` was 0.
+- `suspect`: 1 if a device was found stopped, and 2 if it differs from the accepted state.
+- `simulated`, only if the devices were simulators.
 """
 
 import csv
@@ -24,18 +28,26 @@ from plcsafety.records.export.trace import SIMULATED
 from plcsafety.trace import Channel
 from plcsafety_rigs.recordings.source import Series
 
-OWN = READ_TIME, STARTED, SUSPECT = "read_time", "started", "suspect"
-IN_DOUBT, NOT_AS_ACCEPTED = 1, 2
+READ_TIME = "read_time"
+STARTED = "started"
+SUSPECT = "suspect"
+OWN_COLUMNS = (READ_TIME, STARTED, SUSPECT)
+
+# The values of the column `suspect`, other than 0.
+IN_DOUBT = 1
+NOT_AS_ACCEPTED = 2
 
 
-def as_polled(channels: Mapping[str, Channel], read_time: Series, unit: str, response: float) -> dict[str, Channel]:
-    """A value was last known to hold when its row was asked for, and not when the reply came."""
+def with_read_times(
+    channels: Mapping[str, Channel], read_time: Series, unit: str, response: float
+) -> dict[str, Channel]:
+    """Widen the brackets: a value was last known when its row was requested, not when the reply came."""
     replies = read_time.time
     requests = replies - np.abs(read_time.values) * (times.unit_size(unit) or 1.0)
     pauses = replies[1:] - requests[:-1]
-    blind = np.flatnonzero(~(pauses <= response))
-    gaps = tuple(zip(requests[blind].tolist(), replies[blind + 1].tolist(), strict=True))
-    resolution = float(np.delete(pauses, blind).max(initial=0.0))
+    gap_rows = np.flatnonzero(~(pauses <= response))
+    gaps = tuple(zip(requests[gap_rows].tolist(), replies[gap_rows + 1].tolist(), strict=True))
+    resolution = float(np.delete(pauses, gap_rows).max(initial=0.0))
     return {
         role: replace(c, until=requests[np.searchsorted(replies, c.until)], gaps=gaps, resolution=resolution)
         for role, c in channels.items()
@@ -43,23 +55,33 @@ def as_polled(channels: Mapping[str, Channel], read_time: Series, unit: str, res
 
 
 def suspicion(findings: Collection[Finding]) -> int:
-    is_changed = any(finding.code in ("safety-mode-off", "signature-changed") for finding in findings)
-    return NOT_AS_ACCEPTED if is_changed else IN_DOUBT if findings else 0
+    """Return the value of the column `suspect` for these findings about the devices."""
+    if any(finding.code in ("safety-mode-off", "signature-changed") for finding in findings):
+        return NOT_AS_ACCEPTED
+    return IN_DOUBT if findings else 0
 
 
 class Rows:
+    """Writes the rows of the file. Times that it receives are from `time.perf_counter`."""
+
     def __init__(self, file: TextIO, names: Sequence[str], simulated: bool) -> None:
-        self._file, self._writer, self._names = file, csv.writer(file, lineterminator="\n"), names
-        self._origin, self._tail = time.perf_counter(), [1] * simulated
-        self._started, self.suspect = round(time.time()), 0
-        own = [READ_TIME, STARTED, SUSPECT, *[SIMULATED] * simulated]
-        self._size = self._writer.writerow(["time", *map(as_text, names), *own])
+        self._file = file
+        self._writer = csv.writer(file, lineterminator="\n")
+        self._names = names
+        self._origin = time.perf_counter()
+        self._started = round(time.time())
+        self._simulated_cell = [1] if simulated else []
+        self.suspect = 0
+        header = ["time", *map(as_text, names), *OWN_COLUMNS]
+        if simulated:
+            header.append(SIMULATED)
+        self._size = self._writer.writerow(header)
         self._last: tuple[float, float, Mapping[str, float]] | None = None
         self.count = 0
 
     @property
     def full(self) -> bool:
-        """Any more, and `judge` would refuse the file."""
+        """Whether the file is almost as large as `judge` accepts."""
         return self._size > limits.RECORDING_BYTES - limits.MB or self.count > limits.RECORDING_ROWS - 10
 
     def add(self, request: float, reply: float, values: Mapping[str, float]) -> None:
@@ -70,16 +92,17 @@ class Rows:
             *cells,
             f"{reply - request + 1e-6:.6f}",
         ]
-        self._size += self._writer.writerow([*row, self._started, self.suspect, *self._tail])
+        self._size += self._writer.writerow([*row, self._started, self.suspect, *self._simulated_cell])
         self._last = request, reply, values
         self._file.flush()
         self.count += 1
 
     def end_as_suspect(self, suspect: int) -> None:
-        """The last sample again, as one that took until now."""
+        """Repeat the last sample with this `suspect` value, as if its read had lasted until now."""
         self.suspect = max(self.suspect, suspect)
         if self._last:
-            self.add(self._last[0], time.perf_counter(), self._last[2])
+            request, _, values = self._last
+            self.add(request, time.perf_counter(), values)
 
 
 def refuse_unfit(path: Path) -> None:

@@ -1,4 +1,8 @@
-"""The recorders' formats. Each reader looks at a grid's first rows, and gives their layout if they are its own."""
+"""The recorders' file formats.
+
+Each module has a function `layout`. It looks at a file's first rows, and returns where the times
+and values are, or None if the file is not in its format.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -22,6 +26,8 @@ from plcsafety_rigs.recordings.grid import FileRows
 
 
 class Format(NamedTuple):
+    """`name` is the format's public id, and `delimiters` are the separators to try."""
+
     name: str
     layout: Callable[[FileRows], FileLayout | None]
     delimiters: str = ";\t,"

@@ -5,10 +5,10 @@ from plcsafety.reading.text import fold
 from plcsafety_rigs.recordings.formats.layout import (
     FileLayout,
     columns_of,
-    is_numeric,
+    find_rows,
     next_row,
-    rows_where,
-    scope,
+    oscilloscope_layout,
+    starts_with_number,
     trimmed,
 )
 from plcsafety_rigs.recordings.grid import FileRows
@@ -16,12 +16,18 @@ from plcsafety_rigs.recordings.source import TimeBase
 
 
 def layout(grid: FileRows) -> FileLayout | None:
-    at = next(rows_where(grid, lambda row: fold(row[0]) == "xaxis" and len(row) > 1), None)
-    if at is None:
+    header_at = next(find_rows(grid, lambda row: fold(row[0]) == "xaxis" and len(row) > 1), None)
+    if header_at is None:
         return None
-    header, (below, units) = trimmed(grid.head[at]), next_row(grid, at)
-    if is_numeric(units) or not units:
-        below, units = at, ["second", *("V" * text.isdigit() for text in header[1:])]
-    clock = TimeBase(below + 2, 0, times.unit_size(units[0]), heading=header[0], unit=units[0])
-    columns = columns_of(header, {0: clock}, units, lambda index: [f"CH{header[index]}" * header[index].isdigit()])
-    return scope(columns, len(header))
+    header = trimmed(grid.head[header_at])
+    units_at, units = next_row(grid, header_at)
+    if starts_with_number(units) or not units:
+        # There is no row of units. The numbered channels are the analog ones, in volts.
+        units_at = header_at
+        units = ["second", *("V" if text.isdigit() else "" for text in header[1:])]
+
+    def aliases(index: int) -> list[str]:
+        return [f"CH{header[index]}"] if header[index].isdigit() else []
+
+    clock = TimeBase(units_at + 2, 0, times.unit_size(units[0]), heading=header[0], unit=units[0])
+    return oscilloscope_layout(columns_of(header, {0: clock}, units, aliases), len(header))

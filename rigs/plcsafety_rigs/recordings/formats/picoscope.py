@@ -11,10 +11,10 @@ from plcsafety_rigs.recordings.formats.layout import (
     FileLayout,
     cell,
     columns_of,
-    is_numeric,
+    find_rows,
     next_row,
-    rows_where,
-    scope,
+    oscilloscope_layout,
+    starts_with_number,
     trimmed,
 )
 from plcsafety_rigs.recordings.grid import FileRows
@@ -25,19 +25,20 @@ _CHANNEL = re.compile(r"\w+ ([A-H])", re.IGNORECASE)
 
 
 def layout(grid: FileRows) -> FileLayout | None:
-    for at in rows_where(grid, lambda row: len(trimmed(row)) > 1 and not is_numeric(row)):
-        header, (below, units) = trimmed(grid.head[at]), next_row(grid, at)
+    for header_at in find_rows(grid, lambda row: len(trimmed(row)) > 1 and not starts_with_number(row)):
+        header = trimmed(grid.head[header_at])
+        units_at, units = next_row(grid, header_at)
         scale = times.unit_size(cell(units, 0))
-        if scale and all(_UNIT.fullmatch(unit) for unit in trimmed(units)) and _is_own(header, units):
-            columns = columns_of(header, {0: TimeBase(below + 2, 0, scale, heading=header[0])}, units)
-            return scope(list(map(_by_letter, columns)), len(header))
+        if scale and all(_UNIT.fullmatch(unit) for unit in trimmed(units)) and _is_picoscope(header, units):
+            columns = columns_of(header, {0: TimeBase(units_at + 2, 0, scale, heading=header[0])}, units)
+            return oscilloscope_layout(list(map(_with_letter_aliases, columns)), len(header))
     return None
 
 
-def _by_letter(column: Column) -> Column:
+def _with_letter_aliases(column: Column) -> Column:
     match = _CHANNEL.fullmatch(column.text)
     return replace(column, aliases=(match[1], f"Channel {match[1]}")) if match else column
 
 
-def _is_own(header: Sequence[str], units: Sequence[str]) -> bool:
+def _is_picoscope(header: Sequence[str], units: Sequence[str]) -> bool:
     return any(map(_CHANNEL.fullmatch, header)) or all(fold(unit) in VOLTS for unit in trimmed(units)[1:])

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from plcsafety_rigs.recordings.formats.layout import (
     FileLayout,
     columns_of,
-    rows_where,
+    find_rows,
     trimmed,
 )
 from plcsafety_rigs.recordings.grid import FileRows
@@ -25,20 +25,23 @@ _UNITS = {
 
 
 def layout(grid: FileRows) -> FileLayout | None:
-    at = next(
-        rows_where(grid, lambda row: "timestamp" in _lower(row) and any(map(_FIELD.fullmatch, _lower(row)))), None
-    )
-    if at is None:
+    header_at = next(find_rows(grid, _is_header), None)
+    if header_at is None:
         return None
-    header = trimmed(grid.head[at])
+    header = trimmed(grid.head[header_at])
     names = _lower(header)
-    clock = TimeBase(at + 2, names.index("timestamp"), 1.0, heading="timestamp")
+    clock = TimeBase(header_at + 2, names.index("timestamp"), 1.0, heading="timestamp")
     columns = columns_of(header, {names.index("timestamp"): clock}, [_unit(name) for name in names])
     axes = [f"actual_tcp_speed_{axis}" for axis in range(3)]
     if all(axis in names for axis in axes):
         norm = tuple(map(names.index, axes))
         columns.append(Column("actual_TCP_speed", "actual_TCP_speed", "m/s", norm[0], clock, norm=norm))
     return FileLayout(columns, len(header), regular=True)
+
+
+def _is_header(row: Sequence[str]) -> bool:
+    names = _lower(row)
+    return "timestamp" in names and any(map(_FIELD.fullmatch, names))
 
 
 def _lower(row: Sequence[str]) -> list[str]:

@@ -9,9 +9,9 @@ from plcsafety_rigs.recordings.formats.layout import (
     FileLayout,
     cell,
     columns_of,
+    find_rows,
+    oscilloscope_layout,
     row_named,
-    rows_where,
-    scope,
     trimmed,
 )
 from plcsafety_rigs.recordings.grid import FileRows
@@ -19,21 +19,29 @@ from plcsafety_rigs.recordings.source import TimeBase
 
 
 def layout(grid: FileRows) -> FileLayout | None:
-    at = next(rows_where(grid, lambda row: fold(row[0]) == "second" and len(trimmed(row)) > 1), None)
-    if at is None:
+    header_at = next(find_rows(grid, lambda row: fold(row[0]) == "second" and len(trimmed(row)) > 1), None)
+    if header_at is None:
         return None
-    below, sources = trimmed(grid.head[at]), trimmed(row_named(grid, "source", before=at))
-    is_units = all(fold(text) in (*VOLTS, "value", "ampere", "a", "second") for text in below[1:])
-    has_header = any(Heading.of(row[0]).name in ("time", "zeit", "t", "x") for row in grid.head[:at][-1:] if row)
-    if has_header or not (is_units or all(re.fullmatch(r"CH?\d", text, re.IGNORECASE) for text in below[1:])):
+    # The row that begins with "Second" holds either units or the names of the channels.
+    row = trimmed(grid.head[header_at])
+    has_units = all(fold(text) in (*VOLTS, "value", "ampere", "a", "second") for text in row[1:])
+    has_names = all(re.fullmatch(r"CH?\d", text, re.IGNORECASE) for text in row[1:])
+    row_above = grid.head[header_at - 1] if header_at else []
+    is_below_a_header = bool(row_above) and Heading.of(row_above[0]).name in ("time", "zeit", "t", "x")
+    if is_below_a_header or not (has_units or has_names):
         return None
-    if is_units and len(sources) not in (0, len(below)):
-        raise grid.error(at + 1, "its columns are not those that 'Source' names. Save it again.")
-    header = (sources or ["", *(f"CH{n}" for n in range(1, len(below)))]) if is_units else below
-    stated = row_named(grid, "verticalunits", before=at)
-    units = [
-        cell(stated, index).rpartition(":")[2] or (text if is_units and fold(text) != "value" else "V")
-        for index, text in enumerate(below)
-    ]
-    clocks = {i: TimeBase(at + 2, i, 1.0, heading=text) for i, text in enumerate(below) if fold(text) == "second"}
-    return scope(columns_of(header, clocks, units), len(header))
+
+    header = row
+    if has_units:
+        sources = trimmed(row_named(grid, "source", before=header_at))
+        if len(sources) not in (0, len(row)):
+            raise grid.error(header_at + 1, "its columns are not those that 'Source' names. Save it again.")
+        header = sources or ["", *(f"CH{n}" for n in range(1, len(row)))]
+
+    vertical_units = row_named(grid, "verticalunits", before=header_at)  # cells such as "CH1:V"
+    units = []
+    for index, text in enumerate(row):
+        default_unit = text if has_units and fold(text) != "value" else "V"
+        units.append(cell(vertical_units, index).rpartition(":")[2] or default_unit)
+    clocks = {i: TimeBase(header_at + 2, i, 1.0, heading=text) for i, text in enumerate(row) if fold(text) == "second"}
+    return oscilloscope_layout(columns_of(header, clocks, units), len(header))

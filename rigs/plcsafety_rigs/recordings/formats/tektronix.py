@@ -10,13 +10,13 @@ from plcsafety_rigs.recordings.formats.layout import (
     FileLayout,
     cell,
     columns_of,
-    is_numeric,
+    find_rows,
     next_row,
+    normalised_unit,
+    oscilloscope_layout,
     row_named,
-    rows_where,
-    scope,
+    starts_with_number,
     trimmed,
-    volts,
 )
 from plcsafety_rigs.recordings.grid import FileRows
 from plcsafety_rigs.recordings.source import Column, TimeBase
@@ -26,37 +26,47 @@ _SETTINGS = ("model", "recordlength", "sampleinterval", "horizontalunits", "vert
 
 
 def layout(grid: FileRows) -> FileLayout | None:
-    return _beside(grid) or _above(grid)
+    return _with_settings_beside(grid) or _with_settings_above(grid)
 
 
-def _above(grid: FileRows) -> FileLayout | None:
-    at = next(rows_where(grid, lambda row: fold(row[0]) == "time" and len(trimmed(row)) > 1), None)
-    if at is None or not is_numeric(next_row(grid, at)[1]):
+def _with_settings_above(grid: FileRows) -> FileLayout | None:
+    header_at = next(find_rows(grid, lambda row: fold(row[0]) == "time" and len(trimmed(row)) > 1), None)
+    if header_at is None or not starts_with_number(next_row(grid, header_at)[1]):
         return None
-    header = trimmed(grid.head[at])
-    is_bare = header[0] == "TIME" and all(_CHANNEL.fullmatch(text) for text in header[1:])
-    if not is_bare and sum(bool(row_named(grid, name, before=at)) for name in _SETTINGS) < 2:
+    header = trimmed(grid.head[header_at])
+    is_plain_header = header[0] == "TIME" and all(_CHANNEL.fullmatch(text) for text in header[1:])
+    if not is_plain_header and sum(bool(row_named(grid, name, before=header_at)) for name in _SETTINGS) < 2:
         return None
-    scale = _scale(grid, at + 1, cell(row_named(grid, "horizontalunits", before=at), 1))
-    clocks = {i: TimeBase(at + 2, i, scale, heading=text) for i, text in enumerate(header) if fold(text) == "time"}
-    units, labels = (row_named(grid, name, before=at) for name in ("verticalunits", "label"))
-    units = [cell(units, i) or "V" * bool(_CHANNEL.match(text)) for i, text in enumerate(header)]
-    return scope(columns_of(header, clocks, units, lambda index: [cell(labels, index)]), len(header))
+    scale = _scale(grid, header_at + 1, cell(row_named(grid, "horizontalunits", before=header_at), 1))
+    clocks = {
+        i: TimeBase(header_at + 2, i, scale, heading=text) for i, text in enumerate(header) if fold(text) == "time"
+    }
+    vertical_units = row_named(grid, "verticalunits", before=header_at)
+    labels = row_named(grid, "label", before=header_at)
+    units = []
+    for index, text in enumerate(header):
+        default_unit = "V" if _CHANNEL.match(text) else ""
+        units.append(cell(vertical_units, index) or default_unit)
+    return oscilloscope_layout(columns_of(header, clocks, units, lambda index: [cell(labels, index)]), len(header))
 
 
-def _beside(grid: FileRows) -> FileLayout | None:
-    """Settings in columns 1 and 2, time in 4 and volts in 5. Further channels can follow in the same way."""
-    at = next(rows_where(grid, lambda row: fold(row[0]) in _SETTINGS and _is_sample(row, 0)), None)
-    if at is None:
+def _with_settings_beside(grid: FileRows) -> FileLayout | None:
+    """Recognise settings in columns 1 and 2, time in 4 and volts in 5. Further channels repeat this."""
+    header_at = next(find_rows(grid, lambda row: fold(row[0]) in _SETTINGS and _is_sample(row, 0)), None)
+    if header_at is None:
         return None
-    first, columns = grid.head[at], list[Column]()
-    for start in (i for i, text in enumerate(first) if text == first[0] and _is_sample(first, i)):
-        settings = {fold(cell(row, start)): cell(row, start + 1) for row in grid.head[at:]}
-        in_name = _CHANNEL.search(grid.path.stem)
-        name = settings.get("source") or (in_name[0].upper() if in_name and not start else f"CH{len(columns) + 1}")
-        clock = TimeBase(at + 1, start + 3, _scale(grid, at + 1, settings.get("horizontalunits", "")))
-        columns.append(Column(name, name, volts(settings.get("verticalunits") or "V"), start + 4, clock))
-    return scope(columns, columns[-1].index + 1)
+    first_row = grid.head[header_at]
+    in_file_name = _CHANNEL.search(grid.path.stem)
+    columns: list[Column] = []
+    for start, text in enumerate(first_row):
+        if text != first_row[0] or not _is_sample(first_row, start):
+            continue
+        settings = {fold(cell(row, start)): cell(row, start + 1) for row in grid.head[header_at:]}
+        default_name = in_file_name[0].upper() if in_file_name and start == 0 else f"CH{len(columns) + 1}"
+        name = settings.get("source") or default_name
+        clock = TimeBase(header_at + 1, start + 3, _scale(grid, header_at + 1, settings.get("horizontalunits", "")))
+        columns.append(Column(name, name, normalised_unit(settings.get("verticalunits") or "V"), start + 4, clock))
+    return oscilloscope_layout(columns, columns[-1].index + 1)
 
 
 def _is_sample(row: Sequence[str], start: int) -> bool:
@@ -64,6 +74,7 @@ def _is_sample(row: Sequence[str], start: int) -> bool:
 
 
 def _scale(grid: FileRows, line: int, unit: str) -> float:
-    if (scale := times.unit_size(unit or "s")) is None:
+    scale = times.unit_size(unit or "s")
+    if scale is None:
         raise grid.error(line, f"its horizontal unit is '{unit[:20]}', which is no time. Save the waveform itself.")
     return scale
