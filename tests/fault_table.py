@@ -7,9 +7,9 @@ from plcsafety_simulators.faults import FAULTS
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "faults.md"
 INTRODUCTION = """# Fault matrix
 
-Each fault is one small change to a sound simulated machine. The judge never learns its name. The tests run every
-row on one machine, or with `PLCSAFETY_THOROUGH=1` on all. They also show that sound machines pass in every
-arrangement, and that every check is tripped by some fault.
+Each fault is one small change to a correct simulated machine. The judge sees only the trace, and never the fault's name.
+The tests run every row on one machine, or on all machines with `PLCSAFETY_THOROUGH=1`. They also show that correct
+machines pass in every arrangement, and that every check detects at least one fault.
 
 ```console
 $ plcsafety simulate --list-faults
@@ -25,7 +25,8 @@ def page():
     rows = []
     for fault in FAULTS.values():
         where = ", ".join(f"`{name}`" for name in fault.scope.procedures) or "`assess --live`"
-        where += f" with {fault.scope.needs}" if fault.scope.needs else ""
+        if fault.scope.needs:
+            where += f" with {fault.scope.needs}"
         checks = ", ".join(f"`{check}`" for check in fault.caught_by)
         rows.append(f"| `{fault.name}` | {fault.kind} | {fault.description} | {where} | {checks} | {fault.verdict} |\n")
     _, heading, score = PAGE.read_text(encoding="utf-8").partition("\n## Mutation score")
