@@ -1,4 +1,4 @@
-"""What a device reports about itself, and what a hardware export says it should be."""
+"""The inventory that a device reports, and the configured hardware that an export lists."""
 
 import re
 from collections.abc import Mapping
@@ -11,11 +11,27 @@ from plcsafety.findings import Finding
 State = Literal["run", "stop", "unknown", "unreachable"]
 Status = Literal["ok", "fault", "passivated", "missing", "unknown"]
 Value = bool | float
-Place = tuple[int | str, int]  # the station's number, or its name where no number tells it; and the slot
+# A station and a slot. The station is its number, or its name if the number is not unique.
+Place = tuple[int | str, int]
+_STATUSES_BEST_FIRST = ("ok", "unknown", "passivated", "fault", "missing")
 
 
 @dataclass(frozen=True, slots=True)
 class Module:
+    """One hardware module, as a device reports it or as an export lists it.
+
+    Attributes:
+        station: The number of its rack or bus station. The CPU's own station is 0.
+        source: Where this information was read.
+        details: Diagnostic texts about the module.
+        wrong_type: The CPU reports that this is not the configured module.
+        known_as: The name of its station, if another station has the same number.
+        unidentified: Why there is no order number, on a device that normally reports them.
+        fail_safe: The CPU reports that this is a fail-safe module.
+        safety_mode: Whether the module is in safety mode, or None if that is not known.
+        f_parameters: Its PROFIsafe parameters. The monitoring time is in seconds.
+    """
+
     station: int
     slot: int
     order_number: str | None
@@ -25,10 +41,10 @@ class Module:
     firmware: str | None = None
     name: str | None = None
     details: tuple[str, ...] = ()
-    wrong_type: bool = False  # the CPU itself says that this is not the configured module
-    known_as: str | None = None  # its station's name, if another station has the same number
-    unidentified: str | None = None  # why a device that names its modules does not name this one
-    fail_safe: bool = False  # the CPU says so
+    wrong_type: bool = False
+    known_as: str | None = None
+    unidentified: str | None = None
+    fail_safe: bool = False
     safety_mode: bool | None = None
     f_parameters: Mapping[str, str | float] = field(default_factory=dict, hash=False)
 
@@ -38,29 +54,38 @@ class Module:
 
 
 def number_key(order_number: str) -> str:
-    """Order numbers match without regard to spaces, hyphens and case, and otherwise exactly."""
+    """Return the form in which order numbers are compared: without spaces and hyphens, in capitals."""
     return re.sub(r"[\s\-\u2010-\u2015]", "", order_number).upper()
 
 
 def place_sort_key(place: Place) -> tuple[bool, int | str, int]:
-    """A sort key: numbered stations, then named ones."""
+    """Sort numbered stations before named ones, and then by slot."""
     return isinstance(place[0], str), *place
 
 
 def worst_status(*statuses: Status) -> Status:
-    return max(statuses, key=("ok", "unknown", "passivated", "fault", "missing").index)
+    return max(statuses, key=_STATUSES_BEST_FIRST.index)
 
 
 @dataclass(frozen=True, slots=True)
 class Station:
+    """A rack, or a station on PROFIBUS or PROFINET.
+
+    Attributes:
+        bus: The kind of connection, with the number of the rack or of the bus system.
+        counted: The export gives no number, so `number` comes from its position in the file.
+    """
+
     number: int
     name: str
-    bus: tuple[Literal["rack", "dp", "pn"], int] | None = None  # with the rack's or the bus system's number
-    counted: bool = False  # the number is only its position in an export
+    bus: tuple[Literal["rack", "dp", "pn"], int] | None = None
+    counted: bool = False
 
 
 @dataclass(frozen=True, slots=True)
 class Diagnostic:
+    """One entry of a CPU's diagnostic buffer."""
+
     time: datetime | None
     code: str
     text: str
@@ -68,7 +93,18 @@ class Diagnostic:
 
 @dataclass(frozen=True, slots=True)
 class Inventory:
-    """One reading of a device. `complete` says that a slot which is neither listed nor `unread` is empty."""
+    """What a device reported about itself at one moment.
+
+    Attributes:
+        complete: A slot that is in neither `modules` nor `unread` is known to be empty.
+        unread: The slots that could not be read.
+        safety_mode: Whether safety mode is on, or None if that is not known.
+        signature: The signature of the safety program, as hex digits.
+        details: Further facts for display, by their labels.
+        simulated: The device is a simulator, so this is no evidence for a machine.
+        stations: The stations, if the device reports their names.
+        no_safety_program: The CPU reports that it has no safety program.
+    """
 
     state: State = "unknown"
     modules: tuple[Module, ...] = ()
@@ -80,15 +116,21 @@ class Inventory:
     details: Mapping[str, str] = field(default_factory=dict)
     simulated: bool = False
     findings: tuple[Finding, ...] = ()
-    stations: tuple[Station, ...] = ()  # if the device names them
-    no_safety_program: bool = False  # the CPU says so
+    stations: tuple[Station, ...] = ()
+    no_safety_program: bool = False
 
     def at(self, place: Place) -> Module | None:
-        """The module there, one with the status `missing` for an empty slot, or None if that is not known."""
-        listed = next((module for module in self.modules if module.place == place), None)
-        if listed is None and self.complete and place not in self.unread:
-            return Module(place[0] if isinstance(place[0], int) else 0, place[1], None, "missing")
-        return listed
+        """Return the module at this place, or None if it is not known what is there.
+
+        For a slot that is known to be empty, the result has the status `missing`.
+        """
+        for module in self.modules:
+            if module.place == place:
+                return module
+        if not self.complete or place in self.unread:
+            return None
+        station, slot = place
+        return Module(station if isinstance(station, int) else 0, slot, None, "missing")
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,7 +145,12 @@ class Export:
 
 @dataclass(frozen=True, slots=True)
 class Survey:
-    """A project's devices as they are now, with the logical values of the signals that parts name."""
+    """One reading of a project's devices.
+
+    Attributes:
+        inventories: The inventory of each device, by the device's name.
+        values: The logical values of the signals that parts and devices name, such as fault signals.
+    """
 
     inventories: Mapping[str, Inventory]
     values: Mapping[str, Value] = field(default_factory=dict)

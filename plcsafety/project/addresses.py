@@ -1,4 +1,4 @@
-"""S7 and Modbus addresses as engineers spell them."""
+"""Parses S7 addresses, Modbus addresses and tag names, in the forms that engineers write."""
 
 import re
 import struct
@@ -23,36 +23,49 @@ FLOATS = ("real", "lreal")
 TYPES_OF_64_BITS: tuple[SignalType, ...] = ("lint", "ulint", "lreal")
 Table = Literal["coil", "discrete", "holding", "input"]
 
+# E, A and PE are the German letters for I, Q and PI.
 _S7_AREAS = {"I": "I", "E": "I", "Q": "Q", "A": "Q", "M": "M", "PI": "P", "PE": "P"}
 _S7_SIZES = {"X": 0, "B": 1, "W": 2, "D": 4, "L": 8}
-_S7 = re.compile(r"(?:DB(\d{1,5})\.DB|(P?[IE]|[QAM]))([XBWDL]?)(\d{1,5})(?:\.(\d+))?(:P)?", re.ASCII)
-_S7_TYPES: dict[int, tuple[SignalType, ...]] = {
+_S7_PATTERN = re.compile(r"(?:DB(\d{1,5})\.DB|(P?[IE]|[QAM]))([XBWDL]?)(\d{1,5})(?:\.(\d+))?(:P)?", re.ASCII)
+_S7_TYPES_BY_SIZE: dict[int, tuple[SignalType, ...]] = {
     0: ("bool",),
     1: ("uint", "int"),
     2: ("uint", "int"),
     4: ("udint", "dint", "real"),
     8: ("ulint", "lint", "lreal"),
 }
-_MODBUS = re.compile(r"(coil|discrete|holding|input)\s*(\d{1,6})(?:\.(\d{1,3}))?", re.ASCII)
-_MODICON = {"0": "coil", "1": "discrete", "3": "input", "4": "holding"}
+_MODBUS_PATTERN = re.compile(r"(coil|discrete|holding|input)\s*(\d{1,6})(?:\.(\d{1,3}))?", re.ASCII)
+# Many manuals use Modicon numbers, such as 40001: a digit for the table, then a count from 1.
+_TABLE_BY_FIRST_DIGIT = {"0": "coil", "1": "discrete", "3": "input", "4": "holding"}
 
 
 def size_of(kind: str) -> int:
-    """The bytes of a number."""
+    """Return the size of a numeric signal type in bytes."""
     return struct.calcsize(">" + STRUCT_CODES[kind])
 
 
 def as_64_bit_address(text: str) -> str:
-    """A 64-bit value has no letter in STEP 7, so its first byte, word, double word or bit 0 stands for it."""
+    """Rewrite the S7 address of a 64-bit value with our own size letter, L.
+
+    STEP 7 has no letter for 64 bits. Users write the value's first byte, word, double word or bit 0.
+    """
     address = s7_address(text)
     if address.bit or address.area == "P":
-        return text
-    return f"DB{address.db}.DBL{address.byte}" if address.db else f"{address.area}L{address.byte}"
+        return text  # the check of the signal's type refuses these
+    if address.db:
+        return f"DB{address.db}.DBL{address.byte}"
+    return f"{address.area}L{address.byte}"
 
 
 @dataclass(frozen=True, slots=True)
 class S7Address:
-    """`area` is DB, I, Q, M, or P for a peripheral input. `size` is in bytes, and 0 for a bit."""
+    """An absolute address in an S7 CPU.
+
+    Attributes:
+        area: DB, I, Q, M, or P for a peripheral input.
+        db: The number of the data block, or 0 in another area.
+        size: The size in bytes, or 0 for a bit.
+    """
 
     area: str
     db: int
@@ -62,8 +75,8 @@ class S7Address:
 
     @property
     def types(self) -> tuple[SignalType, ...]:
-        """The types that fit; the first is the default."""
-        return _S7_TYPES[self.size]
+        """The signal types that this address can hold. The first is the default."""
+        return _S7_TYPES_BY_SIZE[self.size]
 
     @property
     def writable(self) -> bool:
@@ -72,12 +85,20 @@ class S7Address:
 
 @dataclass(frozen=True, slots=True)
 class ModbusAddress:
+    """An address in a Modbus device.
+
+    Attributes:
+        number: The address as it is sent on the wire, counted from 0.
+        bit: The bit within a register, from 0 to 15, or None for the whole register.
+    """
+
     table: Table
     number: int
     bit: int | None = None
 
     @property
     def types(self) -> tuple[SignalType, ...]:
+        """The signal types that this address can hold. The first is the default."""
         if self.bit is not None or self.table in ("coil", "discrete"):
             return ("bool",)
         return "uint", "int", "dint", "udint", "real", *TYPES_OF_64_BITS, "bool"
@@ -89,7 +110,8 @@ class ModbusAddress:
 
 @lru_cache(maxsize=4096)
 def s7_address(text: str) -> S7Address:
-    match = _S7.fullmatch(re.sub(r"[\s%]", "", text).upper())
+    """Parse an address such as %I10.0, E 10.0 or DB5.DBX0.1. Raises ValueError."""
+    match = _S7_PATTERN.fullmatch(re.sub(r"[\s%]", "", text).upper())
     if not match:
         raise ValueError(f"{shown(text)} is not an S7 address. Write it like %I10.0, E 10.0, DB5.DBX0.1 or %MW4")
     db, letter, size_letter, byte, bit, peripheral = match.groups()
@@ -108,12 +130,13 @@ def s7_address(text: str) -> S7Address:
 
 @lru_cache(maxsize=4096)
 def modbus_address(text: str) -> ModbusAddress:
+    """Parse an address such as `coil 3` or `holding 10.2`. Raises ValueError."""
     plain = text.strip().lower()
-    match = _MODBUS.fullmatch(plain)
+    match = _MODBUS_PATTERN.fullmatch(plain)
     if not match:
         if re.fullmatch(r"[0134]\d{4,5}", plain, re.ASCII) and int(plain[1:]) > 0:
-            meant = f"{_MODICON[plain[0]]} {int(plain[1:]) - 1}"
-            raise ValueError(f"a bare {plain} is ambiguous. It probably means '{meant}', counted from 0")
+            suggestion = f"{_TABLE_BY_FIRST_DIGIT[plain[0]]} {int(plain[1:]) - 1}"
+            raise ValueError(f"a bare {plain} is ambiguous. It probably means '{suggestion}', counted from 0")
         raise ValueError(
             f"{shown(text)} is not a Modbus address. Write coil N, discrete N, holding N, input N or input N.BIT"
         )
@@ -125,19 +148,20 @@ def modbus_address(text: str) -> ModbusAddress:
     return ModbusAddress(cast(Table, table), int(number), None if bit is None else int(bit))
 
 
-_NAME = r'(?:"[^"\x00-\x1f]+"|[^\s".\[\]]+)(?:\[[-\d, ]+\])*'
+_SYMBOL_PART = r'(?:"[^"\x00-\x1f]+"|[^\s".\[\]]+)(?:\[[-\d, ]+\])*'
 
 
 def quoted_symbol(text: str) -> str:
-    """A tag as the Web API wants it: the tag's or block's own name in double quotes, and then any members."""
+    """Write a tag name as the Web API needs it: the first part in double quotes, then any members."""
     name = text.strip()
     if not name.startswith('"'):
         name = re.sub(r'^[^".\[]+', lambda first: f'"{first[0]}"', name)
-    if len(name) > 1000 or name.startswith('"%') or not re.fullmatch(rf"{_NAME}(?:\.{_NAME})*", name):
+    is_absolute_address = name.startswith('"%')
+    if len(name) > 1000 or is_absolute_address or not re.fullmatch(rf"{_SYMBOL_PART}(?:\.{_SYMBOL_PART})*", name):
         raise ValueError(f"""{shown(text)} is not a tag's name. Write it like '"Safety".door_closed' or Door_closed""")
     return name
 
 
 def symbol_key(name: str) -> str:
-    """The same for each spelling of one tag: case and needless quotes do not count."""
+    """Return the form in which tag names are compared: without case and without optional quotes."""
     return re.sub(r'"(\w+)"', r"\1", name).casefold()

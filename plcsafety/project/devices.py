@@ -1,4 +1,4 @@
-"""Devices and signals."""
+"""The models of the `devices` and `signals` sections of a project file."""
 
 import re
 from contextlib import suppress
@@ -35,6 +35,7 @@ _WORD_ORDERS = {"high-first": "big", "high_first": "big", "low-first": "little",
 
 
 def hex_digits(text: str) -> str:
+    """Return the hex digits of a signature, without a prefix such as 0x or 16#."""
     digits = re.sub(r"^(?:0X|(?:DW#|W#)?16#)|[\s_]", "", text.strip().upper())
     if not re.fullmatch(r"[0-9A-F]{1,64}", digits):
         raise ValueError(f"{shown(text)} is not a signature. Copy its hex digits, such as 5A3C9F01")
@@ -42,6 +43,7 @@ def hex_digits(text: str) -> str:
 
 
 def _fingerprint(text: str) -> str:
+    """Return the hex digits of a SHA-256 fingerprint, without its label and separators."""
     digits = re.sub(r"^SHA-?256(?: FINGERPRINT)?\s*[=:]|[\s:-]", "", text.strip().upper())
     if not re.fullmatch(r"[0-9A-F]{64}", digits):
         raise ValueError(
@@ -50,14 +52,18 @@ def _fingerprint(text: str) -> str:
     return digits
 
 
-def _variable(text: str) -> str:
-    if not re.fullmatch(r"[A-Za-z_]\w*", text, re.ASCII):  # not shown, as it may be the password itself
+def _variable_name(text: str) -> str:
+    if not re.fullmatch(r"[A-Za-z_]\w*", text, re.ASCII):
+        # The message does not repeat the text, which may be the password itself.
         raise ValueError("give the name of an environment variable here, such as PLC_PASSWORD, and never the password")
     return text
 
 
 def _tsap(text: str) -> int:
-    """Siemens' tools write 03.01, in hex. Plain digits are decimal, unless they start with 0."""
+    """Parse a TSAP, the address of one end of an S7 connection.
+
+    Siemens' tools write its two bytes in hex, as 03.01. Plain digits are decimal, unless they start with 0.
+    """
     plain = text.strip().upper()
     if match := re.fullmatch(r"([0-9A-F]{1,2})[.:]([0-9A-F]{2})", plain):
         value = int(match[1] + match[2], 16)
@@ -72,7 +78,8 @@ def _tsap(text: str) -> int:
 
 
 def _word_order(text: str) -> str:
-    return _WORD_ORDERS.get(text.strip().lower(), text.strip().lower())
+    order = text.strip().lower()
+    return _WORD_ORDERS.get(order, order)
 
 
 WordOrder = Annotated[Literal["big", "little"], parsed_with(_word_order)]
@@ -80,19 +87,25 @@ Tsap = Annotated[int, parsed_with(_tsap), TEXT_SCHEMA]
 
 
 class InventorySource(Model):
+    """Further sources for a device's modules, signature and safety mode."""
+
     db: Annotated[Integer, Field(ge=1, le=65535)] | None = Field(None, description="Number of the status block")
     file: Text | None = Field(None, description="Hardware export: AutomationML or STEP 7 .cfg")
     signature: Text | None = Field(None, description="Signal that holds the collective F-signature")
     safety_mode: Text | None = Field(None, description="Signal that is true while safety mode is on")
 
 
-class Expectation(Model):
+class ExpectedProgram(Model):
+    """The safety program that the device must run."""
+
     signature: Annotated[str, parsed_with(hex_digits), TEXT_SCHEMA] = Field(
         description="Signature of the accepted safety program, in hex"
     )
 
 
 class Device(Model):
+    """A PLC, safety controller or I/O device, and how to connect to it."""
+
     connector: Text = Field(description="s7, s7-web, modbus, or the name of an installed connector")
     host: Text | None = None
     port: Annotated[Integer, Field(ge=1, le=65535)] | None = None
@@ -103,7 +116,7 @@ class Device(Model):
     local_tsap: Tsap = Field(0x0100, description="This end of an S7 connection, such as 01.00")
     remote_tsap: Tsap | None = Field(None, description="The CPU's end, in place of connection, rack and slot")
     user: Text | None = Field(None, description="A user of the CPU's web server")
-    password_env: Annotated[str, parsed_with(_variable)] | None = Field(
+    password_env: Annotated[str, parsed_with(_variable_name)] | None = Field(
         None, description=f"The environment variable that holds the password, in place of {PASSWORD_VARIABLE}"
     )
     fingerprint: Annotated[str, parsed_with(_fingerprint), TEXT_SCHEMA] | None = Field(
@@ -128,14 +141,17 @@ class Device(Model):
     blocks: dict[str, Annotated[Integer, Field(ge=1, le=65535)]] = Field(
         {}, description="The number of each data block whose source under `tags` has only a name"
     )
-    expect: Expectation | None = None
-    update_time: Duration | None = Field(None, description="How old a value can be, and how late a write acts")
+    expect: ExpectedProgram | None = None
+    update_time: Duration | None = Field(
+        None, description="The longest delay until a changed value can be read, or a write takes effect"
+    )
     simulated: Flag = Field(False, description="A PLCSIM or soft PLC: its runs are no evidence for a machine")
     options: dict[str, Text] = Field({}, description="Settings of a third-party connector")
 
     @model_validator(mode="before")
     @classmethod
-    def _prepared(cls, data: object) -> object:
+    def _prepare(cls, data: object) -> object:
+        """Refuse a password, and fill in the connector's default timeout."""
         if not isinstance(data, dict):
             return data
         if "password" in data:
@@ -185,6 +201,7 @@ class Device(Model):
 
     @property
     def tag_files(self) -> tuple[str, ...]:
+        """The files in which its tags are looked up: `tags`, or else the hardware export."""
         files = self.tags or self.inventory.file or ()
         return (files,) if isinstance(files, str) else files
 
@@ -194,11 +211,19 @@ class Device(Model):
 
     @property
     def endpoint(self) -> str:
-        return self.serial or (f"{self.host}:{self.tcp_port}" if self.host else self.connector)
+        """Its serial port, or its host and port. A plugin's device with neither has the connector's name."""
+        if self.serial:
+            return self.serial
+        if self.host:
+            return f"{self.host}:{self.tcp_port}"
+        return self.connector
 
 
 class Signal(Model):
-    """Once the project is loaded, `address`, `type` and `update_time` are filled in."""
+    """A value in a device, or one that is derived from other signals.
+
+    Loading the project fills in `address`, `type` and `update_time`.
+    """
 
     device: Text = ""
     address: Text = ""
@@ -206,16 +231,20 @@ class Signal(Model):
     type: Annotated[SignalType, any_case()] | None = None
     invert: Flag = False
     scale: Number = 1.0
-    safe: SignalValue | None = Field(None, description="The logical value a run leaves. Needed to drive it")
+    safe: SignalValue | None = Field(
+        None, description="The logical value that is written when a run ends. A signal without it is never written"
+    )
     update_time: Duration | None = None
     magnitude: Names | None = Field(None, description="Derived: the length of the vector of these signals")
     any: Names | None = Field(None, description="Derived: true while one of these signals is")
     all: Names | None = Field(None, description="Derived: true while each of these signals is")
 
     @model_validator(mode="after")
-    def _has_one_place(self) -> Self:
+    def _check_keys(self) -> Self:
         if self.formula:
-            for key in sorted(self.model_fields_set - {self.formula, "invert", "scale"}):
+            other_keys = self.model_fields_set - {self.formula, "invert", "scale"}
+            if other_keys:
+                key = min(other_keys)
                 raise KeyProblem(key, f"a signal with '{self.formula}' is derived and read-only. Remove '{key}'")
         elif not self.device:
             raise KeyProblem("device", "the key 'device' is missing. Add it")
@@ -227,11 +256,12 @@ class Signal(Model):
 
     @property
     def formula(self) -> str | None:
+        """The key that makes this a derived signal, or None for a signal on a device."""
         return next((key for key in ("magnitude", "any", "all") if getattr(self, key) is not None), None)
 
     @property
     def step(self) -> float:
-        """The least by which a number can change."""
+        """The smallest change of the logical value, or 0 for a floating-point type."""
         return 0.0 if self.type in FLOATS else abs(self.scale)
 
     @property
@@ -240,7 +270,7 @@ class Signal(Model):
 
     @property
     def place(self) -> str:
-        """Its address, however that is spelt."""
+        """A key that is the same for every way of writing the signal's address."""
         for parse in (s7_address, modbus_address):
             with suppress(ValueError):
                 return ":".join(map(str, astuple(parse(self.address))))

@@ -1,4 +1,4 @@
-"""Subsystems, safety functions and what is required of them."""
+"""The models of subsystems and safety functions, and of the level that a function requires."""
 
 import re
 from dataclasses import dataclass
@@ -36,7 +36,13 @@ _RISK_GRAPH = {"111": "a", "112": "b", "121": "b", "122": "c", "211": "c", "212"
 
 @dataclass(frozen=True, slots=True)
 class Requirement:
-    """Met by reaching `sil` or `pl`. `redundant` is the extra condition of robot class II."""
+    """The level that a safety function must reach. Reaching either `sil` or `pl` meets it.
+
+    Attributes:
+        text: The requirement as it is shown, such as "PL d".
+        redundant: The structure must also be redundant, which robot class II requires.
+        risk_graph: The path through the risk graph that gave the PL, such as "S2 F2 P2".
+    """
 
     text: str
     sil: int | None = None
@@ -46,6 +52,7 @@ class Requirement:
 
 
 def requirement(text: str) -> Requirement:
+    """Parse the value of `requires`. Raises ValueError."""
     plain = re.sub(r"[\s,_/-]", "", text).lower()
     if match := re.fullmatch(r"sil([1-4])", plain):
         return Requirement(f"SIL {match[1]}", sil=int(match[1]))
@@ -63,48 +70,66 @@ def requirement(text: str) -> Requirement:
     )
 
 
-class Transition(Model):
+class MarkovTransition(Model):
+    """A transition between two states of a Markov chain, at a constant rate."""
+
     source: Text = Field(alias="from")
     target: Text = Field(alias="to")
     rate: Rate
 
 
 class Chain(Model):
+    """A Markov chain that models a subsystem."""
+
     start: Text
     dangerous: Annotated[Names, Field(min_length=1)]
-    transitions: Annotated[tuple[Transition, ...], Field(min_length=1)]
+    transitions: Annotated[tuple[MarkovTransition, ...], Field(min_length=1)]
 
     @property
     def states(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(state for t in self.transitions for state in (t.source, t.target)))
 
     @model_validator(mode="after")
-    def _can_fail(self) -> Self:
+    def _check_states(self) -> Self:
         states = self.states
         if len(states) > MAX_STATES:
             raise KeyProblem("transitions", f"more than {MAX_STATES} states. Lump those that behave alike")
-        for key, state in (("start", self.start), *(("dangerous", state) for state in self.dangerous)):
-            if state not in states:
-                raise KeyProblem(key, f"no transition mentions the state '{state}'. States: {', '.join(states)}")
+        for key, named_states in (("start", (self.start,)), ("dangerous", self.dangerous)):
+            for state in named_states:
+                if state not in states:
+                    raise KeyProblem(key, f"no transition mentions the state '{state}'. States: {', '.join(states)}")
         if self.start in self.dangerous:
             raise KeyProblem("start", f"the chain starts in the dangerous state '{self.start}'. Start it working")
         for transition in self.transitions:
             if transition.source == transition.target:
                 raise KeyProblem("transitions", f"'{transition.source}' leads to itself. Name another state")
-        reached = {self.start}
-        while more := {t.target for t in self.transitions if t.source in reached and t.rate > 0} - reached:
-            reached |= more
-        if not reached & set(self.dangerous):
+        self._check_reachability()
+        return self
+
+    def _check_reachability(self) -> None:
+        """A misspelt state can cut the path to danger, and the chain would then give a PFH that is too low."""
+        reached = self._reachable_states()
+        if reached.isdisjoint(self.dangerous):
             raise KeyProblem(
                 "dangerous", f"no path leads from '{self.start}' to a dangerous state. Add the missing transition"
             )
-        for state in sorted(set(states) - reached):
-            if not any(transition.target == state for transition in self.transitions):
+        targets = {transition.target for transition in self.transitions}
+        for state in sorted(set(self.states) - reached):
+            if state not in targets:
                 raise KeyProblem("transitions", f"nothing leads to the state '{state}'. Check its spelling")
-        return self
+
+    def _reachable_states(self) -> set[str]:
+        reached = {self.start}
+        while True:
+            targets = {t.target for t in self.transitions if t.source in reached and t.rate > 0}
+            if targets <= reached:
+                return reached
+            reached |= targets
 
 
 class Subsystem(Model):
+    """Parts in one or more channels that are rated together."""
+
     name: Text | None = None
     method: Method | None = None
     architecture: Annotated[Architecture, any_case()] | None = None
@@ -131,23 +156,38 @@ class Subsystem(Model):
 
     @property
     def parts(self) -> tuple[str, ...]:
-        """The parts of the functional channels."""
+        """The parts of the functional channels, without those of the test channel."""
         return tuple(part for channel in self.channels for part in channel)
 
 
 def _file_or_list(value: object) -> object:
-    if isinstance(value, list) and all(isinstance(each, str) for each in value):
-        value = resolve_decimal_marks(value)
-    return {"file": value} if isinstance(value, str) else {"times": value} if isinstance(value, list) else value
+    """Turn the value of `samples`, a file name or a list of times, into the fields of `Samples`."""
+    if isinstance(value, str):
+        return {"file": value}
+    if not isinstance(value, list):
+        return value
+    if all(isinstance(each, str) for each in value):
+        return {"times": resolve_decimal_marks(value)}
+    return {"times": value}
 
 
 class Samples(Model):
+    """Measured protection times of a passive barrier.
+
+    Attributes:
+        file: The file that holds them, unless the project lists them.
+        times: The times in seconds.
+        unit_assumed: The file gave no unit, so its numbers were read as seconds.
+    """
+
     file: Text | None = None
     times: tuple[Interval, ...] = ()
     unit_assumed: Flag = False
 
 
 class PassiveBarrier(Model):
+    """A barrier that protects only for a limited time, which has a statistical distribution."""
+
     mean: Interval | None = None
     standard_deviation: Interval | None = None
     samples: (
@@ -157,13 +197,15 @@ class PassiveBarrier(Model):
     response_time: Duration | None = None
 
     @model_validator(mode="after")
-    def _has_one_distribution(self) -> Self:
+    def _check_one_distribution(self) -> Self:
         if self.samples and (self.mean or self.standard_deviation):
             raise KeyProblem("samples", "give either samples, or mean and standard_deviation")
         return self
 
 
 class Function(Model):
+    """A safety function: the level that it requires, and the parts and subsystems that perform it."""
+
     name: Text | None = None
     requires: Annotated[Requirement, parsed_with(requirement), WithJsonSchema({"type": "string"})] = Field(
         description="SIL 2, PL d, a risk-graph path such as S2 F2 P2, or robot class I or II"
@@ -173,7 +215,7 @@ class Function(Model):
     passive_barrier: PassiveBarrier | None = None
 
     @model_validator(mode="after")
-    def _can_be_rated(self) -> Self:
+    def _check_chain_and_demand(self) -> Self:
         if not self.chain and not self.passive_barrier:
             raise KeyProblem("chain", "the chain is missing or empty. List the function's parts and subsystems")
         if self.demand == "low" and (self.requires.pl or self.passive_barrier):

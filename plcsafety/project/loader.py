@@ -1,4 +1,4 @@
-"""From a file to a project."""
+"""Reads a project file and the files that it names, and checks them."""
 
 import os
 from collections.abc import Mapping
@@ -31,21 +31,23 @@ def read_project(path: str | os.PathLike[str], procedures: Mapping[str, Vocabula
     with collector_paused():
         with expecting(Path(path), "project"):
             document = read_yaml(Path(path))
-            data = _prepared(document)
+            data = _prepare_data(document)
         file = validated(ProjectFile, data, document)
-        profiles = _profiles(document, file)
+        profiles = _load_profiles(document, file)
         signals, findings = resolve_signals(document, file.signals, file.devices, profiles)
         check_references(document, file, signals)
-        sampled = {name: _with_samples(document, name, function) for name, function in file.functions.items()}
-        functions = {name: function for name, (function, _) in sampled.items()}
-        findings += tuple(note for _, notes in sampled.values() for note in notes)
-        of_tests: list[Finding] = []
-        tests = {name: resolve_test(document, file, signals, name, procedures, of_tests) for name in file.tests}
+        functions = {}
+        for name, function in file.functions.items():
+            functions[name], notes = _with_samples(document, name, function)
+            findings += tuple(notes)
+        test_findings: list[Finding] = []
+        tests = {name: resolve_test(document, file, signals, name, procedures, test_findings) for name in file.tests}
         devices = {name: _with_certificate(document, name, device) for name, device in file.devices.items()}
-        return Project(document, file, devices, profiles, signals, functions, tests, (*findings, *of_tests))
+        return Project(document, file, devices, profiles, signals, functions, tests, (*findings, *test_findings))
 
 
-def _prepared(document: Document) -> dict[str, Any]:
+def _prepare_data(document: Document) -> dict[str, Any]:
+    """Check the format version, and expand the short forms before the models are validated."""
     root = document.root
     if not isinstance(root, Block) or "plcsafety" not in root:
         raise InputError(
@@ -57,19 +59,23 @@ def _prepared(document: Document) -> dict[str, Any]:
             ("plcsafety",),
             f"this release reads format version {FORMAT_VERSION}. Upgrade plcsafety, or correct the number.",
         )
-    data = {key: value for key, value in root.items() if value not in (None, "null") or key not in _SECTIONS}
+    # A whole section may be empty. Any other key without a value is a mistake.
+    empty_sections = {key for key in _SECTIONS if root.get(key) in (None, "null")}
+    data = {key: value for key, value in root.items() if key not in empty_sections}
     refuse_empty_values(document, data)
     if isinstance(data.get("machine"), str):
         data["machine"] = {"description": data["machine"]}
     if "defaults" in data:
         validated(Subsystem, data["defaults"], document, ("defaults",))
-        if isinstance(subsystems := data.get("subsystems"), Block):
+        subsystems = data.get("subsystems")
+        if isinstance(subsystems, Block):
             for name, own in subsystems.items():
                 subsystems[name] = _with_defaults(own, data["defaults"])
     return data
 
 
 def _with_defaults(own: Any, defaults: Block) -> Any:
+    """Merge `defaults` into a subsystem. Each key keeps its line number, for error messages."""
     if not isinstance(own, Block):
         return own
     merged = Block({**defaults, **own})
@@ -77,7 +83,8 @@ def _with_defaults(own: Any, defaults: Block) -> Any:
     return merged
 
 
-def _profiles(document: Document, file: ProjectFile) -> dict[str, Profile]:
+def _load_profiles(document: Document, file: ProjectFile) -> dict[str, Profile]:
+    """Check that each device's connector exists, and load the profiles, by the device's name."""
     profiles = {}
     for name, device in file.devices.items():
         if not device.connector_type.is_built_in:
@@ -92,6 +99,7 @@ def _profiles(document: Document, file: ProjectFile) -> dict[str, Profile]:
 
 
 def _with_certificate(document: Document, name: str, device: Device) -> Device:
+    """Check the device's certificate file, and make its path absolute."""
     if device.certificate is None:
         return device
     path = resolve_path(document.path, device.certificate)
@@ -103,10 +111,12 @@ def _with_certificate(document: Document, name: str, device: Device) -> Device:
 
 
 def _with_samples(document: Document, name: str, function: Function) -> tuple[Function, list[Finding]]:
+    """Read the measured times of the function's passive barrier, if they are in a file."""
     barrier = function.passive_barrier
     if not barrier or not barrier.samples:
         return function, []
-    samples, notes = barrier.samples, list[Finding]()
+    samples = barrier.samples
+    notes: list[Finding] = []
     if samples.file:
         samples, notes = read_samples(resolve_path(document.path, samples.file))
     if len(samples.times) < 3 or len(set(samples.times)) < 2:
@@ -114,4 +124,5 @@ def _with_samples(document: Document, name: str, function: Function) -> tuple[Fu
             ("functions", name, "passive_barrier", "samples"),
             "a distribution needs at least three measured times that are not all equal. Add more.",
         )
-    return function.model_copy(update={"passive_barrier": barrier.model_copy(update={"samples": samples})}), notes
+    barrier = barrier.model_copy(update={"samples": samples})
+    return function.model_copy(update={"passive_barrier": barrier}), notes

@@ -1,4 +1,4 @@
-"""The base of every model, and validation errors turned into messages that name file, line and key."""
+"""The base class of every model, and messages for validation errors that name file, line and key."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeVar, get_args
@@ -11,8 +11,8 @@ from plcsafety.reading.values import shown
 from plcsafety.reading.yaml import Document, Key
 
 M = TypeVar("M", bound=BaseModel)
-_MOST_ERRORS = 10
-_SHAPES = {
+_MAX_ERRORS = 10
+_WRONG_SHAPE_MESSAGES = {
     "model_type": "keys with values belong here, such as {key: value}",
     "dict_type": "keys with values belong here, such as {key: value}",
     "tuple_type": "a list belongs here, such as [a, b]",
@@ -26,7 +26,7 @@ class Model(BaseModel):
 
 
 class KeyProblem(ValueError):
-    """Raised by a model's own check, to point at one of its keys."""
+    """A model's own check raises this, so that the message points at one of its keys."""
 
     def __init__(self, key: str, message: str) -> None:
         super().__init__(message)
@@ -34,6 +34,7 @@ class KeyProblem(ValueError):
 
 
 def validated(model: type[M], data: Any, document: Document, at: Key = ()) -> M:
+    """Build the model from `data`, which is at the key `at` of the document. Raises InputError."""
     try:
         return model.model_validate(data)
     except ValidationError as failure:
@@ -42,17 +43,27 @@ def validated(model: type[M], data: Any, document: Document, at: Key = ()) -> M:
 
 
 def problems(model: type[BaseModel], failure: ValidationError) -> Iterator[tuple[Key, str]]:
-    found = [e for e in failure.errors(include_url=False) if e["type"] != "too_short" or not e["input"]]
-    # A misspelt key is the cause of the missing one, so it comes first.
-    for details in sorted(found, key=lambda e: e["type"] != "extra_forbidden")[:_MOST_ERRORS]:
+    """Yield the key and a plain message for each of the first errors."""
+    errors = [details for details in failure.errors(include_url=False) if not _is_follow_up(details)]
+    # An unknown key comes first: if it is misspelt, it also causes the error about a missing key.
+    errors.sort(key=lambda details: details["type"] != "extra_forbidden")
+    for details in errors[:_MAX_ERRORS]:
         cause = details.get("ctx", {}).get("error")
         key = (*details["loc"], cause.key) if isinstance(cause, KeyProblem) else details["loc"]
         message = _message(model, details)
-        yield key, message if message.endswith((".", "?")) else message + "."
+        if not message.endswith((".", "?")):
+            message += "."
+        yield key, message
+
+
+def _is_follow_up(details: ErrorDetails) -> bool:
+    """When all entries of a list are invalid, pydantic also reports the list as too short."""
+    return details["type"] == "too_short" and bool(details["input"])
 
 
 def _message(model: type[BaseModel], details: ErrorDetails) -> str:
-    kind, name = details["type"], str(details["loc"][-1]) if details["loc"] else ""
+    kind = details["type"]
+    name = str(details["loc"][-1]) if details["loc"] else ""
     if kind == "extra_forbidden":
         return f"unknown key {shown(name)}. {suggest(name, _keys_at(model, details['loc'][:-1]))}"
     if kind == "missing":
@@ -61,8 +72,8 @@ def _message(model: type[BaseModel], details: ErrorDetails) -> str:
         return str(details["ctx"]["error"])
     if kind == "literal_error":
         return f"{shown(details['input'])} is not known here. Choose from {details['ctx']['expected']}"
-    if kind in _SHAPES:
-        return _SHAPES[kind]
+    if kind in _WRONG_SHAPE_MESSAGES:
+        return _WRONG_SHAPE_MESSAGES[kind]
     return details["msg"].replace("Input", shown(details["input"]), 1)
 
 
@@ -78,6 +89,7 @@ def _fields(model: type[BaseModel]) -> Mapping[str, Any]:
 
 
 def _keys_at(model: type[BaseModel], location: Key) -> list[str]:
+    """Return the keys that are allowed at this location, to suggest one for a misspelt key."""
     entry_name_follows = False
     for step in location:
         if entry_name_follows or isinstance(step, int):
@@ -90,8 +102,9 @@ def _keys_at(model: type[BaseModel], location: Key) -> list[str]:
 
 
 def refuse_empty_values(document: Document, node: Any, key: tuple[str | int, ...] = ()) -> None:
-    """`pfh:` with nothing after it is a slip, and must not fall back to a default."""
-    for name, value in node.items() if isinstance(node, dict) else enumerate(node):
+    """Refuse a key without a value, such as `pfh:`. It is a mistake, and must not get the default."""
+    entries = node.items() if isinstance(node, dict) else enumerate(node)
+    for name, value in entries:
         if value is None:
             raise document.error((*key, name), "has no value. Give one, or remove the key.")
         if not isinstance(value, str):

@@ -1,4 +1,4 @@
-"""Parts, and the figures that parts and library entries share."""
+"""The model of a part, and the reliability figures that parts and library entries share."""
 
 import re
 from typing import Annotated, Literal, Self
@@ -22,27 +22,27 @@ from plcsafety.project.quantities import (
 )
 
 
-def _without(prefix: str, text: str) -> str:
+def _without_prefix(prefix: str, text: str) -> str:
     return re.sub(rf"^{prefix}[\s._]*", "", text.strip(), flags=re.IGNORECASE)
 
 
-def _small(text: str) -> int:
-    """A number below ten, for which 3.000 has one reading."""
+def _small_integer(text: str) -> int:
+    """Parse a number below ten. Here 3.000 can only mean 3, and not three thousand."""
     return integer(re.sub(r"^(\d)[.,]000$", r"\1", text.strip()))
 
 
 def _category(text: str) -> str:
-    name = _without("Cat(?:egory)?", text).upper()
-    return str(_small(name)) if re.fullmatch(r"\d(?:[.,]0+)?(?:E[+-]?0+)?", name, re.ASCII) else name
+    name = _without_prefix("Cat(?:egory)?", text).upper()
+    return str(_small_integer(name)) if re.fullmatch(r"\d(?:[.,]0+)?(?:E[+-]?0+)?", name, re.ASCII) else name
 
 
 Sil = Annotated[
     int,
-    parsed_with(lambda text: _small(_without("SIL(?: ?CL)?", text))),
+    parsed_with(lambda text: _small_integer(_without_prefix("SIL(?: ?CL)?", text))),
     Field(ge=0, le=4),
     WithJsonSchema({"type": ["integer", "string"], "minimum": 0, "maximum": 4}),
 ]
-Pl = Annotated[Literal["a", "b", "c", "d", "e"], parsed_with(lambda text: _without("PL", text).lower())]
+Pl = Annotated[Literal["a", "b", "c", "d", "e"], parsed_with(lambda text: _without_prefix("PL", text).lower())]
 Category = Annotated[
     Literal["B", "1", "2", "3", "4"],
     parsed_with(_category),
@@ -54,17 +54,19 @@ RATE_FAMILIES = (("lambda_du", "lambda_dd"), ("lambda_d",), ("lambda_total",), (
 
 
 def file_key(field: str) -> str:
-    """The key in the file for a field of `Figures`."""
+    """Return the key that a file uses for a field of `Figures`. Python reserves the name `lambda`."""
     return "lambda" if field == "lambda_total" else field
 
 
 class Figures(Model):
+    """Reliability figures, as a data sheet gives them."""
+
     pfh: Rate | None = Field(None, description="Dangerous failures per hour of a ready-made subsystem")
     pfd: Fraction | None = None
     sil: Sil | None = Field(None, description="SIL claim limit")
     pl: Pl | None = None
     category: Category | None = None
-    hft: Annotated[int, parsed_with(_small), Field(ge=0, le=2)] | None = None
+    hft: Annotated[int, parsed_with(_small_integer), Field(ge=0, le=2)] | None = None
     lambda_du: Rate | None = None
     lambda_dd: Rate | None = None
     lambda_s: Rate | None = None
@@ -75,18 +77,21 @@ class Figures(Model):
     b10d: Count | None = None
     b10: Count | None = Field(None, description="Operations until 10 % have failed in any way; with dangerous_fraction")
     dc: Fraction | None = Field(None, description="Diagnostic coverage, such as 0.99 or 99 %")
-    type: Annotated[Literal["A", "B"], parsed_with(lambda text: _without("type", text).upper())] | None = None
+    type: Annotated[Literal["A", "B"], parsed_with(lambda text: _without_prefix("type", text).upper())] | None = None
     well_tried: Flag | None = None
     response_time: Duration | None = None
     mission_time: Interval | None = Field(None, description="How long the manufacturer's figures hold")
     includes_profisafe: Flag | None = Field(None, description="Whether the PFH and PFD already hold PROFIsafe's share")
 
     @model_validator(mode="after")
-    def _states_its_rate_once(self) -> Self:
+    def _check_rate_is_given_once(self) -> Self:
         given = self.model_fields_set
-        families = [next(key for key in family if key in given) for family in RATE_FAMILIES if given & {*family}]
-        if len(families) > 1:
-            first, second = map(file_key, families[:2])
+        rate_keys = []  # one key of each family that is used
+        for family in RATE_FAMILIES:
+            used_keys = [key for key in family if key in given]
+            rate_keys += used_keys[:1]
+        if len(rate_keys) > 1:
+            first, second = map(file_key, rate_keys[:2])
             raise KeyProblem(second, f"'{first}' and '{second}' both state the failure rate. Keep one")
         if "b10" in given and self.dangerous_fraction == 0:
             raise KeyProblem(
@@ -104,6 +109,8 @@ def _station(text: str) -> int | str:
 
 
 class Location(Model):
+    """The device, station and slot in which a module is installed."""
+
     device: Text
     station: Annotated[int | str, parsed_with(_station)] = Field(
         0, description="Number, or name in the export or the CPU"
@@ -112,6 +119,8 @@ class Location(Model):
 
 
 class Part(Figures):
+    """One physical item in a safety function. It names a component, or gives its own figures."""
+
     name: Text | None = None
     component: Text | None = Field(None, description="Order number in the component database")
     use: Names = Field((), description="Labels that pick the component's use case")
@@ -125,7 +134,7 @@ class Part(Figures):
     cycles_signal: Text | None = None
 
     @model_validator(mode="after")
-    def _is_consistent(self) -> Self:
+    def _check_keys(self) -> Self:
         if self.operations_per_year and self.cycle_time:
             raise KeyProblem("cycle_time", "give either operations_per_year or cycle_time")
         if (self.use or self.revision) and not (self.component or self.at):

@@ -1,4 +1,4 @@
-"""The project file as a whole."""
+"""The model of the whole project file, and the loaded `Project`."""
 
 import hashlib
 import json
@@ -25,6 +25,8 @@ FORMAT_VERSION = 1
 
 
 class Operation(Model):
+    """How much of the year the machine operates."""
+
     days_per_year: Annotated[Count, Field(le=366)]
     hours_per_day: Annotated[Count, Field(le=24)]
 
@@ -54,16 +56,23 @@ class ProjectFile(Model):
 
 @dataclass(frozen=True)
 class Project:
-    """A loaded project: defaults are merged, tags resolved, and every name refers to something."""
+    """A loaded project. Defaults are merged, tags are looked up, and every name refers to something.
+
+    Attributes:
+        document: The YAML file, which knows the line of each key.
+        file: The content as it is written. The other attributes have the resolved forms.
+        profiles: The Modbus profiles, by the name of the device.
+        findings: Notes and warnings about the files and signals that the project names.
+    """
 
     document: Document
     file: ProjectFile
     devices: Mapping[str, Device]
-    profiles: Mapping[str, Profile]  # by device
+    profiles: Mapping[str, Profile]
     signals: Mapping[str, Signal]
     functions: Mapping[str, Function]
     tests: Mapping[str, Test]
-    findings: tuple[Finding, ...] = ()  # about the files that it names
+    findings: tuple[Finding, ...] = ()
 
     @property
     def path(self) -> Path:
@@ -83,55 +92,62 @@ class Project:
 
     @property
     def machine_id(self) -> str:
-        """What tells this machine's records from those of its twin."""
+        """The serial number, or else the name. It separates the records of machines of one type."""
         return str(self.file.machine.get("serial") or self.name)
 
     @property
     def names(self) -> set[str]:
-        """What the user has named, and their reasons for waivers."""
+        """The user's own texts: the file's name, all names in the project, and the reasons for waivers."""
         sections = self.devices, self.signals, self.parts, self.subsystems, self.functions, self.tests
         reasons = (reason for test in self.tests.values() for reason in test.waive.values())
         return {self.path.name, *reasons, *(name for section in sections for name in section)}
 
     @cached_property
     def digest(self) -> str:
-        """SHA-256 of the content, so that comments and line ends do not count."""
+        """The SHA-256 of the parsed content, so that comments and line ends do not change it."""
         return hashlib.sha256(json.dumps(self.document.root, sort_keys=True).encode()).hexdigest()
 
     def resolve(self, relative: str) -> Path:
+        """Return the path of a file that the project names."""
         return resolve_path(self.path, relative)
 
     def cite(self, key: Key) -> str:
+        """Return the file and line of a key, such as `cell.yaml:12`."""
         return f"{self.path.name}:{self.document.line(key)}"
 
     def parts_of(self, function: str) -> tuple[str, ...]:
-        """Every part that the function depends on, test channels included."""
+        """Return every part that the function depends on, including those of test channels."""
         found: list[str] = []
         for link in self.functions[function].chain:
             subsystem = self.subsystems.get(link)
-            found += (*subsystem.parts, *subsystem.test_channel) if subsystem else (link,)
+            if subsystem:
+                found += (*subsystem.parts, *subsystem.test_channel)
+            else:
+                found.append(link)
         return tuple(dict.fromkeys(found))
 
     def devices_of(self, function: str) -> tuple[str, ...]:
-        """The devices that hold the function's parts."""
+        """Return the devices in which the function's parts are installed."""
         places = (self.parts[part].at for part in self.parts_of(function))
         return tuple(dict.fromkeys(place.device for place in places if place))
 
     def devices_for(self, signals: Iterable[str]) -> list[str]:
-        """The devices that these signals are read from."""
+        """Return the devices that these signals are read from."""
         read = (leaf for name in signals for leaf in leaf_signals(name, self.signals[name]).values())
         return list(dict.fromkeys(leaf.device for leaf in read))
 
     def findings_on(self, test: str) -> tuple[Finding, ...]:
-        """What is to be said about the files and signals that the test names."""
-        subjects = {
-            test,
-            *(leaf for name in self.tests[test].signals.values() for leaf in leaf_signals(name, self.signals[name])),
-        }
+        """Return the findings about the test and about the signals that it uses."""
+        subjects = {test}
+        for name in self.tests[test].signals.values():
+            subjects.update(leaf_signals(name, self.signals[name]))
         return tuple(finding for finding in self.findings if finding.subject in subjects)
 
     def interval_of(self, test: str) -> float:
-        """The shortest of the test's own interval and its functions' proof test intervals, else a year."""
+        """Return how often the test is due, in seconds.
+
+        That is the shortest of its own interval and its functions' proof test intervals, or else a year.
+        """
         chain = [link for function in self.tests[test].functions for link in self.functions[function].chain]
         settings = [self.subsystems.get(link, self.file.defaults) for link in chain]
         stated = (self.tests[test].interval, *(each.proof_test_interval for each in settings))
@@ -139,7 +155,7 @@ class Project:
 
 
 def resolve_path(file: Path, relative: str) -> Path:
-    """A path written in `file`. Backslashes count as separators, so projects move between systems."""
+    """Resolve a path that is written in `file`. A backslash is a separator on every system."""
     return file.parent / relative.replace("\\", "/")
 
 

@@ -1,4 +1,7 @@
-"""Field types. Durations are seconds, rates are per hour, lengths are millimetres."""
+"""Parses quantities with units, and defines the field types of the models.
+
+After parsing, durations are in seconds, rates are per hour and lengths are in millimetres.
+"""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -38,23 +41,24 @@ _HEADING_UNITS = {
     **dict.fromkeys(("sec", "seconds"), "s"),
 }
 _QUANTITY = re.compile(r"(.*?[\d.,])(?:\s+(1/h)|\s*([a-df-z/%µ][a-z/ ]*))?", re.IGNORECASE)
-_LARGEST = 1e15  # far past any real figure, and products of a few stay finite
-_SPREAD = 30  # about halfway to a thousand, by ratio
+_MAX_VALUE = 1e15  # far above any real figure, but a product of a few is still finite
+# The two readings of 11.812 differ by a factor of 1000, and 30 is about its square root.
+_MAX_RATIO_TO_MEDIAN = 30
 T = TypeVar("T")
 
 
 def without_rounding_noise(value: float) -> float:
-    """Drop the noise of a unit conversion, so that equal quantities are equal numbers."""
+    """Round away the error of a unit conversion, so that equal quantities are equal numbers."""
     return float(f"{value:.14g}")
 
 
 def unit_of(text: str) -> str:
-    """A unit in a table's heading, as a value would spell it."""
+    """Turn the unit in a table's heading, such as `Jahre`, into the unit that a value would have."""
     unit = text.strip().casefold()
     return _HEADING_UNITS.get(unit.replace(" ", ""), unit)
 
 
-def _split(text: str) -> tuple[str, str]:
+def _split_unit(text: str) -> tuple[str, str]:
     match = _QUANTITY.fullmatch(text.strip()) if len(text) < 100 else None
     if not match:
         return text, ""
@@ -62,17 +66,21 @@ def _split(text: str) -> tuple[str, str]:
 
 
 def _amount(text: str, thousands: str = ",.") -> float:
-    """8.760 h is a year to some and under nine hours to others."""
+    """Parse a number that is not negative.
+
+    A mark in `thousands` may be a thousands separator, which makes a number such as 8.760 ambiguous.
+    That is refused: 8.760 h is a year in Germany, and under nine hours in Britain.
+    """
     value = number(text, thousands=thousands)
     if value < 0:
         raise ValueError(f"{shown(text)} is negative, which is impossible here. Check the sign")
-    if value > _LARGEST or 0 < value < 1e-30:
+    if value > _MAX_VALUE or 0 < value < 1e-30:
         raise ValueError(f"{shown(text)} is beyond any real figure. Check the exponent")
     return value
 
 
-def _scaled(text: str, units: Mapping[str, float], what: str, example: str) -> float:
-    digits, unit = _split(text)
+def _with_unit(text: str, units: Mapping[str, float], what: str, example: str) -> float:
+    digits, unit = _split_unit(text)
     value = _amount(digits)
     if unit not in units:
         known = " ".join(name for name in units if name)
@@ -82,43 +90,48 @@ def _scaled(text: str, units: Mapping[str, float], what: str, example: str) -> f
 
 
 def duration(text: str) -> float:
-    return _scaled(text, TIME_UNITS, "duration", "8 h")
+    return _with_unit(text, TIME_UNITS, "duration", "8 h")
 
 
 def resolve_decimal_marks(durations: Sequence[str]) -> list[str]:
-    """Among times like 11.85 s, 11.812 s cannot be eleven thousand. It gets a digit that says so."""
-    plain = []
+    """Use the other durations in a list to resolve those that are ambiguous.
+
+    Among times like 11.85 s, the time 11.812 s cannot mean eleven thousand seconds. It is returned
+    as 11.8120 s, which has only one reading. A time far from the others stays as it is.
+    """
+    unambiguous = []
     for text in durations:
         with suppress(ValueError):
-            plain.append(duration(text))
-    usual = median(plain) if plain else 0.0
+            unambiguous.append(duration(text))
+    typical = median(unambiguous) if unambiguous else 0.0
 
-    def settled(text: str) -> str:
-        decimal = re.sub(r"^([1-9]\d{0,2}[.,]\d{3})(?=\s*[^\W\deE])", r"\g<1>0", text)
+    def resolve(text: str) -> str:
+        with_extra_zero = re.sub(r"^([1-9]\d{0,2}[.,]\d{3})(?=\s*[^\W\deE])", r"\g<1>0", text)
         with suppress(ValueError):
-            return decimal if usual / _SPREAD < duration(decimal) < usual * _SPREAD else text
+            if typical / _MAX_RATIO_TO_MEDIAN < duration(with_extra_zero) < typical * _MAX_RATIO_TO_MEDIAN:
+                return with_extra_zero
         return text
 
-    return list(map(settled, durations))
+    return [resolve(text) for text in durations]
 
 
 def rate(text: str) -> float:
-    return _scaled(text, RATE_UNITS, "rate", "250 fit")
+    return _with_unit(text, RATE_UNITS, "rate", "250 fit")
 
 
 def length(text: str) -> float:
-    return _scaled(text, LENGTH_UNITS, "length", "30 mm")
+    return _with_unit(text, LENGTH_UNITS, "length", "30 mm")
 
 
 def speed(text: str) -> float:
-    return _scaled(text, SPEED_UNITS, "speed", "5 mm/s")
+    return _with_unit(text, SPEED_UNITS, "speed", "5 mm/s")
 
 
 def fraction(text: str) -> float:
-    digits, unit = _split(text)
+    digits, unit = _split_unit(text)
     if unit not in ("", "%"):
         raise ValueError(f"{shown(text)} is not a fraction. Write it like 0.99 or 99 %")
-    value = _amount(digits, thousands="")  # a thousand is no fraction, nor a percentage
+    value = _amount(digits, thousands="")  # a fraction is never in the thousands
     if unit == "%":
         value = without_rounding_noise(value / 100)
     elif 1 < value <= 100:
@@ -129,17 +142,20 @@ def fraction(text: str) -> float:
 
 
 def count(text: str) -> float:
-    if re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})+", text.strip()):  # a second mark settles what they are
+    # Two equal marks, as in 2.000.000, can only be thousands separators.
+    if re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})+", text.strip()):
         text = re.sub("[.,]", "", text)
     return _amount(text)
 
 
 def integer(text: str) -> int:
+    """Parse a whole number. It may be in hex, or written as a spreadsheet does: 2.0 or 3E+00."""
     text = text.strip()
     if re.fullmatch(r"[+-]?\d{1,18}(?:[.,]\d{1,18})?[eE][+-]?\d{1,2}|[+-]?\d{1,18}[.,]0+", text, re.ASCII):
-        plain_number(text)  # 2.000 may be two thousand
-        exact = Decimal(text.replace(",", "."))  # a spreadsheet's 2.0 or 3E+00
-        text = str(int(exact)) if exact == int(exact) else text
+        plain_number(text)  # raises for 2.000, which may be two thousand
+        exact = Decimal(text.replace(",", "."))
+        if exact == int(exact):
+            text = str(int(exact))
     if not re.fullmatch(r"[+-]?\d{1,18}|0[xX][0-9a-fA-F]{1,16}", text.strip(), re.ASCII):
         raise ValueError(f"{shown(text)} is not a whole number. Write it like 3")
     return int(text, 16 if "x" in text.lower() else 10)
@@ -160,10 +176,15 @@ def plain_number(text: str) -> float:
 
 
 def signal_value(text: str) -> bool | float:
-    return truth(text) if is_truth(text) and not text.strip().isdigit() else plain_number(text)
+    """Parse a truth value or a number. 0 and 1 stay numbers, as the signal's type is not known yet."""
+    if is_truth(text) and not text.strip().isdigit():
+        return truth(text)
+    return plain_number(text)
 
 
 def positive(parse: Callable[[str], float]) -> Callable[[str], float]:
+    """Wrap a parser so that it also refuses zero."""
+
     def parse_positive(text: str) -> float:
         value = parse(text)
         if value == 0:
@@ -174,13 +195,13 @@ def positive(parse: Callable[[str], float]) -> Callable[[str], float]:
 
 
 def parsed_with(parse: Callable[[str], T]) -> BeforeValidator:
-    """A validator that reads one typed value. Large files repeat their values, so it remembers them."""
-    remembered = lru_cache(maxsize=4096)(parse)
+    """Return a validator that parses a field's text. It has a cache, because large files repeat values."""
+    cached_parse = lru_cache(maxsize=4096)(parse)
 
     def validate(value: object) -> T:
         if not isinstance(value, str):
             raise ValueError("a single value belongs here, not a list, a mapping or nothing")
-        return remembered(value)
+        return cached_parse(value)
 
     return BeforeValidator(validate)
 
@@ -221,9 +242,9 @@ Names = Annotated[
 
 
 def show_duration(seconds: float) -> str:
-    """In the largest unit that gives a plain number."""
-    for unit, least in (("a", YEAR), ("d", 3 * DAY), ("h", HOUR), ("min", 120.0), ("s", 1.0)):
-        if seconds >= least:
+    """Format a duration in the largest unit that gives a readable number."""
+    for unit, smallest in (("a", YEAR), ("d", 3 * DAY), ("h", HOUR), ("min", 120.0), ("s", 1.0)):
+        if seconds >= smallest:
             return f"{seconds / TIME_UNITS[unit]:.4g} {unit}"
     return f"{seconds * 1000:.4g} ms"
 

@@ -1,10 +1,10 @@
-"""Every name in a project refers to something, and structures fit together."""
+"""Checks the references between the sections of a project, and the structure of its subsystems."""
 
 from collections.abc import Iterable
 
 from plcsafety.project.addresses import symbol_key
 from plcsafety.project.derived import leaf_signals
-from plcsafety.project.devices import Signal
+from plcsafety.project.devices import Device, Signal
 from plcsafety.project.functions import Subsystem
 from plcsafety.project.names import require, require_signal
 from plcsafety.project.project import ProjectFile
@@ -12,31 +12,47 @@ from plcsafety.reading.yaml import Document, Key
 
 
 def check_references(document: Document, file: ProjectFile, signals: dict[str, Signal]) -> None:
+    """Raise InputError at the first reference that is unknown or does not fit."""
     for name, device in file.devices.items():
-        for fact, analog in (("signature", True), ("safety_mode", False)):
-            if signal := getattr(device.inventory, fact):
-                at = ("devices", name, "inventory", fact)
-                require_signal(document, at, signal, signals, analog=analog)
-                _refuse_derived(document, at, signal, signals)
-                if signals[signal].device != name:
-                    raise document.error(at, f"'{signal}' is on another device. Name a signal of '{name}'.")
-        mode = signals.get(device.inventory.safety_mode or "")
-        if mode and not mode.invert and symbol_key(mode.tag or "").endswith("f_sysinfo.mode"):
-            raise document.error(
-                ("signals", device.inventory.safety_mode or ""),
-                "F_SYSINFO.MODE is 1 when safety mode is disabled. Add 'invert: true'.",
-            )
+        _check_inventory_signals(document, name, device, signals)
+        _check_safety_mode_polarity(document, device, signals)
     _check_parts(document, file, signals)
     for name, subsystem in file.subsystems.items():
         _check_subsystem(document, file, name, subsystem)
-    links = file.parts.keys() | file.subsystems.keys()
+    _check_chains(document, file)
+
+
+def _check_inventory_signals(document: Document, name: str, device: Device, signals: dict[str, Signal]) -> None:
+    for key, analog in (("signature", True), ("safety_mode", False)):
+        signal = getattr(device.inventory, key)
+        if not signal:
+            continue
+        at = ("devices", name, "inventory", key)
+        require_signal(document, at, signal, signals, analog=analog)
+        _refuse_derived(document, at, signal, signals)
+        if signals[signal].device != name:
+            raise document.error(at, f"'{signal}' is on another device. Name a signal of '{name}'.")
+
+
+def _check_safety_mode_polarity(document: Document, device: Device, signals: dict[str, Signal]) -> None:
+    """Without `invert`, Siemens' F_SYSINFO.MODE would show a disabled safety mode as enabled."""
+    name = device.inventory.safety_mode or ""
+    signal = signals.get(name)
+    if signal and not signal.invert and symbol_key(signal.tag or "").endswith("f_sysinfo.mode"):
+        raise document.error(("signals", name), "F_SYSINFO.MODE is 1 when safety mode is disabled. Add 'invert: true'.")
+
+
+def _check_chains(document: Document, file: ProjectFile) -> None:
+    known_links = file.parts.keys() | file.subsystems.keys()
     for name, function in file.functions.items():
         key = ("functions", name, "chain")
-        parts: list[str] = []
+        used: list[str] = []
         for link in function.chain:
-            require(document, key, link, links, "part or subsystem")
-            parts += (link, *file.subsystems[link].parts) if link in file.subsystems else (link,)
-        _refuse_repeats(document, key, parts)
+            require(document, key, link, known_links, "part or subsystem")
+            used.append(link)
+            if link in file.subsystems:
+                used += file.subsystems[link].parts
+        _refuse_repeats(document, key, used)
 
 
 def _check_parts(document: Document, file: ProjectFile, signals: dict[str, Signal]) -> None:
@@ -44,11 +60,8 @@ def _check_parts(document: Document, file: ProjectFile, signals: dict[str, Signa
         if part.at:
             require(document, ("parts", name, "at", "device"), part.at.device, file.devices, "device")
             device = file.devices[part.at.device]
-            if (
-                isinstance(part.at.station, str)
-                and not device.inventory.file
-                and not device.connector_type.names_stations
-            ):
+            has_station_names = device.inventory.file or device.connector_type.names_stations
+            if isinstance(part.at.station, str) and not has_station_names:
                 raise document.error(
                     ("parts", name, "at", "station"),
                     "a station has a name only in a hardware export. Give its number, or add inventory.file.",
@@ -62,7 +75,7 @@ def _check_parts(document: Document, file: ProjectFile, signals: dict[str, Signa
 
 
 def _refuse_derived(document: Document, key: Key, name: str, signals: dict[str, Signal]) -> None:
-    """What a device says of itself is read from that device alone."""
+    """These signals are read with one device's inventory, so they may only combine bools of that device."""
     devices = {leaf.device for leaf in leaf_signals(name, signals[name]).values()}
     if signals[name].magnitude or len(devices) > 1:
         raise document.error(key, f"'{name}' is derived, which here is only for bools of one device. Name another.")

@@ -1,4 +1,4 @@
-"""The JSON Schema of the project file, made from the models."""
+"""Builds the JSON Schema of the project file from the models."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,22 +6,30 @@ from typing import Any
 from plcsafety.project.project import ProjectFile
 from plcsafety.project.vocabulary import Vocabulary
 
+# The published schema has these names for two models. Users' own schemas can refer to them.
+_PUBLISHED_NAMES = {"ExpectedProgram": "Expectation", "MarkovTransition": "Transition"}
+
 
 def project_schema(procedures: Mapping[str, Vocabulary]) -> dict[str, Any]:
-    schema: dict[str, Any] = _plain(ProjectFile.model_json_schema())
+    """Return the schema. A test may only have the limits, roles and checks of its procedure."""
+    schema: dict[str, Any] = _simplified(ProjectFile.model_json_schema())
+    definitions = {_PUBLISHED_NAMES.get(name, name): each for name, each in schema["$defs"].items()}
+    schema["$defs"] = dict(sorted(definitions.items()))
     test = schema["$defs"]["Test"]
     for section in ("observe", "columns"):
-        one = test["properties"][section]["additionalProperties"]
-        test["properties"][section]["properties"] = {"position": {"anyOf": [one, {"type": "array", "items": one}]}}
+        one_signal = test["properties"][section]["additionalProperties"]
+        test["properties"][section]["properties"] = {
+            "position": {"anyOf": [one_signal, {"type": "array", "items": one_signal}]}
+        }
     test["allOf"] = [
         {
             "if": {"properties": {"procedure": {"const": name}}},
             "then": {
                 "properties": {
-                    "limits": _only(vocabulary.limits),
-                    "drive": _only(vocabulary.inputs),
-                    "observe": _only(vocabulary.roles),
-                    "waive": _only(vocabulary.checks),
+                    "limits": _only_keys(vocabulary.limits),
+                    "drive": _only_keys(vocabulary.inputs),
+                    "observe": _only_keys(vocabulary.roles),
+                    "waive": _only_keys(vocabulary.checks),
                 }
             },
         }
@@ -30,17 +38,20 @@ def project_schema(procedures: Mapping[str, Vocabulary]) -> dict[str, Any]:
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": "plcsafety project", **schema}
 
 
-def _only(keys: Any) -> dict[str, Any]:
+def _only_keys(keys: Any) -> dict[str, Any]:
     return {"properties": {key: {} for key in keys}, "additionalProperties": False}
 
 
-def _plain(node: Any) -> Any:
-    """Without null, which no key takes, and without defaults, which are in internal units."""
+def _simplified(node: Any) -> Any:
+    """Remove titles, the type null (no key takes it), and defaults (they are in internal units)."""
     if isinstance(node, list):
-        return [_plain(item) for item in node]
+        return [_simplified(item) for item in node]
     if not isinstance(node, dict):
         return node
-    node = {key: _plain(value) for key, value in node.items() if key not in ("title", "default")}
+    node = {key: _simplified(value) for key, value in node.items() if key not in ("title", "default")}
+    if "$ref" in node:
+        folder, _, name = node["$ref"].rpartition("/")
+        node["$ref"] = f"{folder}/{_PUBLISHED_NAMES.get(name, name)}"
     for bound, keyword in (("ge", "minimum"), ("le", "maximum")):
         if bound in node:
             node[keyword] = node.pop(bound)

@@ -1,4 +1,4 @@
-"""From files to tags. The content of a file tells its format."""
+"""Reads tag files. The format is recognised from the content, and not from the file's name."""
 
 import re
 from collections.abc import Iterable
@@ -17,76 +17,91 @@ from plcsafety.reading.kinds import expecting, form_of, has_tag_header, root_of
 from plcsafety.reading.text import decode, read_bytes
 
 _READERS = {"cfg": read_station, "source": read_source, "asc": symbol_tables.read_asc}
-_HEAD = 256 * 1024
-_LETTERS = re.compile(rb"[\xc0-\xff]+")
+_HEAD_LENGTH = 256 * 1024  # how much of a file is examined to recognise its format
+_XLS = b"\xd0\xcf\x11\xe0"  # the first bytes of a workbook in Excel's old format
+_NON_ASCII_LETTERS = re.compile(rb"[\xc0-\xff]+")
 
 
 def read_tags(*paths: Path) -> Tags:
-    """A block in one file can use a type from another."""
-    listings = {path: _listing(path) for path in paths}
-    layout, tags = DataBlockLayout(_types(listings.values())), []
+    """Read several files together, because a data block in one can use a type from another."""
+    listings = {path: _read_listing(path) for path in paths}
+    layout = DataBlockLayout(_types_by_name(listings.values()))
+    has_blocks = any(listing.blocks for listing in listings.values())
+    tags: list[Tag] = []
     numbers: dict[str, int | None] = {}
     for path, listing in listings.items():
-        own = [tag for tag in map(_trimmed, listing.tags) if tag.name]
+        file_tags = [tag for tag in map(_trimmed, listing.tags) if tag.name]
         for block in listing.blocks:
             if block.name.casefold() in numbers:
                 raise InputError(f"{path}: the block '{block.name}' is declared a second time. Keep one.")
             numbers[block.name.casefold()] = block.number
             try:
-                own += layout.tags(block)
+                file_tags += layout.tags(block)
             except LayoutTooLargeError as problem:
                 raise InputError(f"{path}: {problem}. Export only the blocks that you need.") from None
-        if not own and not (listing.types and any(other.blocks for other in listings.values())):
-            raise InputError(f"{path}: {_nothing(listing)}")
-        tags += own
-    return Tags(tuple(tags), numbers, tuple(finding for each in listings.values() for finding in each.findings))
+        supplies_types = listing.types and has_blocks
+        if not file_tags and not supplies_types:
+            raise InputError(f"{path}: {_no_tags_message(listing)}")
+        tags += file_tags
+    findings = tuple(finding for listing in listings.values() for finding in listing.findings)
+    return Tags(tuple(tags), numbers, findings)
 
 
-def _nothing(listing: TagListing) -> str:
+def _no_tags_message(listing: TagListing) -> str:
     if listing.types:
         return "it declares types, and no tags. List it under 'tags' together with the source of a data block."
     return "it holds no tags. Export a tag table, a symbol table or a data block, or the hardware with its symbols."
 
 
 def _trimmed(tag: Tag) -> Tag:
-    address, kind = (" ".join(text.split()) for text in (tag.address, tag.data_type))
-    return replace(tag, name=tag.name.strip().strip('"'), address=address, data_type=kind)
+    return replace(
+        tag,
+        name=tag.name.strip().strip('"'),
+        address=" ".join(tag.address.split()),
+        data_type=" ".join(tag.data_type.split()),
+    )
 
 
-def _types(listings: Iterable[TagListing]) -> dict[str, Struct | None]:
+def _types_by_name(listings: Iterable[TagListing]) -> dict[str, Struct | None]:
+    """Collect the user's types. One with two different declarations is None, as its size is not known."""
     types: dict[str, Struct | None] = {}
-    for name, members in (each for listing in listings for each in listing.types):
-        if types.setdefault(name.casefold(), members) != members:
-            types[name.casefold()] = None
+    for listing in listings:
+        for name, members in listing.types:
+            if types.setdefault(name.casefold(), members) != members:
+                types[name.casefold()] = None
     return types
 
 
-def _listing(path: Path) -> TagListing:
+def _read_listing(path: Path) -> TagListing:
     with expecting(path, "tags", "export"):
         data = read_bytes(path, limits.TABLE_BYTES)
-        if data.startswith((ZIP, b"\xd0\xcf\x11\xe0")):
-            return symbol_tables.read_headed(path)
+        if data.startswith((ZIP, _XLS)):
+            return symbol_tables.read_with_header(path)
         text = decode(data, path, _code_page(data))
-        head = text[:_HEAD]
+        head = text[:_HEAD_LENGTH]
         if root := root_of(head):
-            return _of_xml(path, root)
+            return _read_xml_listing(path, root)
         if reader := _READERS.get(form_of(head) or ""):
             return reader(text, path)
-        return (None if has_tag_header(head) else symbol_tables.read_bare(text, path)) or symbol_tables.read_headed(
-            path
-        )
+        if has_tag_header(head):
+            return symbol_tables.read_with_header(path)
+        return symbol_tables.read_without_header(text, path) or symbol_tables.read_with_header(path)
 
 
-def _of_xml(path: Path, root: str) -> TagListing:
-    from plcsafety.project.tags.xml_tags import read_markup
+def _read_xml_listing(path: Path, root: str) -> TagListing:
+    from plcsafety.project.tags.xml_tags import read_xml_tags
     from plcsafety.reading.xml import read_xml
 
     if root not in ("CAEXFile", "Document", "Tagtable", "Tagtables"):
         raise InputError(f"{path}: it holds no tags (it starts with <{root}>). In TIA Portal, export a tag table.")
-    return read_markup(read_xml(path))
+    return read_xml_tags(read_xml(path))
 
 
 def _code_page(data: bytes) -> str | None:
-    """STEP 7 writes the code page of its PC. Whole words of high bytes are Cyrillic, since accents come singly."""
-    runs = [len(run) for run in _LETTERS.findall(data[:_HEAD])]
-    return "cp1251" if 2 * sum(run for run in runs if run > 3) > sum(runs) else None
+    """Recognise a Cyrillic file. STEP 7 writes in the code page of its PC, and does not say which.
+
+    Accented letters come singly. If most non-ASCII letters form whole words, they are Cyrillic.
+    """
+    runs = [len(run) for run in _NON_ASCII_LETTERS.findall(data[:_HEAD_LENGTH])]
+    letters_in_words = sum(run for run in runs if run > 3)
+    return "cp1251" if 2 * letters_in_words > sum(runs) else None

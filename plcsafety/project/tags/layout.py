@@ -1,8 +1,11 @@
-"""Offsets in a data block with standard access.
+"""Computes the offsets of the members of a data block with standard access.
 
-The rules are recalled from STEP 7's manuals. Bits are packed, a byte starts at the next byte, and everything else at
-the next even byte. A structure, an array or a string also ends at an even byte. What follows anything of unknown size
-has no offset.
+The rules are recalled from STEP 7's manuals:
+
+- Bits are packed, a byte starts at the next byte, and everything else starts at the next even byte.
+- A structure, an array or a string also ends at an even byte.
+
+After a member of unknown size, no member gets an offset. A guess could read the wrong signal.
 """
 
 import math
@@ -14,9 +17,9 @@ from plcsafety.project.tags.listing import Array, DataBlock, NamedType, Struct, 
 from plcsafety.reading import limits
 
 MAX_MEMBERS = 600_000  # a block of 64 KB can hold 524,288 bits
-_WORD = 16
-_END = 8 * 65536
-_BITS = {
+_WORD_BITS = 16
+_MAX_BLOCK_BITS = 8 * 65536
+_BITS_BY_TYPE = {
     "BOOL": 1,
     **dict.fromkeys(("BYTE", "CHAR", "SINT", "USINT"), 8),
     **dict.fromkeys(("WORD", "INT", "UINT", "WCHAR", "DATE", "S5TIME"), 16),
@@ -26,24 +29,34 @@ _BITS = {
     "DTL": 96,
 }
 _CHARACTER_BITS = {"STRING": 8, "WSTRING": 16}
-_LETTERS = {8: "B", 16: "W", 32: "D"}
+_SIZE_LETTERS = {8: "B", 16: "W", 32: "D"}
 
 
 class LayoutTooLargeError(ValueError):
-    pass
+    """The blocks have too many members, or a type contains itself."""
 
 
 class DataBlockLayout:
-    """Lays out the blocks of one set of files. `types` are by folded name, and None where two files disagree."""
+    """Lays out the blocks of one set of files.
+
+    `types` has the user's types by their case-folded names. A type is None if two files disagree on it.
+    """
 
     def __init__(self, types: Mapping[str, Struct | None]) -> None:
         self._types = types
-        self._steps = 0
+        self._work_done = 0
         self._tags: list[Tag] = []
-        self._block, self._bit, self._problem, self._is_classic = "", 0, "", False
+        self._block = ""
+        self._bit = 0  # the next free bit of the block
+        self._problem = ""  # why the members from here on get no offset
+        self._is_classic = False
 
     def tags(self, block: DataBlock) -> list[Tag]:
-        self._tags, self._block, self._bit, self._problem = [], block.name, 0, block.problem
+        """Return a tag for each member. If the file states an offset that differs from ours, none gets one."""
+        self._tags = []
+        self._block = block.name
+        self._bit = 0
+        self._problem = block.problem
         self._is_classic = block.is_classic
         if isinstance(block.type, Struct):
             for member in block.type.members:
@@ -58,77 +71,88 @@ class DataBlockLayout:
     def _align(self, bits: int) -> None:
         self._bit += -self._bit % bits
 
-    def _lose_track(self, why: str) -> None:
+    def _stop_offsets(self, why: str) -> None:
         self._problem = self._problem or f"{why}, or give 'address' instead"
 
     def _place(self, name: str, kind: Type, depth: int) -> int | None:
-        """Add its tags, and return the bit at which it starts."""
-        self._steps += 1 + len(name) // 100
-        if self._steps > MAX_MEMBERS or depth > limits.DEPTH:
+        """Add the tags of one member. Return the bit at which it starts, or None if that is not known."""
+        self._work_done += 1 + len(name) // 100  # long names count more, which limits the memory
+        if self._work_done > MAX_MEMBERS or depth > limits.DEPTH:
             raise LayoutTooLargeError(
                 f"'{self._block}' has a type that contains itself, or there are over {MAX_MEMBERS:,} members"
             )
         kind = self._resolved(kind)
-        bits = _bits(kind)
-        self._align(bits if bits in (1, 8) else _WORD)
+        bits = _size_in_bits(kind)
+        alignment = bits if bits in (1, 8) else _WORD_BITS
+        self._align(alignment)
         start = None if self._problem else self._bit
         if isinstance(kind, Struct):
             for member in kind.members:
                 self._place(f"{name}.{member.name}" if name else member.name, member.type, depth + 1)
         elif isinstance(kind, Array):
-            self._array(name, kind, depth)
+            self._place_array(name, kind, depth)
         else:
-            self._leaf(name, kind, bits)
-        self._align(bits if bits in (1, 8) else _WORD)
+            self._place_elementary(name, kind, bits)
+        self._align(alignment)
         return start if isinstance(kind, Struct | Array) or bits else None
 
     def _resolved(self, kind: Type) -> Type:
-        if isinstance(kind, NamedType) and _bits(kind) is None:
-            return self._types.get(kind.name.casefold(), kind.shown) or kind
+        """Replace the name of a user's type by its members, if they are known."""
+        if isinstance(kind, NamedType) and _size_in_bits(kind) is None:
+            return self._types.get(kind.name.casefold(), kind.inline_members) or kind
         return kind
 
-    def _leaf(self, name: str, kind: NamedType | UnsizedType, bits: int | None) -> None:
-        text = kind.text if isinstance(kind, UnsizedType) else f'"{kind.name}"' if kind.is_quoted else kind.name
+    def _place_elementary(self, name: str, kind: NamedType | UnsizedType, bits: int | None) -> None:
+        if isinstance(kind, UnsizedType):
+            text = kind.text
+        elif kind.is_quoted:
+            text = f'"{kind.name}"'
+        else:
+            text = kind.name
         if bits is None:
-            self._lose_track(
+            self._stop_offsets(
                 f"the size of '{name or self._block}', of type {text}, is not known. "
                 "Add the one source of that type to 'tags'"
             )
-        elif self._bit + bits > _END:
-            self._lose_track("it lies past the 64 KB that a block can have. Check the file")
+        elif self._bit + bits > _MAX_BLOCK_BITS:
+            self._stop_offsets("it lies past the 64 KB that a block can have. Check the file")
         address = "" if self._problem else _address(self._bit, bits or 0)
         self._tags.append(Tag(name, address, text, self._block, self._problem))
         self._bit += bits or 0
 
-    def _array(self, name: str, array: Array, depth: int) -> None:
+    def _place_array(self, name: str, array: Array, depth: int) -> None:
         lengths = [high - low + 1 for low, high in array.bounds]
-        if math.prod(lengths) > _END:
-            self._lose_track(f"'{name}' is larger than the 64 KB that a block can have. Check the file")
-        if self._problem:  # it can be huge, and its elements have nothing to tell
+        if math.prod(lengths) > _MAX_BLOCK_BITS:
+            self._stop_offsets(f"'{name}' is larger than the 64 KB that a block can have. Check the file")
+        if self._problem:  # one tag is enough: the array can be huge, and no element has an address
             self._tags.append(Tag(name, "", "Array", self._block, self._problem))
             return
         # STEP 7 V5 starts each row at a byte. Whether TIA Portal starts it at a byte or at a word is not confirmed.
-        row_bytes = math.ceil(lengths[-1] * (_bits(array.element) or _WORD) / 8)
-        is_ragged = _bits(array.element) in (1, 8) and row_bytes % 2 and not self._is_classic
-        for count, index in enumerate(product(*(range(low, high + 1) for low, high in array.bounds))):
-            if count and count % lengths[-1] == 0:
+        row_bytes = math.ceil(lengths[-1] * (_size_in_bits(array.element) or _WORD_BITS) / 8)
+        has_odd_rows = _size_in_bits(array.element) in (1, 8) and row_bytes % 2 == 1
+        index_ranges = [range(low, high + 1) for low, high in array.bounds]
+        for count, index in enumerate(product(*index_ranges)):
+            starts_next_row = count > 0 and count % lengths[-1] == 0
+            if starts_next_row:
                 self._align(8)
-                if is_ragged:
-                    self._lose_track(f"the padding of the rows of '{name}' is not known. Make each fill whole words")
+                if has_odd_rows and not self._is_classic:
+                    self._stop_offsets(f"the padding of the rows of '{name}' is not known. Make each fill whole words")
             self._place(f"{name}[{','.join(map(str, index))}]", array.element, depth + 1)
 
 
-def _bits(kind: Type) -> int | None:
-    """The size of an elementary type."""
+def _size_in_bits(kind: Type) -> int | None:
+    """Return the size of an elementary type or a string, or None for any other type."""
     if not isinstance(kind, NamedType) or kind.is_quoted:
         return None
     if character := _CHARACTER_BITS.get(kind.name.upper()):
-        return character * (2 + (254 if kind.length is None else kind.length))
-    return _BITS.get(kind.name.upper()) if kind.length is None else None
+        length = 254 if kind.length is None else kind.length
+        return character * (2 + length)  # a string starts with its maximum and its actual length
+    return _BITS_BY_TYPE.get(kind.name.upper()) if kind.length is None else None
 
 
 def _address(bit: int, bits: int) -> str:
-    """What no byte, word or double word holds is shown as a pointer, as TIA Portal does."""
-    if bits in _LETTERS:
-        return f"DB{_LETTERS[bits]}{bit // 8}"
-    return f"{'P#' * (bits > 1)}DBX{bit // 8}.{bit % 8}"
+    """Write the address within the block. Other sizes than these are shown as a pointer, as in TIA Portal."""
+    if bits in _SIZE_LETTERS:
+        return f"DB{_SIZE_LETTERS[bits]}{bit // 8}"
+    pointer = "P#" if bits > 1 else ""
+    return f"{pointer}DBX{bit // 8}.{bit % 8}"

@@ -1,4 +1,4 @@
-"""What a tag file holds: tags with addresses, and declarations from which addresses follow."""
+"""The content of a tag file: tags with addresses, and declarations from which addresses are computed."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,7 +8,13 @@ from plcsafety.findings import Finding
 
 @dataclass(frozen=True, slots=True)
 class Tag:
-    """A member of a data block has its `block`, and an address within it. `problem` says why there is no address."""
+    """A named address in a PLC.
+
+    Attributes:
+        address: Its address, or "" if that is not known. A member's address is within its block.
+        block: The name of the data block, if the tag is a member of one.
+        problem: Why it has no address.
+    """
 
     name: str
     address: str
@@ -19,16 +25,18 @@ class Tag:
 
 @dataclass(frozen=True, slots=True)
 class NamedType:
-    """An elementary type, or a user's type. A quoted name is always a user's."""
+    """An elementary type, or a user's type. A name in quotes is always a user's type."""
 
     name: str
     is_quoted: bool = False
     length: int | None = None  # of a string
-    shown: "Struct | None" = None  # its members, where the file repeats them in place
+    inline_members: "Struct | None" = None  # its members, where the file repeats them in place
 
 
 @dataclass(frozen=True, slots=True)
 class Array:
+    """An array type, with the lowest and the highest index of each dimension."""
+
     bounds: tuple[tuple[int, int], ...]
     element: "Type"
 
@@ -47,7 +55,7 @@ class Struct:
 
 @dataclass(frozen=True, slots=True)
 class UnsizedType:
-    """A type whose size the file does not tell, as with a bound that is a constant's name."""
+    """A type whose size the file does not give, such as an array whose bound is a named constant."""
 
     text: str
 
@@ -57,17 +65,25 @@ Type = NamedType | Array | Struct | UnsizedType
 
 @dataclass(frozen=True, slots=True)
 class DataBlock:
-    """`problem` says why none of its members has an offset."""
+    """The declaration of a data block.
+
+    Attributes:
+        number: The block's number, or None if the file gives only its name.
+        problem: Why none of its members has an offset.
+        is_classic: The block comes from STEP 7 V5, and not from TIA Portal.
+    """
 
     name: str
     number: int | None
     type: Type
     problem: str = ""
-    is_classic: bool = False  # of STEP 7 V5
+    is_classic: bool = False
 
 
 @dataclass(frozen=True, slots=True)
 class TagListing:
+    """What one file declares, before its data blocks are laid out."""
+
     tags: tuple[Tag, ...] = ()
     blocks: tuple[DataBlock, ...] = ()
     types: tuple[tuple[str, Struct], ...] = ()
@@ -76,7 +92,7 @@ class TagListing:
 
 @dataclass(frozen=True, slots=True)
 class Tags:
-    """The tags of some files. `numbers` are those of their data blocks, by folded name."""
+    """The tags of some files. `numbers` has the number of each data block, by its case-folded name."""
 
     tags: tuple[Tag, ...]
     numbers: Mapping[str, int | None] = field(default_factory=dict)

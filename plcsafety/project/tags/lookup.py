@@ -1,4 +1,4 @@
-"""Finding a tag by the name that a signal gives."""
+"""Finds the tag that a signal names, and gives its address and type."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -8,7 +8,7 @@ from plcsafety.errors import suggest
 from plcsafety.project.addresses import SignalType
 from plcsafety.project.tags.listing import Tag, Tags
 
-_TYPES: dict[str, SignalType] = {
+_SIGNAL_TYPES: dict[str, SignalType] = {
     "bool": "bool",
     **dict.fromkeys(("sint", "int"), "int"),
     **dict.fromkeys(("usint", "byte", "uint", "word"), "uint"),
@@ -23,20 +23,26 @@ _CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "cp936
 
 
 def full_name(tag: Tag) -> str:
+    """Return the tag's name, after the name of its block if it has one."""
     return ".".join(filter(None, (tag.block, tag.name))).replace(".[", "[")
 
 
 def full_address(tag: Tag, number: int | None) -> str:
+    """Return the tag's address, with the `number` of its block if that is known."""
     return re.sub("DB", f"DB{number}.DB", tag.address, count=1) if tag.block and number else tag.address
 
 
 def _key(name: str) -> str:
-    """TIA Portal's names ignore case, and so does this."""
-    return re.sub(r"\[[-\d, ]*\]", lambda index: index[0].replace(" ", ""), name.strip().replace('"', "")).casefold()
+    """Return the form in which names are compared: without quotes, case, and spaces in an index."""
+    unquoted = name.strip().replace('"', "")
+    return re.sub(r"\[[-\d, ]*\]", lambda index: index[0].replace(" ", ""), unquoted).casefold()
 
 
 class Index:
-    """A member answers to its name within its block too, unless a tag has that very name."""
+    """The tags of one device, by name. `blocks` gives the numbers of blocks whose files have none.
+
+    A member is also found without the name of its block, unless another tag has exactly that name.
+    """
 
     def __init__(self, tags: Tags, blocks: Mapping[str, int]) -> None:
         self._numbers = dict(tags.numbers)
@@ -47,10 +53,11 @@ class Index:
             if tag.block:
                 self._members.setdefault(_key(tag.name), []).append(tag)
         for name, number in blocks.items():
-            self._number(name.strip().strip('"'), number)
+            self._set_block_number(name.strip().strip('"'), number)
 
-    def _number(self, name: str, number: int) -> None:
-        key = next((each.casefold() for each in _spellings(name) if each.casefold() in self._numbers), None)
+    def _set_block_number(self, name: str, number: int) -> None:
+        spellings = [spelling.casefold() for spelling in _spellings(name)]
+        key = next((spelling for spelling in spellings if spelling in self._numbers), None)
         if key is None:
             raise ValueError(f"its tags have no data block '{name}'. {suggest(name, self._numbers)}")
         if self._numbers[key] not in (None, number):
@@ -60,9 +67,10 @@ class Index:
         self._numbers[key] = number
 
     def look_up(self, name: str) -> tuple[str, SignalType | None]:
-        """A tag's address and type."""
+        """Return a tag's address and type. Raises ValueError if it cannot be a signal."""
         tag = self._find(name)
-        if not tag.address or (tag.data_type and tag.data_type.casefold() not in _TYPES):
+        has_other_type = tag.data_type and tag.data_type.casefold() not in _SIGNAL_TYPES
+        if not tag.address or has_other_type:
             if tag.problem:
                 raise ValueError(f"the tag '{name}' has no address: {tag.problem}.")
             what = f"is of type {tag.data_type}" if tag.address else "has no address in the file"
@@ -74,18 +82,15 @@ class Index:
                 f"""Give the device 'blocks: {{"{tag.block}": NUMBER}}'."""
             )
         # A 64-bit member is listed as a pointer to its first bit.
-        return full_address(tag, number).removeprefix("P#"), _TYPES.get(tag.data_type.casefold())
+        return full_address(tag, number).removeprefix("P#"), _SIGNAL_TYPES.get(tag.data_type.casefold())
 
-    def _named(self, name: str) -> list[Tag]:
+    def _with_name(self, name: str) -> list[Tag]:
         return self._tags.get(_key(name)) or self._members.get(_key(name), [])
 
     def _find(self, name: str) -> Tag:
-        found = next(filter(None, map(self._named, _spellings(name))), None) or self._around(name)
+        found = self._in_any_spelling(name) or self._find_container(name)
         if not found:
-            names = (
-                each for tags in self._tags.values() for tag in tags[:1] for each in (tag.name, full_name(tag)) if each
-            )
-            raise ValueError(f"no tag '{name}'. {suggest(name, names)}")
+            raise ValueError(f"no tag '{name}'. {suggest(name, self._all_names())}")
         if len({tag.block for tag in found}) > 1:
             first, *_, last = map(full_name, found)
             raise ValueError(f"the tag '{name}' is in several blocks. Name one, such as '{first}' or '{last}'.")
@@ -93,17 +98,35 @@ class Index:
             raise ValueError(f"the tag '{name}' occurs with different addresses or types. Give 'address' instead.")
         return found[0]
 
-    def _around(self, name: str) -> list[Tag]:
-        """What holds it and was not laid out, which is a better answer than that it does not exist."""
-        holders = (self._named(name[: cut.start()]) for cut in re.finditer(r"[.\[]", name))
-        return next((tags[:1] for tags in holders if tags and all(tag.problem for tag in tags)), [])
+    def _in_any_spelling(self, name: str) -> list[Tag]:
+        for spelling in _spellings(name):
+            if tags := self._with_name(spelling):
+                return tags
+        return []
+
+    def _find_container(self, name: str) -> list[Tag]:
+        """Find a structure or array that contains `name` but was not laid out.
+
+        Its problem is a more useful message than "no such tag".
+        """
+        for separator in re.finditer(r"[.\[]", name):
+            tags = self._with_name(name[: separator.start()])
+            if tags and all(tag.problem for tag in tags):
+                return tags[:1]
+        return []
+
+    def _all_names(self) -> Iterator[str]:
+        for tag, *_ in self._tags.values():
+            yield from filter(None, (tag.name, full_name(tag)))
 
 
 def _spellings(name: str) -> Iterator[str]:
-    """The name, and then how it looks in a file that was read in the wrong code page."""
+    """Yield the name, and then how it would look in a file that was read in the wrong code page."""
     yield name
-    for written in () if name.isascii() else _CODE_PAGES:
+    if name.isascii():
+        return
+    for code_page in _CODE_PAGES:
         with suppress(UnicodeError):
-            data = name.encode(written)
+            data = name.encode(code_page)
             yield "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in data)
             yield data.decode("cp1251")

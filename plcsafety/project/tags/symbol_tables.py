@@ -1,4 +1,4 @@
-"""Symbol tables: with a header, without one as in .sdf and .seq, and in the fixed columns of .asc."""
+"""Reads symbol tables: with a header, without one (.sdf and .seq), and in fixed columns (.asc)."""
 
 import csv
 import re
@@ -12,20 +12,21 @@ from plcsafety.reading.tables import Row, Table, read_tables, with_units
 from plcsafety.reading.values import shown
 
 WANTED = "the columns 'Name' and 'Logical Address'"
-_FIXED = re.compile(rf"126,(.{{24}})(?=.{{11}} )({OPERAND}) +(?<=^.{{40}})(.{{0,10}}).*", re.IGNORECASE)
+_FIXED_COLUMNS = re.compile(rf"126,(.{{24}})(?=.{{11}} )({OPERAND}) +(?<=^.{{40}})(.{{0,10}}).*", re.IGNORECASE)
 _TYPE = r"BOOL|BYTE|CHAR|D?WORD|D?INT|REAL|S5TIME|TIMER?|DATE|TOD|TIME_OF_DAY|COUNTER|(?:S?F[BC]|[DO]B|UDT) +\d+"
-# For a line whose columns an editor or another code page has drawn together. Its type tells an address from a name.
-_LOOSE = re.compile(rf"126,(\S.{{0,23}}?) {{0,24}}({OPERAND}) +({_TYPE}|(?= *$))(?: .*)?", re.IGNORECASE)
+# An editor or another code page can shift the columns. Then the address is recognised by the type after it.
+_SHIFTED_COLUMNS = re.compile(rf"126,(\S.{{0,23}}?) {{0,24}}({OPERAND}) +({_TYPE}|(?= *$))(?: .*)?", re.IGNORECASE)
 
 
 def read_asc(text: str, path: Path) -> TagListing:
+    """Read an .asc file. A line has "126,", then 24 characters of name, 12 of address and 10 of type."""
     tags: list[Tag] = []
     for line, row in enumerate(text.split("\n"), 1):
         row = row.strip()[:400]
         if not row or (not tags and "126," not in row):  # a title
             continue
-        found = _FIXED.fullmatch(row.ljust(50)) or _LOOSE.fullmatch(row + " ")
-        if found and found.start(2) <= 28:  # any later, and it could be part of the comment
+        found = _FIXED_COLUMNS.fullmatch(row.ljust(50)) or _SHIFTED_COLUMNS.fullmatch(row + " ")
+        if found and found.start(2) <= 28:  # a later match could be part of the comment
             tags.append(Tag(found[1], found[2], found[3]))
         elif row.startswith("126,") and row[27:28] in ("", " ") and not row[28:40].strip():
             tags.append(Tag(row[4:28], "", row[40:50]))  # STEP 7 keeps a symbol that is not finished
@@ -34,47 +35,49 @@ def read_asc(text: str, path: Path) -> TagListing:
     return TagListing(tuple(tags))
 
 
-def read_headed(path: Path) -> TagListing:
+def read_with_header(path: Path) -> TagListing:
     tables, notes = read_tables(path, is_tag_header, WANTED)
-    return TagListing(tuple(tag for table in tables for tag in _of_table(table)), findings=tuple(notes))
+    return TagListing(tuple(tag for table in tables for tag in _table_tags(table)), findings=tuple(notes))
 
 
-def _of_table(table: Table) -> Iterator[Tag]:
+def _table_tags(table: Table) -> Iterator[Tag]:
     if table.above:
         raise table.error(table.line, "a second table starts here. Give each table a sheet or a file of its own.")
     table = with_units(table, lambda heading, unit: False)
-    name, address = table.column(*NAME_HEADINGS), table.column(*ADDRESS_HEADINGS)
+    name = table.column(*NAME_HEADINGS)
+    address = table.column(*ADDRESS_HEADINGS)
     kind = table.column("datatype", "datentyp")
     assert name is not None and address is not None
     for _, cells in table.rows:
         yield Tag(cells[name], cells[address], "" if kind is None else cells[kind])
 
 
-def read_bare(text: str, path: Path) -> TagListing | None:
-    """None if the text is no such table."""
+def read_without_header(text: str, path: Path) -> TagListing | None:
+    """Read a table of symbols that has no header. Return None if the text is not such a table."""
     lines = text.split("\n")
     head = {delimiter: [_split(line, delimiter) for line in lines[:100]] for delimiter in ",;\t"}
     delimiter = max(head, key=lambda delimiter: sum(map(is_tag_row, head[delimiter])))
     if not any(map(is_tag_row, head[delimiter])):
         return None
     rows = ((n, _split(line, delimiter)) for n, line in enumerate(lines, 1))
-    return TagListing(tuple(_of_rows(rows, path, is_tabbed=delimiter == "\t")))
+    return TagListing(tuple(_row_tags(rows, path, is_tabbed=delimiter == "\t")))
 
 
 def _split(line: str, delimiter: str) -> list[str]:
-    """Line by line, since a comment can hold a stray quote. The comment comes last, and harms nothing."""
+    """Split one line by itself, so that a stray quote in its comment cannot join it to the next line."""
     return [cell.strip() for cell in next(csv.reader([line[:4000]], delimiter=delimiter, skipinitialspace=True), [])]
 
 
-def _of_rows(rows: Iterable[Row], path: Path, *, is_tabbed: bool) -> Iterator[Tag]:
+def _row_tags(rows: Iterable[Row], path: Path, *, is_tabbed: bool) -> Iterator[Tag]:
     has_begun = False
     for line, cells in rows:
         name, address, third = (*cells, "", "", "")[:3]
         if is_tag_row(cells):
             has_begun = True
-            yield (
-                Tag(third, address, "") if is_tabbed and not name else Tag(name, address, third)
-            )  # the first is a .seq
+            if is_tabbed and not name:  # a .seq file has the name after the address
+                yield Tag(third, address, "")
+            else:
+                yield Tag(name, address, third)
         elif len(cells) > 2 and name and not address and has_begun:
             yield Tag(name, "", third)
         elif has_begun and address:
