@@ -1,1 +1,1 @@
-"""Talking to devices, and reading hardware exports."""
+"""Connectors, which communicate with devices, and readers of hardware exports."""

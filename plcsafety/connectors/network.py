@@ -1,4 +1,4 @@
-"""TCP with a deadline for the whole exchange, and the usual failures in plain words."""
+"""TCP connections with one deadline for a whole exchange, and plain messages for the usual failures."""
 
 import socket
 from time import perf_counter
@@ -7,6 +7,7 @@ from plcsafety.errors import DeviceError
 
 
 def connect(host: str, port: int, timeout: float, service_hint: str) -> socket.socket:
+    """Open a TCP connection. `service_hint` says what the user should check if it is refused."""
     try:
         connection = socket.create_connection((host, port), timeout)
     except ConnectionRefusedError:
@@ -22,11 +23,11 @@ def connect(host: str, port: int, timeout: float, service_hint: str) -> socket.s
 
 
 def receive(connection: socket.socket, deadline: float) -> bytes:
-    """Some bytes, before the deadline. A reply that trickles in cannot stretch the timeout."""
-    left = deadline - perf_counter()
-    if left <= 0:
+    """Receive some bytes before the deadline, so that a slow reply cannot extend the timeout."""
+    time_left = deadline - perf_counter()
+    if time_left <= 0:
         raise TimeoutError
-    connection.settimeout(left)
+    connection.settimeout(time_left)
     data = connection.recv(4096)
     if not data:
         raise ConnectionResetError

@@ -1,4 +1,4 @@
-"""Merging neighbouring addresses into few requests."""
+"""Merges neighbouring addresses into few read requests."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ K = TypeVar("K")
 
 @dataclass(frozen=True, slots=True)
 class ReadItem(Generic[K]):
-    """`size` units at `start`, in the units of one address space."""
+    """One value to read. `start` and `size` are in bytes, registers or bits, as the protocol counts."""
 
     start: int
     size: int
@@ -19,38 +19,52 @@ class ReadItem(Generic[K]):
 
 @dataclass(frozen=True, slots=True)
 class ReadRange(Generic[K]):
+    """The addresses that one request reads, with the items that lie in them."""
+
     start: int
     size: int
     items: tuple[ReadItem[K], ...]
 
 
 def merge_items(
-    items: Iterable[ReadItem[K]], most: int, cuts: Collection[int] = (), *, gaps: bool = True
+    items: Iterable[ReadItem[K]], max_size: int, cuts: Collection[int] = (), *, gaps: bool = True
 ) -> list[ReadRange[K]]:
-    """The fewest spans of at most `most` units. An item that starts at one of `cuts` starts a span.
+    """Merge the items into the fewest ranges of at most `max_size` units.
 
-    Without `gaps`, a span holds no unit that was not asked for.
+    Items before and after an address in `cuts` are never merged. Without `gaps`, a range has no
+    address that no item needs.
     """
     groups: list[list[ReadItem[K]]] = []
     for item in sorted(items, key=lambda item: (item.start, -item.size)):
-        touches = gaps or (groups and item.start <= max(each.start + each.size for each in groups[-1]))
-        if groups and touches and _joins(groups[-1], item, most, cuts):
+        if groups and _can_join(groups[-1], item, max_size, cuts, gaps=gaps):
             groups[-1].append(item)
         else:
             groups.append([item])
-    return [ReadRange(g[0].start, max(i.start + i.size for i in g) - g[0].start, tuple(g)) for g in groups]
+    return [ReadRange(group[0].start, _end_of(group) - group[0].start, tuple(group)) for group in groups]
 
 
-def _joins(group: list[ReadItem[K]], item: ReadItem[K], most: int, cuts: Collection[int]) -> bool:
+def _end_of(group: list[ReadItem[K]]) -> int:
+    return max(item.start + item.size for item in group)
+
+
+def _can_join(group: list[ReadItem[K]], item: ReadItem[K], max_size: int, cuts: Collection[int], *, gaps: bool) -> bool:
+    if not gaps and item.start > _end_of(group):
+        return False
     if item.start == group[-1].start:
         return True
     crosses_cut = any(group[-1].start < cut <= item.start for cut in cuts)
-    return not crosses_cut and item.start + item.size - group[0].start <= most
+    return not crosses_cut and item.start + item.size - group[0].start <= max_size
 
 
 def widest_gap(span: ReadRange[K]) -> int | None:
-    """Where to cut a span that a device refuses; None if it is a single address."""
+    """Return the address after the widest gap, where a refused range is cut. None if it has one address.
+
+    Of equal gaps, the one nearest to the middle is chosen.
+    """
     starts = sorted({item.start for item in span.items})
     middle = span.start + span.size / 2
-    gaps = [(b - a, -abs(b - middle), b) for a, b in pairwise(starts)]
-    return max(gaps)[2] if gaps else None
+    gaps = [(after - before, -abs(after - middle), after) for before, after in pairwise(starts)]
+    if not gaps:
+        return None
+    _, _, address = max(gaps)
+    return address

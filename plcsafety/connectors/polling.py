@@ -1,7 +1,8 @@
-"""Signals of several devices, read again and again. Nothing here can write."""
+"""Reads the signals of several devices repeatedly. Nothing in this module can write."""
 
 from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass
 from time import perf_counter
 from types import TracebackType
@@ -17,7 +18,13 @@ from plcsafety.project.devices import Signal
 
 @dataclass(frozen=True, slots=True)
 class Sample:
-    """Each value was true at some time between `request` and `reply`. A signal with a problem has no value."""
+    """One reading of the signals. Each value was true at some time between `request` and `reply`.
+
+    Attributes:
+        request: When the reading began, in seconds of `time.perf_counter`.
+        reply: When it ended, on the same clock.
+        problems: For each signal that has no value, the reason.
+    """
 
     request: float
     reply: float
@@ -25,11 +32,12 @@ class Sample:
     problems: Mapping[str, str]
 
 
-class _Polled:
-    """One device. If it refuses its signals together, they are read one by one, to show which is at fault."""
+class _PolledDevice:
+    """One device that is polled, with a reader for each set of signals that was needed so far."""
 
     def __init__(self, connection: Connection, signals: Mapping[str, Signal]) -> None:
-        self._connection, self.signals = connection, signals
+        self._connection = connection
+        self.signals = signals
         self._readers: dict[tuple[str, ...], Reader] = {}
 
     def _read(self, names: tuple[str, ...]) -> dict[str, Value]:
@@ -38,33 +46,41 @@ class _Polled:
         return self._readers[names]()
 
     def sample(self) -> Sample:
-        request, values, problems = perf_counter(), dict[str, Value](), dict[str, str]()
+        request = perf_counter()
         try:
-            try:
-                values = self._read(tuple(self.signals))
-            except (RefusedError, NoNumberError):
-                for name in self.signals:
-                    try:
-                        values |= self._read((name,))
-                    except (RefusedError, NoNumberError) as refusal:
-                        problems[name] = str(refusal)
+            values, problems = self._read_all()
         except DeviceError as failure:
-            values, problems = {}, dict.fromkeys(self.signals, str(failure))
+            values = {}
+            problems = dict.fromkeys(self.signals, str(failure))
         return Sample(request, perf_counter(), values, problems)
+
+    def _read_all(self) -> tuple[dict[str, Value], dict[str, str]]:
+        """Read all signals together. If that is refused, read them one by one to find the wrong ones."""
+        with suppress(RefusedError, NoNumberError):
+            return self._read(tuple(self.signals)), {}
+        values: dict[str, Value] = {}
+        problems = {}
+        for name in self.signals:
+            try:
+                values |= self._read((name,))
+            except (RefusedError, NoNumberError) as refusal:
+                problems[name] = str(refusal)
+        return values, problems
 
 
 class Poller:
-    """Devices are read side by side, and one that hangs does not hold up the others."""
+    """Reads each device in its own thread, so that one that does not answer cannot delay the others."""
 
     def __init__(self, connections: Mapping[str, Connection], signals: Mapping[str, Signal]) -> None:
-        self._devices = {
-            device: _Polled(connection, {name: s for name, s in signals_to_read(signals).items() if s.device == device})
-            for device, connection in connections.items()
-        }
+        to_read = signals_to_read(signals)
+        self._devices: dict[str, _PolledDevice] = {}
+        for device, connection in connections.items():
+            on_device = {name: signal for name, signal in to_read.items() if signal.device == device}
+            self._devices[device] = _PolledDevice(connection, on_device)
         self._derived = {name: signal for name, signal in signals.items() if signal.formula}
         self._pool = ThreadPoolExecutor(len(connections))
-        self._asked: dict[str, Future[Sample]] = {}
-        self._failures: dict[str, str] = {}
+        self._pending: dict[str, Future[Sample]] = {}
+        self._last_problems: dict[str, str] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -72,23 +88,41 @@ class Poller:
     def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None) -> None:
         self._pool.shutdown()
 
-    def sample(self, patience: float | None) -> Sample:
-        """A device that has not answered within `patience` has no values, rather than its old ones."""
-        request, values, problems = perf_counter(), dict[str, Value](), dict[str, str]()
-        fresh = {name: self._pool.submit(d.sample) for name, d in self._devices.items() if name not in self._asked}
-        self._asked |= fresh
-        wait((fresh or self._asked).values(), patience)
+    def sample(self, timeout: float | None) -> Sample:
+        """Read all signals. A device that needs more than `timeout` seconds gives no values, not old ones."""
+        request = perf_counter()
+        started = self._start_reads()
+        # Devices that are still busy from an earlier sample are waited for only if all of them are.
+        wait((started or self._pending).values(), timeout)
+        values: dict[str, Value] = {}
+        problems: dict[str, str] = {}
         for name, device in self._devices.items():
-            if self._asked[name].done():
-                answer = self._asked.pop(name).result()
-                request, values = min(request, answer.request), values | dict(answer.values)
+            if self._pending[name].done():
+                answer = self._pending.pop(name).result()
+                request = min(request, answer.request)
+                values |= answer.values
                 problems |= answer.problems
-                self._failures[name] = next(iter(answer.problems.values()), "")
+                self._last_problems[name] = next(iter(answer.problems.values()), "")
             else:
-                problems |= dict.fromkeys(device.signals, self._failures.get(name) or f"{name} is slow to answer.")
-        for name, signal in self._derived.items():
-            keys = signals_to_read({name: signal})
-            values |= compute_values({name: signal}, {key: values.pop(key) for key in keys if key in values})
-            for key in keys.keys() & problems.keys():
-                problems[name] = problems.pop(key)
+                problem = self._last_problems.get(name) or f"{name} is slow to answer."
+                problems |= dict.fromkeys(device.signals, problem)
+        self._replace_leaves(values, problems)
         return Sample(request, perf_counter(), values, problems)
+
+    def _start_reads(self) -> dict[str, Future[Sample]]:
+        """Start a read on each device that is not still busy."""
+        started = {}
+        for name, device in self._devices.items():
+            if name not in self._pending:
+                started[name] = self._pool.submit(device.sample)
+        self._pending |= started
+        return started
+
+    def _replace_leaves(self, values: dict[str, Value], problems: dict[str, str]) -> None:
+        """Replace the entries for the leaves of each derived signal by one entry for that signal."""
+        for name, signal in self._derived.items():
+            leaf_keys = signals_to_read({name: signal}).keys()
+            leaf_values = {key: values.pop(key) for key in leaf_keys if key in values}
+            values |= compute_values({name: signal}, leaf_values)
+            for key in leaf_keys & problems.keys():
+                problems[name] = problems.pop(key)

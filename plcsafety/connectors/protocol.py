@@ -1,4 +1,4 @@
-"""What a connector must do."""
+"""The interface of a connector, and two optional additions to it."""
 
 from collections.abc import Callable, Mapping
 from typing import Protocol, runtime_checkable
@@ -11,17 +11,17 @@ SIMULATOR_MARK = "plcsafety simulator"  # what the bundled simulators call thems
 
 
 class Connector(Protocol):
-    """One device. It is made from its `Device`, connects when first used, and again after a failure.
+    """Communicates with one device. It connects when it is first used, and again after a failure.
 
     Values are those on the wire, before `invert` and `scale`. A call that fails raises DeviceError
     within the device's timeout. One thread uses it at a time.
     """
 
     def inventory(self) -> Inventory:
-        """State, modules and diagnostics as they are now. Never writes."""
+        """Read the current state, modules and diagnostics. This never writes."""
 
     def reader(self, signals: Mapping[str, Signal]) -> Reader:
-        """Plan the requests once. Each call of the result reads all the signals afresh."""
+        """Plan the requests once. Each call of the result reads all signals again, with no cache."""
 
     def write(self, signal: Signal, value: Value) -> None:
         """Send one write, once, and return when the device has confirmed it."""
@@ -31,7 +31,7 @@ class Connector(Protocol):
 
 @runtime_checkable
 class WatchdogConnector(Protocol):
-    """A connector whose device can drop its outputs when an armed run stops feeding it."""
+    """A connector whose device switches its outputs off when an armed run stops feeding its watchdog."""
 
     watchdog_timeout: float | None
 
@@ -42,10 +42,13 @@ class WatchdogConnector(Protocol):
 
 @runtime_checkable
 class MergingConnector(Protocol):
-    """A connector that reads across addresses that were not asked for, which some devices answer wrongly."""
+    """A connector that may read across unused addresses, which some devices answer with shifted values."""
 
     def shifted(self, signals: Mapping[str, Signal]) -> str | None:
-        """The name of a signal that comes out differently when it is read apart."""
+        """Return the name of a signal that has another value when it is read separately, or None."""
 
-    def read_apart(self, *, unless_vouched_for: bool = False) -> None:
-        """For the readers that are made from now on."""
+    def read_apart(self, *, unless_gaps_allowed: bool = False) -> None:
+        """Stop reading across unused addresses, in the readers that are created after this call.
+
+        With `unless_gaps_allowed`, a device that has `read_gaps: true` is not affected.
+        """

@@ -1,4 +1,4 @@
-"""Hardware exports: what the engineering tool says is configured."""
+"""Reads hardware exports, which list the hardware that is configured in the engineering tool."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -18,7 +18,7 @@ def is_export(path: Path) -> bool:
 
 
 def read_export(path: Path, host: str | None = None) -> Export:
-    """`host` picks the CPU in an export that holds several."""
+    """Read a hardware export. If it has several CPUs, `host` selects the one with that address."""
     with expecting(path, "export"):
         if not is_export(path):
             raise InputError(
@@ -38,6 +38,7 @@ def _is_xml(path: Path) -> bool:
 
 
 def exports_of(project: Project) -> Mapping[str, Export]:
+    """Read the export of each device that has one, by the device's name."""
     exports = {}
     for name, device in project.devices.items():
         if device.inventory.file:

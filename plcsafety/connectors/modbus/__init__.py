@@ -1,1 +1,1 @@
-"""Modbus TCP, RTU over TCP and serial RTU, on pymodbus."""
+"""The connector for Modbus TCP, RTU over TCP and serial RTU."""

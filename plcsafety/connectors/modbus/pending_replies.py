@@ -1,9 +1,11 @@
-"""Which RTU replies may still come, and which read would prove that none can.
+"""Tracks which RTU replies may still arrive, and chooses a read that proves that none can.
 
-An RTU frame has no number. So after a request that went unanswered, a late reply could pass for the answer to the next,
-and every answer after it would be one behind. Replies come in order, so the line is in step again once a read has
-been answered whose reply cannot be mistaken for any that is still owed. A reply is known by its head: unit, function
-and length. A refusal has only the first two.
+An RTU frame has no transaction number. After a request that got no answer, its late reply could be
+taken for the answer to the next request. Every later answer would then be one request behind.
+
+Replies arrive in order. So the line is synchronised again when a "probe" has been answered: a read
+whose reply cannot be confused with any outstanding reply. A reply is recognised by its "head": the
+unit, the function code and the data length. A refusal has only the first two of these.
 """
 
 import struct
@@ -12,6 +14,8 @@ from typing import NamedTuple
 
 
 class ReadRequest(NamedTuple):
+    """A request of function 1 or 2 for `number` bits, or of function 3 or 4 for `number` registers."""
+
     unit: int
     function: int
     start: int
@@ -19,6 +23,7 @@ class ReadRequest(NamedTuple):
 
     @classmethod
     def of(cls, unit: int, request: bytes) -> "ReadRequest | None":
+        """Parse a request. Return None if it is not a read."""
         return cls(unit, *struct.unpack(">BHH", request)) if request[0] <= 4 else None
 
     @property
@@ -27,28 +32,40 @@ class ReadRequest(NamedTuple):
 
     @property
     def head(self) -> bytes:
-        return bytes([self.unit, self.function, (self.number + 7) // 8 if self.function <= 2 else 2 * self.number])
+        """The first three bytes of its reply."""
+        data_length = (self.number + 7) // 8 if self.function <= 2 else 2 * self.number
+        return bytes([self.unit, self.function, data_length])
 
-    def resized(self) -> Iterator["ReadRequest"]:
-        step, most = (8, 2000) if self.function <= 2 else (1, 125)
+    def with_other_sizes(self) -> Iterator["ReadRequest"]:
+        """Yield this read, and then similar ones whose replies have other lengths."""
+        step, max_size = (8, 2000) if self.function <= 2 else (1, 125)
         sizes = (self.number + step * n for n in (0, -1, -2, 1, 2, 3, 4, 5, -3, -4, -5))
-        return (self._replace(number=size) for size in sizes if 0 < size <= most)
+        return (self._replace(number=size) for size in sizes if 0 < size <= max_size)
 
 
-def _any_begins(heads: set[bytes], start: bytes) -> bool:
+def _any_starts_with(heads: set[bytes], start: bytes) -> bool:
     return any(head.startswith(start) for head in heads)
 
 
+def _read_in_place_of(unit: int, request: bytes) -> ReadRequest:
+    """Return a read of the address that a write goes to. Device identification (43) has none, so 0 is read."""
+    writes_coil = request[0] in (5, 15)
+    start = 0 if request[0] == 43 else int.from_bytes(request[1:3])
+    return ReadRequest(unit, 1 if writes_coil else 3, start, 1)
+
+
 class PendingReplies:
+    """The heads of the replies that may still arrive on one RTU line. It does no I/O."""
+
     def __init__(self) -> None:
-        self._owed: set[bytes] = set()
-        self._probed: set[bytes] = set()  # unanswered probes, all sent after what their unit owes
+        self._outstanding: set[bytes] = set()
+        self._unanswered_probes: set[bytes] = set()  # all sent after their unit's outstanding requests
         self._is_refusing = False
         self._answered: dict[bytes, ReadRequest] = {}
 
     @property
-    def in_step(self) -> bool:
-        return not (self._owed or self._probed)
+    def is_synchronised(self) -> bool:
+        return not (self._outstanding or self._unanswered_probes)
 
     def answered(self, read: ReadRequest) -> None:
         self._answered[read.head] = read
@@ -57,34 +74,46 @@ class PendingReplies:
         self._answered.clear()
 
     def unanswered(self, unit: int, request: bytes) -> None:
-        self._owed.add(read.head if (read := ReadRequest.of(unit, request)) else bytes([unit, request[0]]))
+        read = ReadRequest.of(unit, request)
+        self._outstanding.add(read.head if read else bytes([unit, request[0]]))
 
-    def unasked(self) -> None:
-        self._owed.add(b"")
+    def unexpected_bytes(self) -> None:
+        """Note bytes that belong to no request. The empty head forces a probe, and rules out no choice of it."""
+        self._outstanding.add(b"")
 
-    def probe(self, unit: int, request: bytes) -> ReadRequest:
-        """Best is a read that the unit is known to answer. One that it refuses must differ in its function."""
+    def choose_probe(self, unit: int, request: bytes) -> ReadRequest:
+        """Choose a read whose reply differs from all outstanding ones, if possible one that was answered before.
+
+        A refusal has no length. So while the unit refuses probes, the function code must differ.
+        """
         known = [read for read in self._answered.values() if read.unit == unit]
-        near = ReadRequest.of(unit, request) or ReadRequest(
-            unit, 1 if request[0] in (5, 15) else 3, int.from_bytes(request[1:3]) * (request[0] != 43), 1
+        similar = ReadRequest.of(unit, request) or _read_in_place_of(unit, request)
+        bases = (*known, similar, *(ReadRequest(unit, function, 0, 1) for function in (3, 4, 1, 2)))
+        choices = (*known, *(other for base in bases for other in base.with_other_sizes()))
+        compared_bytes = 2 if self._is_refusing else 3
+        return next(
+            (read for read in choices if not _any_starts_with(self._outstanding, read.head[:compared_bytes])), similar
         )
-        bases = (*known, near, *(ReadRequest(unit, function, 0, 1) for function in (3, 4, 1, 2)))
-        choices = (*known, *(other for base in bases for other in base.resized()))
-        telling = 2 if self._is_refusing else 3
-        return next((read for read in choices if not _any_begins(self._owed, read.head[:telling])), near)
 
     def probe_unanswered(self, probe: ReadRequest) -> None:
-        self._probed.add(probe.head)
+        self._unanswered_probes.add(probe.head)
 
-    def probe_met(self, probe: ReadRequest, *, refused: bool) -> None:
-        """Something came that fits the probe. It settles only what was asked before the first request it fits."""
+    def probe_answered(self, probe: ReadRequest, *, refused: bool) -> None:
+        """Note a reply that fits the probe.
+
+        It may be the late reply to an earlier request with the same head. So it only proves that nothing
+        is outstanding from before the first request that it fits.
+        """
         seen = probe.head[:2] if refused else probe.head
-        if _any_begins(self._owed, seen):
-            self._probed.add(probe.head)
-        elif _any_begins(self._probed, seen):
-            own = {head for head in self._probed if head[0] == probe.unit}
-            self._owed = {head for head in self._owed if head[:1] != seen[:1]} | own | {probe.head}
-            self._probed -= own
+        if _any_starts_with(self._outstanding, seen):
+            self._unanswered_probes.add(probe.head)
+        elif _any_starts_with(self._unanswered_probes, seen):
+            probes_of_unit = {head for head in self._unanswered_probes if head[0] == probe.unit}
+            self._outstanding = (
+                {head for head in self._outstanding if head[:1] != seen[:1]} | probes_of_unit | {probe.head}
+            )
+            self._unanswered_probes -= probes_of_unit
         else:
-            self._owed, self._probed = set(), set()
-        self._is_refusing = not self.in_step and (refused or self._is_refusing)
+            self._outstanding = set()
+            self._unanswered_probes = set()
+        self._is_refusing = not self.is_synchronised and (refused or self._is_refusing)

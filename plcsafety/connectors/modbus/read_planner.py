@@ -1,4 +1,4 @@
-"""Reading scattered addresses in few requests, around the holes in a device's register map."""
+"""Plans few requests for scattered addresses, and avoids the holes in a device's register map."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -11,42 +11,45 @@ from plcsafety.project.addresses import ModbusAddress, Table
 from plcsafety.project.profiles import RegisterBlock
 
 K = TypeVar("K")
-Wanted = Iterable[tuple[ModbusAddress, int, K]]
+Wanted = Iterable[tuple[ModbusAddress, int, K]]  # the address, the size and a key for each value
 
 
 class ReadPlanner:
-    """`blocks` can only be read whole."""
+    """Plans the reads of one device, and remembers where it refuses them. Each of `blocks` is read whole."""
 
     def __init__(self, transport: ModbusTransport, blocks: Sequence[RegisterBlock] = ()) -> None:
-        self._transport, self._blocks = transport, blocks
+        self._transport = transport
+        self._blocks = blocks
         self._cuts: dict[Table, set[int]] = defaultdict(set)
 
     def keep_apart(self, table: Table, start: int) -> None:
-        """The device refuses a span across this address, and gives both halves."""
+        """Remember that the device refuses a range across this address, but answers both halves."""
         self._cuts[table].add(start)
 
     def spans(self, wanted: Wanted[K], *, gaps: bool) -> list[tuple[Table, ReadRange[K]]]:
+        """Return the table and range of each request. With `gaps`, a range may include unused addresses."""
         groups: dict[tuple[Table, RegisterBlock | None], list[ReadItem[K]]] = defaultdict(list)
         for address, size, key in wanted:
             block = next((block for block in self._blocks if block.holds(address, size)), None)
             groups[address.table, block].append(ReadItem(address.number, size, key))
         found = []
         for (table, block), items in groups.items():
-            whole = block and [ReadRange(block.address.number, block.words, tuple(items))]
-            found += [
-                (table, span) for span in whole or merge_items(items, MAX_PER_READ[table], self._cuts[table], gaps=gaps)
-            ]
+            if block:
+                spans = [ReadRange(block.address.number, block.words, tuple(items))]
+            else:
+                spans = merge_items(items, MAX_PER_READ[table], self._cuts[table], gaps=gaps)
+            found += [(table, span) for span in spans]
         return found
 
     def split(self, table: Table, span: ReadRange[K]) -> list[tuple[Table, ReadRange[K]]]:
-        """The halves of a refused span, or nothing if it is a single address or a block."""
+        """Return the halves of a refused range, or [] if it is a single address or a block."""
         cut = widest_gap(span)
         if cut is None or any(block.holds(ModbusAddress(table, span.start), span.size) for block in self._blocks):
             return []
         return [(table, half) for half in merge_items(span.items, MAX_PER_READ[table], [cut])]
 
     def read_once(self, wanted: Wanted[K], *, gaps: bool) -> dict[K, list[int]]:
-        """The words or the bit at each address. What the device refuses is left out."""
+        """Read the registers or the bit at each address. What the device refuses is left out."""
         found: dict[K, list[int]] = {}
         pending = self.spans(wanted, gaps=gaps)
         while pending:
@@ -63,5 +66,7 @@ class ReadPlanner:
                 values = [data[n // 8] >> n % 8 & 1 for n in range(span.size)]
             else:
                 values = [int.from_bytes(data[n : n + 2]) for n in range(0, len(data), 2)]
-            found |= {item.key: values[item.start - span.start :][: item.size] for item in span.items}
+            for item in span.items:
+                offset = item.start - span.start
+                found[item.key] = values[offset : offset + item.size]
         return found

@@ -1,6 +1,7 @@
-"""Whether a value that changed in a read across a hole also changed at its own address.
+"""Checks during a run that a value which changed in a merged read also changed at its own address.
 
-Registers that are equal at rest, such as a command and its feedback, show a shift only while the machine moves.
+Two registers can be equal at rest, such as a command and its feedback. If the device shifts one
+into the place of the other, that shows only while the machine moves.
 """
 
 from collections import Counter
@@ -9,37 +10,52 @@ from collections.abc import Callable, Mapping
 from plcsafety.connectors.protocol import Reader
 from plcsafety.inventory import Value
 
-COMPARISONS = 4  # in a row, as a value can change between two reads
-_MOST_CHANGES = 8  # of each signal
+COMPARISONS = 4  # so many in a row must disagree, as a value can change between two reads
+_MAX_CHECKED_CHANGES = 8  # of each signal
 
 
 def is_outside(value: Value | None, before: Value, after: Value) -> bool:
-    """Of what a signal can have been between two readings. One that moves is allowed some noise."""
-    slack = 0 if isinstance(before, bool) else abs(after - before)
-    return value is None or not min(before, after) - slack <= value <= max(before, after) + slack
+    """Return whether the signal cannot have had `value` between two readings.
+
+    A number that is changing may also lie a little outside them, because of noise.
+    """
+    tolerance = 0 if isinstance(before, bool) else abs(after - before)
+    return value is None or not min(before, after) - tolerance <= value <= max(before, after) + tolerance
 
 
-def with_spot_checks(merged: Reader, alone: Mapping[str, Reader], shifted: Callable[[str], None]) -> Reader:
-    """It costs a sample at most one more request, and never the sample that shows the change."""
+def with_spot_checks(merged: Reader, alone: Mapping[str, Reader], report_shifted: Callable[[str], None]) -> Reader:
+    """Wrap the `merged` reader. After a signal changes, it is also read with its reader in `alone`.
+
+    This adds at most one request to a sample. It never delays the sample that shows the change.
+    """
     last: dict[str, Value] = {}
-    waiting: dict[str, int] = {}  # how often each has disagreed
-    changes = Counter[str]()
+    to_check: dict[str, int] = {}  # with the number of comparisons so far
+    checked_changes = Counter[str]()
+
+    def compare(name: str, own_value: Value, merged_value: Value) -> None:
+        to_check[name] += 1
+        if not is_outside(own_value, last[name], merged_value):
+            del to_check[name]
+        elif to_check[name] == COMPARISONS:
+            del to_check[name]
+            report_shifted(name)
+
+    def queue_changed_signals(values: Mapping[str, Value]) -> None:
+        for name in alone:
+            if values[name] != last[name] and name not in to_check and checked_changes[name] < _MAX_CHECKED_CHANGES:
+                to_check[name] = 0
+                checked_changes[name] += 1
 
     def read() -> dict[str, Value]:
-        name = next(iter(waiting), None)
-        own = None if name is None else alone[name]()[name]
-        values = merged()
-        if name is not None:
-            waiting[name] += 1
-            if not is_outside(own, last[name], values[name]):
-                del waiting[name]
-            elif waiting[name] == COMPARISONS:
-                del waiting[name]
-                shifted(name)
-        for each in alone if last and values != last else ():
-            if values[each] != last[each] and each not in waiting and changes[each] < _MOST_CHANGES:
-                waiting[each] = 0
-                changes[each] += 1
+        if to_check:
+            name = next(iter(to_check))
+            own_value = alone[name]()[name]
+            values = merged()
+            compare(name, own_value, values[name])
+        else:
+            values = merged()
+        if last and values != last:
+            queue_changed_signals(values)
         last.update(values)
         return values
 

@@ -1,4 +1,4 @@
-"""A device's watchdog, worked as its profile says."""
+"""Starts, feeds and stops a device's watchdog, as its profile describes."""
 
 from collections.abc import Iterable
 from itertools import cycle
@@ -10,8 +10,10 @@ from plcsafety.project.profiles import Watchdog, Write
 
 class WatchdogFeeder:
     def __init__(self, transport: ModbusTransport, watchdog: Watchdog) -> None:
-        self._transport, self._watchdog = transport, watchdog
-        self._values, self._is_started = cycle(watchdog.values), False
+        self._transport = transport
+        self._watchdog = watchdog
+        self._values = cycle(watchdog.values)
+        self._is_started = False
 
     def _write(self, writes: Iterable[Write]) -> None:
         for write in writes:
@@ -20,24 +22,31 @@ class WatchdogFeeder:
             else:
                 self._transport.write_registers(write.address.number, [write.value])
 
-    def _status(self) -> int | None:
-        status = self._watchdog.status
-        return int.from_bytes(self._transport.read(status.address.table, status.address.number, 1)) if status else None
+    def _read_status(self) -> int | None:
+        if not self._watchdog.status:
+            return None
+        address = self._watchdog.status.address
+        return int.from_bytes(self._transport.read(address.table, address.number, 1))
 
     def clear(self) -> None:
-        """One that an earlier run left to expire can make the device refuse every request."""
-        if self._watchdog.status and self._status() == self._watchdog.status.expired:
+        """Stop a watchdog that expired in an earlier run, because the device may refuse every request until then."""
+        if self._watchdog.status and self._read_status() == self._watchdog.status.expired:
             self.stop()
 
     def feed(self) -> None:
-        watchdog, is_first = self._watchdog, not self._is_started
+        """Feed the watchdog. The first call also starts it, and checks that it runs."""
+        watchdog = self._watchdog
+        is_first = not self._is_started
         if is_first and watchdog.start:
-            self._write((*watchdog.stops, *watchdog.start))  # its settings can be locked while it runs
+            # Stop it first, because its settings can be locked while it runs.
+            self._write((*watchdog.stops, *watchdog.start))
         self._transport.write_registers(watchdog.address.number, [next(self._values)])
-        if is_first and watchdog.status and (status := self._status()) != watchdog.status.running:
-            raise DeviceError(
-                f"its watchdog did not start: its status is {status}. Check the profile against its manual."
-            )
+        if is_first and watchdog.status:
+            status = self._read_status()
+            if status != watchdog.status.running:
+                raise DeviceError(
+                    f"its watchdog did not start: its status is {status}. Check the profile against its manual."
+                )
         self._is_started = True
 
     def stop(self) -> None:

@@ -1,4 +1,4 @@
-"""The bytes to and from a Modbus device: a TCP connection or a serial line."""
+"""Carries bytes to and from a Modbus device, over a TCP connection or a serial line."""
 
 import select
 import time
@@ -18,10 +18,10 @@ class Wire(Protocol):
     def receive(self, deadline: float) -> bytes: ...
 
     def is_quiet(self) -> bool:
-        """False if bytes have come that nobody asked for, or the other end has gone."""
+        """Return False if unexpected bytes have arrived, or if the other end has closed the connection."""
 
-    def drained(self, silence: float) -> bytes:
-        """What has come, or comes within that time."""
+    def drain(self, silence: float) -> bytes:
+        """Remove and return the bytes that have arrived, or that arrive within `silence` seconds."""
 
     def close(self) -> None: ...
 
@@ -40,7 +40,7 @@ class TcpWire:
     def is_quiet(self) -> bool:
         return not select.select([self._socket], [], [], 0)[0]
 
-    def drained(self, silence: float) -> bytes:
+    def drain(self, silence: float) -> bytes:
         with suppress(OSError):
             if select.select([self._socket], [], [], silence)[0]:
                 return self._socket.recv(4096)
@@ -83,7 +83,7 @@ class SerialWire:
         time.sleep(self._silence)
         return not self._port.in_waiting
 
-    def drained(self, silence: float) -> bytes:
+    def drain(self, silence: float) -> bytes:
         time.sleep(silence)
         return self._port.read(self._port.in_waiting)
 

@@ -1,7 +1,7 @@
-"""Plain words for the common events of an S7-300/400 diagnostic buffer.
+"""Texts for the common events in the diagnostic buffer of an S7-300 or S7-400.
 
-The meanings are those that Wireshark's S7 dissector gives, and a real CPU's buffer confirms 0x4302. They were not
-compared with Siemens' own list, so the id is always shown beside the words.
+The meanings are those that Wireshark's S7 dissector gives, and a real CPU's buffer confirms 0x4302.
+They were not compared with Siemens' own list, so the id is always shown beside the text.
 """
 
 _EVENTS = {
@@ -82,4 +82,5 @@ _CLASSES = {
 
 
 def event_text(event: int) -> str:
+    """Return the text of an event. An unknown event gets the name of its class, which is its first hex digit."""
     return _EVENTS.get(event) or f"{_CLASSES.get(event >> 12, 'Event')}; look up its id in STEP 7"

@@ -1,4 +1,4 @@
-"""The status block, in which a PLC program lists what is installed."""
+"""Reads the status block: a data block in which the PLC program lists the installed modules."""
 
 import struct
 import time
@@ -16,9 +16,9 @@ MARK = b"PSI1"
 MAX_MODULES = 256
 FLAGS = ("present", "faulty", "PASS_OUT", "QBAD", "ACK_REQ", "unread")
 
-_HEARTBEAT_PATIENCE = 1.0
+_HEARTBEAT_TIMEOUT = 1.0  # seconds
 _ATTEMPTS = 5
-_FLAG_WORDS = {
+_FLAG_TEXTS = {
     "faulty": "the module reports a fault",
     "PASS_OUT": "PASS_OUT: it is passivated",
     "QBAD": "QBAD: substitute values are in use",
@@ -26,7 +26,7 @@ _FLAG_WORDS = {
     "unread": "ModuleStates failed; check hwStation and slot in the call of the FB",
 }
 # Recalled, not confirmed.
-_DIAG_WORDS = {
+_DIAG_TEXTS = {
     0: "timeout seen by the module",
     1: "module or channel fault",
     2: "CRC or sequence error seen by the module",
@@ -37,7 +37,7 @@ _DIAG_WORDS = {
 
 
 class StaleBlockError(Exception):
-    """The block is there, but cannot be taken for current."""
+    """The block exists, but its content may be out of date or inconsistent."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,28 +48,18 @@ class StatusBlock:
 
 
 def with_status_block(inventory: Inventory, cpu: Module, read: Callable[[int, int], bytes], db: int) -> Inventory:
+    """Add the block's content to the inventory, or a finding that says why it cannot be used."""
     try:
         block = read_status_block(read, db)
     except StaleBlockError as problem:
-        return replace(
-            inventory,
-            findings=(
-                *inventory.findings,
-                doubt("inventory-stale", "", str(problem)),
-            ),
-        )
+        finding = doubt("inventory-stale", "", str(problem))
+        return replace(inventory, findings=(*inventory.findings, finding))
     except RefusedError as problem:
-        message = f"Its status block cannot be read: {problem}"
-        return replace(
-            inventory,
-            findings=(
-                *inventory.findings,
-                doubt("device-unreachable", "", message),
-            ),
-        )
+        finding = doubt("device-unreachable", "", f"Its status block cannot be read: {problem}")
+        return replace(inventory, findings=(*inventory.findings, finding))
     return replace(
         inventory,
-        state="run",
+        state="run",  # the heartbeat has changed, so the program runs
         modules=with_cpu(replace(cpu, status="ok"), list(block.modules)),
         complete=True,
         safety_mode=block.safety_mode,
@@ -78,7 +68,11 @@ def with_status_block(inventory: Inventory, cpu: Module, read: Callable[[int, in
 
 
 def with_cpu(cpu: Module, others: list[Module]) -> tuple[Module, ...]:
-    """One module to a place, with the gravest status given for it. The CPU knows its own number best."""
+    """Merge the CPU with the other modules, so that each slot has one entry.
+
+    A slot that is listed twice gets the worst status, and the first order number. So the CPU's own
+    order number is preferred to the one in a list.
+    """
     by_place = {cpu.place: cpu}
     for module in others:
         first = by_place.setdefault(module.place, module)
@@ -96,12 +90,16 @@ def with_cpu(cpu: Module, others: list[Module]) -> tuple[Module, ...]:
 
 
 def read_status_block(read: Callable[[int, int], bytes], db: int) -> StatusBlock:
-    """`read(start, size)` takes as many requests as it needs, so the block is read until two readings agree."""
-    mark, first_beat, count, *_ = HEADER.unpack(read(0, HEADER.size))
+    """Read the block with `read(start, size)`, after checking that its heartbeat changes.
+
+    One reading can take several requests, between which the PLC can change the block. So it is read
+    until two readings agree.
+    """
+    mark, first_heartbeat, count, *_ = HEADER.unpack(read(0, HEADER.size))
     if mark != MARK:
         raise RefusedError(f"DB{db} is not a status block: it does not start with PSI1. Check 'db', and call the FB.")
-    deadline = time.perf_counter() + _HEARTBEAT_PATIENCE
-    while HEADER.unpack(read(0, HEADER.size))[1] == first_beat:
+    deadline = time.perf_counter() + _HEARTBEAT_TIMEOUT
+    while HEADER.unpack(read(0, HEADER.size))[1] == first_heartbeat:
         if time.perf_counter() > deadline:
             raise StaleBlockError(
                 f"The heartbeat in DB{db} has stood for 1 s. Check that the CPU runs and calls the FB."
@@ -112,10 +110,12 @@ def read_status_block(read: Callable[[int, int], bytes], db: int) -> StatusBlock
         if count > MAX_MODULES:
             raise RefusedError(f"DB{db} claims {count} modules, and a status block holds {MAX_MODULES}. Check it.")
         data = read(0, HEADER.size + count * ENTRY.size)
-        content = data[:4] + data[6:]
-        if content == previous and HEADER.unpack_from(data)[2] == count:
+        content = data[:4] + data[6:]  # without the heartbeat, which always changes
+        _, _, new_count, *_ = HEADER.unpack_from(data)
+        if content == previous and new_count == count:
             return decode(data)
-        previous, count = content, HEADER.unpack_from(data)[2]
+        previous = content
+        count = new_count
     raise StaleBlockError(
         f"DB{db} kept changing while it was read. Wait until the modules have settled, and try again."
     )
@@ -126,15 +126,16 @@ def decode(data: bytes) -> StatusBlock:
     modules = tuple(_module(*entry) for entry in ENTRY.iter_unpack(data[HEADER.size :]))
     if len({module.place for module in modules}) < len(modules):
         raise StaleBlockError("The status block lists one slot twice. Check the stations and slots given to the FB.")
-    return StatusBlock(f"{signature:08X}", {1: True, 2: False}.get(mode), modules)
+    safety_mode = {1: True, 2: False}.get(mode)  # any other value means that it is not known
+    return StatusBlock(f"{signature:08X}", safety_mode, modules)
 
 
 def _module(station: int, slot: int, number: bytes, serial: bytes, firmware: bytes, bits: int, diag: int) -> Module:
     flags = {name for bit, name in enumerate(FLAGS) if bits >> bit & 1}
-    details = [words for name, words in _FLAG_WORDS.items() if name in flags]
-    details += (f"DIAG: {_DIAG_WORDS.get(bit, f'bit {bit}')}" for bit in range(8) if diag >> bit & 1)
+    details = [flag_text for name, flag_text in _FLAG_TEXTS.items() if name in flags]
+    details += (f"DIAG: {_DIAG_TEXTS.get(bit, f'bit {bit}')}" for bit in range(8) if diag >> bit & 1)
     status: Status = "ok"
-    if "unread" in flags:
+    if "unread" in flags:  # "present" and "faulty" were not read, so the slot must not count as empty
         status = "passivated" if flags & {"PASS_OUT", "QBAD", "ACK_REQ"} else "unknown"
     elif "present" not in flags:
         status = "missing"

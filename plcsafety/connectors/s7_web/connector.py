@@ -1,4 +1,4 @@
-"""The Web API connector."""
+"""The Web API connector: it reads and writes tags by their names."""
 
 from collections.abc import Mapping
 
@@ -27,7 +27,8 @@ def ask_password(name: str, device: Device) -> None:
 
 class S7WebConnector:
     def __init__(self, device: Device) -> None:
-        self._device, self._session = device, WebSession(device)
+        self._device = device
+        self._session = WebSession(device)
 
     def close(self) -> None:
         self._session.close()
@@ -39,7 +40,7 @@ class S7WebConnector:
         calls = [Call("PlcProgram.Read", {"var": signal.address}) for signal in signals.values()]
 
         def read() -> dict[str, Value]:
-            results = zip(signals.items(), self._session.read(calls, most=len(calls)), strict=True)
+            results = zip(signals.items(), self._session.read(calls, max_calls=len(calls)), strict=True)
             return {name: self._value(name, signal, result) for (name, signal), result in results}
 
         return read
@@ -67,6 +68,6 @@ class S7WebConnector:
         remedy = f"Check the name, and tick '{_ACCESS[action]} from HMI/OPC UA/Web API' for the tag."
         if refusal.code == DENIED:
             remedy = permission_remedy(self._device, f"{action}_value")
-        elif not 200 <= refusal.code < 300:
+        elif not 200 <= refusal.code < 300:  # only these codes are about the tag
             remedy = "Try again."
         return RefusedError(f"cannot {action} {signal.address}: {refusal}. {remedy}")

@@ -1,4 +1,4 @@
-"""One HTTPS connection to the Web API, on urllib3. No proxy, no redirect and no retry."""
+"""One HTTPS connection to the Web API, built on urllib3. It uses no proxy, no redirect and no retry."""
 
 import json
 import logging
@@ -15,47 +15,53 @@ from plcsafety.errors import DeviceError
 from plcsafety.project.devices import Device
 
 _PATH = "/api/jsonrpc"
-_LARGEST_REPLY = 8 * 1024 * 1024
+_MAX_REPLY_BYTES = 8 * 1024 * 1024
 _NOT_THE_API = "Check 'host' and 'port'. The Web API needs firmware V2.8 on an S7-1500, and V4.5 on an S7-1200."
 
 logging.getLogger("urllib3").addHandler(logging.NullHandler())
 
 
 class HttpStatusError(DeviceError):
+    """The server answered with another HTTP status than 200."""
+
     def __init__(self, status: int) -> None:
         super().__init__(f"it answered with the HTTP status {status}, not as the Web API does. {_NOT_THE_API}")
         self.status = status
 
 
-class _Connection(HTTPConnection):
-    """Whenever the library connects, it does so through the check of the certificate."""
+class _TrustedHttpConnection(HTTPConnection):
+    """An HTTP connection that checks the certificate every time that the library connects."""
 
     def __init__(self, device: Device) -> None:
         super().__init__(device.host or "", device.tcp_port, timeout=device.timeout)
-        self._device, self.deadline = device, 0.0
+        self._device = device
+        self.deadline = 0.0
 
     def connect(self) -> None:
         self.sock = trusted_connection(self._device, self.deadline)
 
 
 class Https:
+    """Posts JSON-RPC requests. `simulated` becomes true when the server says that it is our simulator."""
+
     def __init__(self, device: Device) -> None:
-        self._device, self._connection = device, _Connection(device)
+        self._device = device
+        self._connection = _TrustedHttpConnection(device)
         self.simulated = False
 
     def close(self) -> None:
         self._connection.close()
 
     def post(self, body: bytes, token: str | None, deadline: float) -> object:
-        """Sent once. After anything but a whole JSON reply the connection is dropped."""
+        """Send the body once, and return the parsed reply. Any failure closes the connection."""
         try:
-            return _parsed(self._exchange(body, token, deadline))
+            return _parse_json(self._exchange(body, token, deadline))
         except BaseException as cause:
             self.close()
             if isinstance(cause, TimeoutError | ReadTimeoutError):
                 raise timed_out(self._device) from None
             if isinstance(cause, OSError | HTTPError | HTTPException):
-                # Only the kind: the text can quote what the peer sent.
+                # Only the exception's type is shown, because its text can quote what the server sent.
                 raise DeviceError(
                     f"the connection broke, or the reply was cut short ({type(cause).__name__}). Check the network."
                 ) from None
@@ -68,17 +74,22 @@ class Https:
             connection.close()
             connection.connect()
         connection.sock.deadline = deadline  # type: ignore[union-attr]
-        headers = {"Content-Type": "application/json", **({"X-Auth-Token": token} if token else {})}
+        headers = {"Content-Type": "application/json"}
+        if token:
+            headers["X-Auth-Token"] = token
         connection.request("POST", _PATH, body, headers, preload_content=False, decode_content=False)
         with connection.getresponse() as response:
             self.simulated |= SIMULATOR_MARK in response.headers.get("Server", "")
             if response.status != 200:
                 raise HttpStatusError(response.status)
             data = bytearray()
-            while len(data) <= _LARGEST_REPLY and (piece := response.read(65536)):
+            while len(data) <= _MAX_REPLY_BYTES:
+                piece = response.read(65536)
+                if not piece:
+                    break
                 data += piece
-        if len(data) > _LARGEST_REPLY:
-            raise DeviceError(f"its reply is larger than {_LARGEST_REPLY >> 20} MB, as no CPU's is. {_NOT_THE_API}")
+        if len(data) > _MAX_REPLY_BYTES:
+            raise DeviceError(f"its reply is larger than {_MAX_REPLY_BYTES >> 20} MB, as no CPU's is. {_NOT_THE_API}")
         return bytes(data)
 
 
@@ -87,7 +98,7 @@ def timed_out(device: Device) -> DeviceError:
 
 
 def is_trusted(device: Device) -> bool:
-    """Whether it can be reached, and has the right certificate."""
+    """Return whether the device can be reached and has a trusted certificate."""
     try:
         trusted_connection(device, perf_counter() + device.timeout).close()
     except (DeviceError, OSError):
@@ -95,20 +106,22 @@ def is_trusted(device: Device) -> bool:
     return True
 
 
-def _no_constant(name: str) -> NoReturn:
+def _refuse_constant(name: str) -> NoReturn:
     raise ValueError(name)
 
 
-def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
-    if len(members := dict(pairs)) < len(pairs):
+def _refuse_repeated_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    members = dict(pairs)
+    if len(members) < len(pairs):
         raise ValueError("a repeated key")
     return members
 
 
-def _parsed(data: bytes) -> object:
+def _parse_json(data: bytes) -> object:
+    """Parse strictly: NaN, Infinity and a repeated key are errors."""
     try:
         text = data.decode("utf-8-sig", "replace")
-        return json.loads(text, parse_constant=_no_constant, object_pairs_hook=_without_repeats)
+        return json.loads(text, parse_constant=_refuse_constant, object_pairs_hook=_refuse_repeated_keys)
     except (ValueError, RecursionError):
         what = "a web page" if data.lstrip()[:1] == b"<" else "something other than whole JSON"
         raise DeviceError(f"it answered with {what}, not as the Web API does. {_NOT_THE_API}") from None

@@ -1,4 +1,4 @@
-"""JSON-RPC calls, and replies matched to them. No I/O."""
+"""Encodes JSON-RPC calls, and matches replies to them. This module does no I/O."""
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,9 +8,13 @@ from typing import TypeVar
 from plcsafety.errors import DeviceError
 
 T = TypeVar("T")
-DENIED, BUSY, NO_RESOURCES, NO_METHOD = 2, 3, 4, -32601
+# The error codes that change what the connector does.
+DENIED = 2
+BUSY = 3
+NO_RESOURCES = 4
+NO_METHOD = -32601
 NO_IDENTIFICATION = 1103
-_WORDS = {
+_ERROR_TEXTS = {
     1: "internal error",
     DENIED: "permission denied",
     BUSY: "the CPU is busy",
@@ -32,6 +36,8 @@ _WORDS = {
 
 @dataclass(frozen=True, slots=True)
 class Call:
+    """One call of a method. Its `repr` leaves out the parameters, which can hold a password."""
+
     method: str
     params: Mapping[str, object] = field(default_factory=dict, repr=False)
 
@@ -42,36 +48,40 @@ class Call:
 
 @dataclass(frozen=True, slots=True)
 class Refusal:
-    """A call's error. The peer's own words are left out, as they could quote a password."""
+    """The error of a call. The server's own text is left out, because it could quote a password."""
 
     code: int
 
     def __str__(self) -> str:
-        return f"{_WORDS[self.code]} (error {self.code})" if self.code in _WORDS else f"error {self.code}"
+        return f"{_ERROR_TEXTS[self.code]} (error {self.code})" if self.code in _ERROR_TEXTS else f"error {self.code}"
 
 
 def get_typed(value: object, kind: type[T], *keys: str) -> T | None:
-    """What stands under these keys, if it is of exactly this kind."""
+    """Return the value under these nested keys if it has exactly this type, and otherwise None."""
     for key in keys:
         value = value.get(key) if isinstance(value, dict) else None
     return value if type(value) is kind else None
 
 
 def text(value: object, *keys: str) -> str | None:
-    """Without its padding, and without the half characters that JSON can spell."""
-    return (get_typed(value, str, *keys) or "").strip("\0 \t\r\n").encode(errors="replace").decode() or None
+    """Return the string under these keys without its padding, or None if it is absent or empty."""
+    stripped = (get_typed(value, str, *keys) or "").strip("\0 \t\r\n")
+    # JSON can hold half of a surrogate pair, which cannot be printed or saved.
+    return stripped.encode(errors="replace").decode() or None
 
 
-def batches(calls: Sequence[Call], largest: int, most: int) -> Iterator[Sequence[Call]]:
-    """Runs of up to `most` calls that fit a request body of `largest` bytes, whatever their ids."""
-    first, size = 0, 1
+def batches(calls: Sequence[Call], max_bytes: int, max_calls: int) -> Iterator[Sequence[Call]]:
+    """Split the calls into batches of at most `max_calls`, each of which fits a body of `max_bytes`."""
+    first = 0
+    size = 1  # the opening bracket
     for index, call in enumerate(calls):
-        length = len(call.encoded(10**9)) + 1
-        if length + 1 > largest:
-            raise DeviceError(f"it takes requests of {largest} bytes, which is too few for {call.method}.")
-        if size + length > largest or index - first == most:
+        length = len(call.encoded(10**9)) + 1  # with the longest id, and a comma or the closing bracket
+        if length + 1 > max_bytes:
+            raise DeviceError(f"it takes requests of {max_bytes} bytes, which is too few for {call.method}.")
+        if size + length > max_bytes or index - first == max_calls:
             yield calls[first:index]
-            first, size = index, 1
+            first = index
+            size = 1
         size += length
     if calls:
         yield calls[first:]
@@ -82,7 +92,8 @@ def _mismatch() -> DeviceError:
 
 
 def _outcome(reply: object) -> object:
-    if (code := get_typed(reply, int, "error", "code")) is not None:
+    code = get_typed(reply, int, "error", "code")
+    if code is not None:
         return Refusal(code)
     if not isinstance(reply, dict) or "result" not in reply or reply.get("error") is not None:
         raise _mismatch()
@@ -90,11 +101,16 @@ def _outcome(reply: object) -> object:
 
 
 def match_replies(reply: object, numbers: Sequence[int]) -> list[object] | Refusal:
-    """Each call's result or Refusal, in the order of `numbers`. One error for them all refuses the request whole."""
+    """Return each call's result or Refusal, in the order of their ids in `numbers`.
+
+    If the CPU answers with one error for the whole request, that Refusal is returned alone.
+    """
     replies = reply if isinstance(reply, list) else [reply]
     by_number = {get_typed(each, int, "id"): _outcome(each) for each in replies}
     if len(replies) == len(numbers) and by_number.keys() == set(numbers):
         return [by_number[number] for number in numbers]
-    if len(replies) == 1 and isinstance(only := _outcome(replies[0]), Refusal):
-        return only
+    if len(replies) == 1:
+        outcome = _outcome(replies[0])
+        if isinstance(outcome, Refusal):
+            return outcome
     raise _mismatch()

@@ -1,6 +1,7 @@
-"""The status block, read member by member, for firmware whose Web API does not list modules."""
+"""Reads the status block member by member, for firmware whose Web API does not list modules."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from plcsafety.connectors.s7.status_block import ENTRY, FLAGS, HEADER
 from plcsafety.connectors.s7_web.rpc import DENIED, Call, Refusal
@@ -9,26 +10,43 @@ from plcsafety.errors import RefusedError
 
 _BLOCK = '"plcsafety_Status"'
 _BITS = dict(zip(("present", "faulty", "passOut", "qbad", "ackReq", "unread"), range(len(FLAGS)), strict=True))
-Member = tuple[str, int, int, int]  # its name, offset and size in bytes, and for a Bool its bit
 
 
-def _array(name: str, offset: int, length: int) -> Iterator[Member]:
-    return ((f"{name}[{index}]", offset + index, 1, 0) for index in range(length))
+class _BlockMember(NamedTuple):
+    """A member of the block. `offset` and `size` are in bytes, and `bit` is the position of a Bool."""
+
+    name: str
+    offset: int
+    size: int = 1
+    bit: int = 0
 
 
-def _members(entries: int) -> Iterator[Member]:
+def _array(name: str, offset: int, length: int) -> Iterator[_BlockMember]:
+    return (_BlockMember(f"{name}[{index}]", offset + index) for index in range(length))
+
+
+def _members(entries: int) -> Iterator[_BlockMember]:
+    """Yield the members of the header and of the first `entries` modules, laid out as HEADER and ENTRY."""
     yield from _array("mark", 0, 4)
-    yield from (("heartbeat", 4, 2, 0), ("moduleCount", 6, 2, 0), ("signature", 8, 4, 0), ("safetyMode", 12, 1, 0))
+    yield _BlockMember("heartbeat", 4, size=2)
+    yield _BlockMember("moduleCount", 6, size=2)
+    yield _BlockMember("signature", 8, size=4)
+    yield _BlockMember("safetyMode", 12)
     for index in range(entries):
-        entry, at = f"modules[{index}]", HEADER.size + index * ENTRY.size
-        yield from ((f"{entry}.station", at, 2, 0), (f"{entry}.slot", at + 2, 2, 0), (f"{entry}.diag", at + 45, 1, 0))
-        for name, offset, length in (("orderNumber", 4, 20), ("serial", 24, 16), ("firmware", 40, 4)):
-            yield from _array(f"{entry}.{name}", at + offset, length)
-        yield from ((f"{entry}.{name}", at + 44, 1, bit) for name, bit in _BITS.items())
+        entry = f"modules[{index}]"
+        at = HEADER.size + index * ENTRY.size
+        yield _BlockMember(f"{entry}.station", at, size=2)
+        yield _BlockMember(f"{entry}.slot", at + 2, size=2)
+        yield _BlockMember(f"{entry}.diag", at + 45)
+        yield from _array(f"{entry}.orderNumber", at + 4, 20)
+        yield from _array(f"{entry}.serial", at + 24, 16)
+        yield from _array(f"{entry}.firmware", at + 40, 4)
+        for name, bit in _BITS.items():
+            yield _BlockMember(f"{entry}.{name}", at + 44, bit=bit)
 
 
 def read_block(read: ReadCalls, start: int, size: int) -> bytes:
-    """The bytes that PUT/GET would give."""
+    """Return the same bytes that PUT/GET would read, so that one decoder serves both connectors."""
     data = bytearray(start + size)
     members = list(_members((len(data) - HEADER.size) // ENTRY.size))
     values = read([Call("PlcProgram.Read", {"var": f"{_BLOCK}.{name}"}) for name, *_ in members])
