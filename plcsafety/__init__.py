@@ -10,23 +10,23 @@ from plcsafety.version import __version__
 
 if TYPE_CHECKING:
     from plcsafety.api.assess import assess
-    from plcsafety.api.catalogue import add_library, find_components
     from plcsafety.api.load_project import load_project
     from plcsafety.api.logs import due, export_records, export_trace, merge_logs, open_log
-    from plcsafety.api.scanning import scan
-    from plcsafety.api.starting import init_project
-    from plcsafety.api.watching import watch
     from plcsafety.api.write_report import write_report
     from plcsafety.checks import Check
+    from plcsafety.components.catalogue import add_library, find_components
     from plcsafety.connectors.protocol import Connector
     from plcsafety.errors import DeviceError, InputError, LogAlteredError, PlcSafetyError
     from plcsafety.inventory import Inventory, Module
+    from plcsafety.new_project.template import init_project
     from plcsafety.project.devices import Device, Signal
     from plcsafety.project.project import Project
     from plcsafety.runs.imported import judge
     from plcsafety.runs.live import run_tests
     from plcsafety.runs.simulation import simulate
+    from plcsafety.scanning.sources import scan
     from plcsafety.trace import Bracket
+    from plcsafety.watching.loop import watch
 
 __all__ = [
     "Bracket",
@@ -65,15 +65,15 @@ if not TYPE_CHECKING:
         __name__,
         {
             "plcsafety.api.assess": "assess",
-            "plcsafety.api.catalogue": "add_library find_components",
+            "plcsafety.components.catalogue": "add_library find_components",
             "plcsafety.api.logs": "due export_records export_trace merge_logs open_log",
             "plcsafety.runs.imported": "judge",
             "plcsafety.api.write_report": "write_report",
-            "plcsafety.api.scanning": "scan",
+            "plcsafety.scanning.sources": "scan",
             "plcsafety.runs.simulation": "simulate",
-            "plcsafety.api.starting": "init_project",
+            "plcsafety.new_project.template": "init_project",
             "plcsafety.runs.live": "run_tests",
-            "plcsafety.api.watching": "watch",
+            "plcsafety.watching.loop": "watch",
             "plcsafety.checks": "Check",
             "plcsafety.connectors.protocol": "Connector",
             "plcsafety.errors": "DeviceError InputError LogAlteredError PlcSafetyError",

@@ -29,7 +29,7 @@ def components(
             raise InputError("--add takes one file, and no query or --library. Run it once for each library.")
         _add(add, as_json)
         return
-    from plcsafety.api.catalogue import find_components
+    from plcsafety.components.catalogue import find_components
 
     found = find_components(query, libraries=libraries or ())
     if as_json:
@@ -58,7 +58,7 @@ def components(
 
 
 def _add(file: Path, as_json: bool) -> None:
-    from plcsafety.api.catalogue import add_library
+    from plcsafety.components.catalogue import add_library
 
     added = add_library(file)
     if as_json:

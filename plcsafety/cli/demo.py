@@ -23,10 +23,11 @@ def demo(
 ) -> None:
     """Do the whole job on a simulated cell."""
     from plcsafety.api import assess as assessing
-    from plcsafety.api import scanning, starting
     from plcsafety.api import write_report as reporting
     from plcsafety.language.translation import require_language
+    from plcsafety.new_project import template as starting
     from plcsafety.runs import live as testing
+    from plcsafety.scanning import sources as scanning
 
     if serve and as_json:
         raise InputError("--serve prints the page's address, and no JSON. Give one or the other.")

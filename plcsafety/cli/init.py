@@ -29,7 +29,7 @@ def init(
     as_json: options.Json = False,
 ) -> None:
     """Write a commented project to start from."""
-    from plcsafety.api.starting import init_project
+    from plcsafety.new_project.template import init_project
 
     init_project(
         file,

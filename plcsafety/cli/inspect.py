@@ -20,7 +20,7 @@ def inspect(
     as_json: options.Json = False,
 ) -> None:
     """Show what plcsafety sees in a file."""
-    from plcsafety.api.inspecting import look_at
+    from plcsafety.inspection.files import look_at
 
     with showing_reading() as progress:
         sights = look_at(file, time_unit, progress)

@@ -7,7 +7,7 @@ from plcsafety.cli import options
 from plcsafety.cli.output import Verdict, print_findings, print_json, print_table, say, warn_unreachable
 
 if TYPE_CHECKING:
-    from plcsafety.api.scanning import Scan, ScannedDevice
+    from plcsafety.scanning.sources import Scan, ScannedDevice
 
 _MOST_DIAGNOSTICS = 10
 
@@ -38,7 +38,7 @@ def scan(
     as_json: options.Json = False,
 ) -> None:
     """List modules and diagnostics, and match them to components."""
-    from plcsafety.api import scanning
+    from plcsafety.scanning import sources as scanning
 
     result = scanning.scan(
         source,

@@ -14,7 +14,7 @@ from plcsafety.errors import InputError
 if TYPE_CHECKING:
     from rich.table import Table
 
-    from plcsafety.api.watching import LiveValue, Watch
+    from plcsafety.watching.loop import LiveValue, Watch
 
 _MARKED_FOR = 2.0
 _HEADER = ("Signal", "Value", "Changes", "Device", "Address")
@@ -37,7 +37,7 @@ def watch(
     as_json: options.Json = False,
 ) -> None:
     """Show live values and mark what changes. It never writes."""
-    from plcsafety.api import watching
+    from plcsafety.watching import loop as watching
 
     if once and (duration is not None or output is not None):
         raise InputError("--once reads one set of values. Drop it, or drop --for and -o.")

@@ -12,7 +12,6 @@ from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from plcsafety.api.inputs import database_of, require_name
-from plcsafety.api.watching import polling
 from plcsafety.connectors.connection import ask_passwords
 from plcsafety.connectors.exports import exports_of
 from plcsafety.connectors.polling import Poller
@@ -24,6 +23,7 @@ from plcsafety.project.project import Project
 from plcsafety.runs.guided import GuidedRun
 from plcsafety.runs.live import LiveRun
 from plcsafety.runs.record_writer import RecordWriter
+from plcsafety.watching.loop import polling
 from plcsafety_rigs.bench.interrupts import Interrupts
 from plcsafety_rigs.bench.preflight import preflight
 from plcsafety_rigs.guided.loop import OperatorInterface

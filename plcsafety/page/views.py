@@ -5,7 +5,6 @@ from typing import Any
 
 from plcsafety.api.assess import assess
 from plcsafety.api.logs import schedule_of
-from plcsafety.api.scanning import scan
 from plcsafety.errors import PlcSafetyError
 from plcsafety.grid import Grid
 from plcsafety.language.translation import figures, translate_text
@@ -15,6 +14,7 @@ from plcsafety.records.store.record import Record
 from plcsafety.records.validity.schedule import schedules_json
 from plcsafety.reliability.bands import show_figure
 from plcsafety.reports.runs import check_title, remark_of, timing_figures
+from plcsafety.scanning.sources import scan
 
 _MOST_RECORDS = 200
 _MOST_DIAGNOSTICS = 20

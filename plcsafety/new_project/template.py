@@ -9,8 +9,6 @@ from pathlib import Path
 from string import Template
 
 from plcsafety.api.inputs import File, database_of
-from plcsafety.api.scanning import ScannedDevice, scan_source
-from plcsafety.api.urls import FORMS, device_at, stated
 from plcsafety.components.component import Component
 from plcsafety.components.database import Database
 from plcsafety.components.uses import describe
@@ -20,6 +18,8 @@ from plcsafety.output import create_file
 from plcsafety.project.devices import S7_WEB
 from plcsafety.reading.kinds import misplaced
 from plcsafety.resources import CONFIGS
+from plcsafety.scanning.sources import ScannedDevice, scan_source
+from plcsafety.scanning.urls import FORMS, device_at, stated
 
 _READ_ALL_THE_SAME = ("cpu-stop", "module-unknown")
 

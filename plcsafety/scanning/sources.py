@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from plcsafety.api.inputs import File, ProjectLike, as_project, database_of
-from plcsafety.api.urls import device_at, refuse_without_url, stated
 from plcsafety.components.component import Component
 from plcsafety.components.database import Database
 from plcsafety.components.families import kind_of
@@ -24,6 +23,7 @@ from plcsafety.project.project import Project
 from plcsafety.reliability.installation.comparison import device_state, examine, in_brackets, module_faults
 from plcsafety.reliability.installation.places import aligned, show_place
 from plcsafety.runs.survey import read_devices
+from plcsafety.scanning.urls import device_at, refuse_without_url, stated
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,0 +1,1 @@
+"""Summarises a file of any kind that plcsafety reads, for `plcsafety inspect`."""

@@ -1,0 +1,1 @@
+"""Writes a first project file, for `plcsafety init` and `plcsafety demo`."""

@@ -1,0 +1,1 @@
+"""Collects the libraries, exports and device data that the rating and the test schedule need."""
