@@ -99,8 +99,8 @@ def matrix(folder: Path) -> Iterator[Row]:
 
 _OBSERVE = """
 from plcsafety import load_project
-from plcsafety.runs.site import site_for
-from plcsafety.runs.record_writer import Filing
+from plcsafety.runs.site import connect_rig
+from plcsafety.runs.record_writer import RecordWriter
 from plcsafety.runs.results import Result
 from plcsafety_rigs.bench.interrupts import Interrupts
 from plcsafety_rigs.bench.runner import Setup, run_test
@@ -108,13 +108,13 @@ from plcsafety_simulators.traits import Traits
 from datetime import datetime
 
 project = load_project("cell.yaml")
-with site_for(project, {}, "observe", ["rig_io", "robot"], tests=["loading_stop"], traits=Traits()) as site:
-    visit = lambda at: site.plant.act({"send_robot_in": at.done % 60 > 20, "scanner_field": at.done % 60 > 45})
-    setup = Setup("observe", site.clock, Interrupts(), None, 28800, visit)
-    outcome = run_test(project, "loading_stop", site.connections, setup)
+with connect_rig(project, {}, "observe", ["rig_io", "robot"], tests=["loading_stop"], traits=Traits()) as rig:
+    visit = lambda at: rig.plant.act({"send_robot_in": at.done % 60 > 20, "scanner_field": at.done % 60 > 45})
+    setup = Setup("observe", rig.clock, Interrupts(), None, 28800, visit)
+    outcome = run_test(project, "loading_stop", rig.connections, setup)
 assert outcome.checks[0].count == 480
 result = Result("loading_stop", "simulated", tuple(outcome.checks))
-Filing(project).file(result, outcome.trace, datetime.now().astimezone())
+RecordWriter(project).file(result, outcome.trace, datetime.now().astimezone())
 """
 
 

@@ -17,7 +17,7 @@ import yaml
 from measure import EXAMPLES, PLCSAFETY, Row
 from plcsafety import load_project
 from plcsafety.connectors.survey import connection_to
-from plcsafety.runs.simulation import cell_of
+from plcsafety.runs.simulation import build_cell
 from plcsafety_simulators.cell import SimulatedCell
 from plcsafety_simulators.traits import Traits
 
@@ -31,7 +31,7 @@ def _served(folder: Path) -> Iterator[tuple[str, SimulatedCell]]:
     """`serve` in a process of its own, which takes the simulators in this one for a machine."""
     demo = yaml.load((EXAMPLES / "demo.yaml").read_text(encoding="utf-8"), yaml.BaseLoader)
     project = load_project(EXAMPLES / "demo.yaml")
-    with cell_of(project, project.devices, ["infeed_muting"], Traits()) as cell:
+    with build_cell(project, project.devices, ["infeed_muting"], Traits()) as cell:
         for name, device in cell.project.devices.items():
             demo["devices"][name]["port"] = device.port
         (path := folder / "demo.yaml").write_text(yaml.safe_dump(demo), encoding="utf-8")

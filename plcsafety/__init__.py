@@ -9,24 +9,29 @@ from plcsafety.lazy import lazy_exports
 from plcsafety.version import __version__
 
 if TYPE_CHECKING:
+    from plcsafety.api.add_library import add_library
     from plcsafety.api.assess import assess
+    from plcsafety.api.due import due
+    from plcsafety.api.export_records import export_records
+    from plcsafety.api.export_trace import export_trace
+    from plcsafety.api.find_components import find_components
+    from plcsafety.api.init_project import init_project
+    from plcsafety.api.judge import judge
     from plcsafety.api.load_project import load_project
-    from plcsafety.api.logs import due, export_records, export_trace, merge_logs, open_log
+    from plcsafety.api.merge_logs import merge_logs
+    from plcsafety.api.open_log import open_log
+    from plcsafety.api.run_tests import run_tests
+    from plcsafety.api.scan import scan
+    from plcsafety.api.simulate import simulate
+    from plcsafety.api.watch import watch
     from plcsafety.api.write_report import write_report
     from plcsafety.checks import Check
-    from plcsafety.components.catalogue import add_library, find_components
     from plcsafety.connectors.protocol import Connector
     from plcsafety.errors import DeviceError, InputError, LogAlteredError, PlcSafetyError
     from plcsafety.inventory import Inventory, Module
-    from plcsafety.new_project.template import init_project
     from plcsafety.project.devices import Device, Signal
     from plcsafety.project.project import Project
-    from plcsafety.runs.imported import judge
-    from plcsafety.runs.live import run_tests
-    from plcsafety.runs.simulation import simulate
-    from plcsafety.scanning.sources import scan
     from plcsafety.trace import Bracket
-    from plcsafety.watching.loop import watch
 
 __all__ = [
     "Bracket",
@@ -64,22 +69,27 @@ if not TYPE_CHECKING:
     __getattr__ = lazy_exports(
         __name__,
         {
+            "plcsafety.api.add_library": "add_library",
             "plcsafety.api.assess": "assess",
-            "plcsafety.components.catalogue": "add_library find_components",
-            "plcsafety.api.logs": "due export_records export_trace merge_logs open_log",
-            "plcsafety.runs.imported": "judge",
+            "plcsafety.api.due": "due",
+            "plcsafety.api.export_records": "export_records",
+            "plcsafety.api.export_trace": "export_trace",
+            "plcsafety.api.find_components": "find_components",
+            "plcsafety.api.init_project": "init_project",
+            "plcsafety.api.judge": "judge",
+            "plcsafety.api.load_project": "load_project",
+            "plcsafety.api.merge_logs": "merge_logs",
+            "plcsafety.api.open_log": "open_log",
+            "plcsafety.api.run_tests": "run_tests",
+            "plcsafety.api.scan": "scan",
+            "plcsafety.api.simulate": "simulate",
+            "plcsafety.api.watch": "watch",
             "plcsafety.api.write_report": "write_report",
-            "plcsafety.scanning.sources": "scan",
-            "plcsafety.runs.simulation": "simulate",
-            "plcsafety.new_project.template": "init_project",
-            "plcsafety.runs.live": "run_tests",
-            "plcsafety.watching.loop": "watch",
             "plcsafety.checks": "Check",
             "plcsafety.connectors.protocol": "Connector",
             "plcsafety.errors": "DeviceError InputError LogAlteredError PlcSafetyError",
             "plcsafety.inventory": "Inventory Module",
             "plcsafety.project.devices": "Device Signal",
-            "plcsafety.api.load_project": "load_project",
             "plcsafety.project.project": "Project",
             "plcsafety.trace": "Bracket",
         },

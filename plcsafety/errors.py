@@ -1,10 +1,12 @@
-"""The errors a user can meet. Each message names the place and the remedy."""
+"""The errors that a user can get. Each message says where the problem is and what to do."""
 
 from collections.abc import Iterable
 
+_MAX_LISTED_CHOICES = 30
+
 
 class PlcSafetyError(Exception):
-    """Base of every error that plcsafety raises on purpose."""
+    """The base of every error that plcsafety raises on purpose. `exit_code` is the command's."""
 
     exit_code = 3
 
@@ -20,7 +22,7 @@ class DeviceError(PlcSafetyError):
 
 
 class RefusedError(DeviceError):
-    """A device understood the request and said no. The connection is still good."""
+    """A device understood the request and refused it. The connection can still be used."""
 
 
 class StorageError(PlcSafetyError):
@@ -28,20 +30,23 @@ class StorageError(PlcSafetyError):
 
 
 class LogAlteredError(PlcSafetyError):
-    """A record is not what was written."""
+    """The log was changed after its records were written."""
 
     exit_code = 1
 
 
 def suggest(name: str, choices: Iterable[str]) -> str:
-    """The remedy for a name that is not among `choices`."""
+    """Return a sentence that helps with a name that is not among `choices`."""
     from difflib import get_close_matches
 
-    by_folded = {choice.casefold(): choice for choice in choices}
-    if not by_folded:
+    by_lower_case = {choice.casefold(): choice for choice in choices}
+    if not by_lower_case:
         return "None is defined yet."
-    close = get_close_matches(name.casefold()[:80], by_folded, n=1, cutoff=0.5)
+    close = get_close_matches(name.casefold()[:80], by_lower_case, n=1, cutoff=0.5)
     if close:
-        return f"Did you mean '{by_folded[close[0]]}'?"
-    names = list(by_folded.values())
-    return f"Choose from: {', '.join(names[:30])}{', ...' if len(names) > 30 else ''}."
+        return f"Did you mean '{by_lower_case[close[0]]}'?"
+    names = list(by_lower_case.values())
+    listed = ", ".join(names[:_MAX_LISTED_CHOICES])
+    if len(names) > _MAX_LISTED_CHOICES:
+        listed += ", ..."
+    return f"Choose from: {listed}."

@@ -1,16 +1,23 @@
-"""Findings: what an engineer should know about a result."""
+"""A finding is an error, a warning or a note that goes with a result."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
 Severity = Literal["error", "warning", "note"]
-_ORDER = {"error": 0, "warning": 1, "note": 2}
+_SEVERITY_ORDER = {"error": 0, "warning": 1, "note": 2}
 
 
 @dataclass(frozen=True, slots=True)
 class Finding:
-    """An error makes what it touches not met; `doubt` makes it unknown."""
+    """One thing that an engineer should know about a result.
+
+    Attributes:
+        code: The public id of this kind of finding, such as "module-missing".
+        severity: An error makes the affected safety functions "not met".
+        subject: The name of the part, device, function or test that it is about.
+        doubt: Something needed is not known, so the affected functions cannot be "met".
+    """
 
     code: str
     severity: Severity
@@ -27,6 +34,7 @@ def error(code: str, subject: str, message: str) -> Finding:
 
 
 def doubt(code: str, subject: str, message: str) -> Finding:
+    """Return a warning that also makes the verdict "unknown"."""
     return Finding(code, "warning", subject, message, doubt=True)
 
 
@@ -39,5 +47,5 @@ def note(code: str, subject: str, message: str) -> Finding:
 
 
 def ranked(findings: Iterable[Finding]) -> tuple[Finding, ...]:
-    """Each finding once, the gravest first."""
-    return tuple(sorted(dict.fromkeys(findings), key=lambda f: (_ORDER[f.severity], not f.doubt)))
+    """Remove duplicates, and sort by severity: errors, doubts, other warnings, notes."""
+    return tuple(sorted(dict.fromkeys(findings), key=lambda f: (_SEVERITY_ORDER[f.severity], not f.doubt)))

@@ -1,4 +1,4 @@
-"""Writing a file whole or not at all."""
+"""Writes a file completely or not at all."""
 
 import os
 from collections.abc import Iterator
@@ -8,24 +8,25 @@ from pathlib import Path
 from plcsafety.errors import InputError
 
 
-def _put_in_place(draft: Path, path: Path) -> None:
+def _replace_with_draft(draft: Path, path: Path) -> None:
     try:
         draft.replace(path)
-    except PermissionError:  # the folder took the draft, so it is the old file that stands in the way
+    except PermissionError:
+        # The draft was written to this folder, so the old file must be the cause.
         raise InputError(
             f"{path}: cannot replace it. It is open in another program, or protected. Close it, or choose another name."
         ) from None
 
 
 @contextmanager
-def whole_file(path: Path) -> Iterator[Path]:
-    """Yield a draft beside `path` that takes its place once it is complete."""
+def atomic_write(path: Path) -> Iterator[Path]:
+    """Yield a temporary path to write to. If no error is raised, that file replaces `path`."""
     if path.is_dir():
         raise InputError(f"{path}: this is a folder. Give the name of a file.")
     draft = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         yield draft
-        _put_in_place(draft, path)
+        _replace_with_draft(draft, path)
     except OSError as cause:
         raise InputError(
             f"{path}: cannot write it ({cause.strerror}). Choose a folder that exists, is writable and has room."
@@ -35,10 +36,14 @@ def whole_file(path: Path) -> Iterator[Path]:
             draft.unlink()
 
 
+whole_file = atomic_write  # rename-pending
+
+
 def create_file(path: Path, content: bytes, mode: int = 0o666) -> None:
-    """Write a new file. An existing one is never touched."""
+    """Write a new file. An existing one is never changed."""
+    flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)
     try:
-        descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0), mode)
+        descriptor = os.open(path, flags, mode)
     except FileExistsError:
         raise InputError(f"{path}: exists already and is left as it is. Choose another name.") from None
     except OSError as cause:

@@ -1,1 +1,1 @@
-"""The jobs that the command and the pytest plugin call. Their public names are in `plcsafety`."""
+"""The public functions, one to a file. Each checks its arguments and calls the packages below."""

@@ -1,17 +1,17 @@
-"""Writing the report."""
+"""`write_report`: write the report on a project's rating and tests."""
 
 from collections.abc import Iterable
 from datetime import datetime
 from pathlib import Path
 
 from plcsafety.api.assess import assess
-from plcsafety.api.inputs import File, ProjectLike, as_project
-from plcsafety.api.logs import open_log
+from plcsafety.api.inputs import ProjectLike, as_project
+from plcsafety.api.open_log import open_log
 from plcsafety.errors import InputError
-from plcsafety.language.translation import ENGLISH, require_language, use_language
-from plcsafety.output import whole_file
-from plcsafety.reports.compose import compose
+from plcsafety.files import File
+from plcsafety.language.translation import ENGLISH, require_language
 from plcsafety.reports.dossier import Dossier, gather
+from plcsafety.reports.to_file import REPORT_SUFFIXES, write_report_file
 
 
 def write_report(
@@ -25,21 +25,13 @@ def write_report(
     fault: str | None = None,
     language: str = ENGLISH,
 ) -> Dossier:
-    """One self-contained HTML file, or PDF/A, as the suffix says. Return what it reports."""
-    loaded, target = as_project(project), Path(path)
-    suffix = target.suffix.lower()
-    if suffix not in (".html", ".htm", ".pdf"):
+    """Write one self-contained HTML or PDF/A file, as the suffix says. Return what it reports."""
+    loaded = as_project(project)
+    target = Path(path)
+    if target.suffix.lower() not in REPORT_SUFFIXES:
         raise InputError(f"{target}: a report is HTML or PDF. End its name in .html or .pdf.")
     require_language(language)
     assessment = assess(loaded, live=live, simulate=simulate, libraries=libraries, fault=fault)
     dossier = gather(loaded, assessment, open_log(loaded, log), datetime.now().astimezone())
-    if suffix == ".pdf":
-        from plcsafety.reports.pdf import render
-    else:
-        from plcsafety.reports.html import render
-    waivers = {c.reason for runs in dossier.runs.values() for c in runs.shown.checks if c.verdict == "waived"}
-    with use_language(language, loaded.names | waivers):
-        content = render(compose(dossier))
-    with whole_file(target) as draft:
-        draft.write_bytes(content)
+    write_report_file(loaded, dossier, target, language)
     return dossier

@@ -1,14 +1,16 @@
+"""`plcsafety assess`: prints the rating of the safety functions."""
+
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from plcsafety.cli import options
-from plcsafety.cli.output import Verdict, print_findings, print_json, print_table, say, warn_unreachable
+from plcsafety.cli.output import Verdict, print_findings, print_json, print_line, print_table, warn_unreachable
 
 if TYPE_CHECKING:
     from plcsafety.reliability.results import Assessment, FunctionResult
 
-_MOST_DETAILED = 50
+_MAX_DETAILED_FUNCTIONS = 50
 
 
 def assess(
@@ -30,14 +32,15 @@ def assess(
     """Rate each function against its requirement."""
     import gc
 
-    from plcsafety.api import assess as assessing
-    from plcsafety.api import inputs
+    import plcsafety
+    from plcsafety.api.inputs import as_project
+    from plcsafety.project.require import require_name
 
-    gc.disable()  # all that is built here lives until the process ends
-    loaded = inputs.as_project(project)
+    gc.disable()  # All that is built here is needed until the process ends.
+    loaded = as_project(project)
     if explain is not None:
-        inputs.require_name(loaded, explain, loaded.functions, "function")
-    result = assessing.assess(
+        require_name(loaded, explain, loaded.functions, "function")
+    result = plcsafety.assess(
         loaded,
         live=live,
         simulate=simulate,
@@ -45,77 +48,90 @@ def assess(
         compare=compare,
         libraries=libraries or (),
         fault=fault,
-        on=options.day("--on", on),
+        on=options.parse_day("--on", on),
     )
     if as_json:
         print_json(result.to_json(explain))
     elif explain is not None:
         _show_explanation(next(function for function in result.functions if function.id == explain))
-        say("\nVerdict of the whole project: ", Verdict(result.verdict))
+        print_line("\nVerdict of the whole project: ", Verdict(result.verdict))
     else:
         show_assessment(result, details=not compare)
     warn_unreachable(result.findings)
-    raise options.exit_by(result.verdict)
+    raise options.exit_with_verdict(result.verdict)
 
 
 def show_assessment(result: "Assessment", *, details: bool) -> None:
-    from plcsafety.reliability.bands import show_figure
-
-    rows = [[f.id, f.function.name, f.required, *_figures(f), f.level, Verdict(f.verdict)] for f in result.functions]
-    print_table(["Function", "Name", "Required", "PFH /h", "PFD", "Reached", "Verdict"], rows, ["Name"])
-    if result.survey and (unread := [function.id for function in result.functions if function.basis == "design"]):
-        say(f"No part was read from a device for: {', '.join(unread[:_MOST_DETAILED])}")
+    """Print the table of functions. `details` adds each one's shares and advice."""
+    header = ["Function", "Name", "Required", "PFH /h", "PFD", "Reached", "Verdict"]
+    print_table(header, [_row(function) for function in result.functions], ["Name"])
+    not_read = [function.id for function in result.functions if function.basis == "design"]
+    if result.survey and not_read:
+        print_line(f"No part was read from a device for: {', '.join(not_read[:_MAX_DETAILED_FUNCTIONS])}")
     if any(function.compared is not None for function in result.functions):
         _show_comparison(result)
-    for function in result.functions if details and len(result.functions) <= _MOST_DETAILED else ():
-        shares = zip(function.links, function.shares, strict=True)
-        parts = [f"{link.id} {100 * share:.0f} %" for link, share in shares if share is not None]
-        peaks = [f"pfh_max of {link.id} is {show_figure(link.pfh_max)}." for link in function.links if link.pfh_max]
-        lines = [f"Shares: {', '.join(parts)}."] * bool(parts) + function.advice() + peaks
-        if lines:
-            say(f"\n{function.id}", style="bold")
-            for line in lines:
-                say(f"  {line}")
+    if details and len(result.functions) <= _MAX_DETAILED_FUNCTIONS:
+        for function in result.functions:
+            _show_details(function)
     print_findings(result.findings)
-    say("\nVerdict: ", Verdict(result.verdict), f" ({result.method}, {result.basis_in_words})")
+    print_line("\nVerdict: ", Verdict(result.verdict), f" ({result.method}, {result.basis_in_words})")
 
 
-def _figures(function: "FunctionResult") -> tuple[str, str]:
+def _row(result: "FunctionResult") -> list[object]:
     from plcsafety.reliability.bands import show_figure
 
-    if function.low_demand:
-        return "" if function.pfh is None else show_figure(function.pfh), show_figure(function.pfd)
-    return show_figure(function.pfh), ""
+    pfh = "" if result.low_demand and result.pfh is None else show_figure(result.pfh)
+    pfd = show_figure(result.pfd) if result.low_demand else ""
+    return [result.id, result.function.name, result.required, pfh, pfd, result.level, Verdict(result.verdict)]
+
+
+def _show_details(function: "FunctionResult") -> None:
+    from plcsafety.reliability.bands import show_figure
+
+    pairs = zip(function.links, function.shares, strict=True)
+    shares = [f"{link.id} {100 * share:.0f} %" for link, share in pairs if share is not None]
+    lines = [f"Shares: {', '.join(shares)}."] if shares else []
+    lines += function.advice()
+    lines += (f"pfh_max of {link.id} is {show_figure(link.pfh_max)}." for link in function.links if link.pfh_max)
+    if lines:
+        print_line(f"\n{function.id}", style="bold")
+        for line in lines:
+            print_line(f"  {line}")
 
 
 def _show_comparison(result: "Assessment") -> None:
+    """Print a column for each method. Each function has a row of figures and a row of levels."""
     from plcsafety.project.functions import METHODS
+
+    compared = {method for function in result.functions for method in function.compared or {}}
+    methods = [method for method in METHODS if method in compared]
+    rows = []
+    for function in result.functions:
+        cells = [_figure_and_level(function, method) for method in methods]
+        rows.append([function.id, *(figure for figure, _ in cells)])
+        rows.append(["", *(level for _, level in cells)])
+    print_line()
+    print_table(["Function", *methods], rows, ["Function"])
+    if missing := [method for method in METHODS if method not in compared]:
+        print_line(f"The data do not suffice for {', '.join(missing)}; --method says what is missing.")
+
+
+def _figure_and_level(function: "FunctionResult", method: str) -> tuple[str, str]:
     from plcsafety.reliability.bands import show_figure
     from plcsafety.reliability.results import show_level
 
-    def cell(function: "FunctionResult", method: str) -> tuple[str, str]:
-        rating = (function.compared or {}).get(method)
-        if rating is None:
-            return "-", ""
-        figure = show_figure(rating.pfd if function.low_demand else rating.pfh, 4)
-        return figure, show_level(rating.sil, rating.pl, function.low_demand)
-
-    methods = [m for m in METHODS if any(m in (function.compared or {}) for function in result.functions)]
-    rows = []
-    for function in result.functions:
-        figures, levels = zip((function.id, ""), *(cell(function, method) for method in methods), strict=True)
-        rows += [figures, levels]
-    say()
-    print_table(["Function", *methods], rows, ["Function"])
-    if lacking := [method for method in METHODS if method not in methods]:
-        say(f"The data do not suffice for {', '.join(lacking)}; --method says what is missing.")
+    rating = (function.compared or {}).get(method)
+    if rating is None:
+        return "-", ""
+    figure = show_figure(rating.pfd if function.low_demand else rating.pfh, 4)
+    return figure, show_level(rating.sil, rating.pl, function.low_demand)
 
 
 def _show_explanation(function: "FunctionResult") -> None:
     for title, lines in function.explanation():
-        say(title, style="bold")
+        print_line(title, style="bold")
         for line in lines:
-            say(f"  {line}")
+            print_line(f"  {line}")
     for line in function.advice():
-        say(f"  {line}")
+        print_line(f"  {line}")
     print_findings(function.findings)

@@ -1,16 +1,20 @@
+"""`plcsafety components`: searches the component database, or installs a library."""
+
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from plcsafety.cli import options
-from plcsafety.cli.output import print_findings, print_json, print_table, say
+from plcsafety.cli.output import print_findings, print_json, print_line, print_table
 from plcsafety.errors import InputError
 
 if TYPE_CHECKING:
-    from plcsafety.components.component import Use
+    from plcsafety.components.component import Component, Use
 
-_MOST_DETAILED = 40
+_MAX_DETAILED_COMPONENTS = 40
+_DURATION_KEYS = ("mttfd", "mission_time", "response_time")
 
 
 def components(
@@ -27,60 +31,78 @@ def components(
     if add is not None:
         if query or libraries:
             raise InputError("--add takes one file, and no query or --library. Run it once for each library.")
-        _add(add, as_json)
+        _add_library(add, as_json)
         return
-    from plcsafety.components.catalogue import find_components
+    from plcsafety.api.find_components import find_components
 
     found = find_components(query, libraries=libraries or ())
     if as_json:
         print_json(found.to_json())
         return
-    if not query or len(found.components) > _MOST_DETAILED:
-        rows = [
-            [c.order_number, c.name, c.manufacturer, len(c.uses) or c.kind, "unconfirmed" * c.unconfirmed]
-            for c in found.components
-        ]
-        print_table(["Order number", "Name", "Manufacturer", "Uses", "Figures"], rows, ["Name", "Manufacturer"])
-        say("\nSearch for a number to see its use cases and sources.")
+    if not query or len(found.components) > _MAX_DETAILED_COMPONENTS:
+        _show_table(found.components)
     else:
         for component in found.components:
-            say(f"{component.order_number}  {component.name}  {component.manufacturer}".strip(), style="bold")
-            for use in component.uses:
-                labels = ", ".join([*use.labels, *([f"revision {use.revision}"] if use.revision else [])])
-                say(f"  {f'[{labels}] ' if labels else ''}{_figures(use)}", f"; {use.remark}" if use.remark else "")
-            if component.unconfirmed:
-                say("  Unconfirmed. Compare these figures with the data sheet, and give the part that 'source'.")
-            if not component.uses:
-                say("  Black channel: it adds nothing." if component.kind == "black-channel" else "  No safety data.")
-            for source in dict.fromkeys([use.source for use in component.uses] or [component.source]):
-                say(f"  Source: {source}", style="dim")
+            _show_component(component)
     print_findings(found.findings)
 
 
-def _add(file: Path, as_json: bool) -> None:
-    from plcsafety.components.catalogue import add_library
+def _show_table(components: Sequence["Component"]) -> None:
+    rows = []
+    for component in components:
+        uses = len(component.uses) or component.kind
+        figures = "unconfirmed" if component.unconfirmed else ""
+        rows.append([component.order_number, component.name, component.manufacturer, uses, figures])
+    print_table(["Order number", "Name", "Manufacturer", "Uses", "Figures"], rows, ["Name", "Manufacturer"])
+    print_line("\nSearch for a number to see its use cases and sources.")
+
+
+def _show_component(component: "Component") -> None:
+    print_line(f"{component.order_number}  {component.name}  {component.manufacturer}".strip(), style="bold")
+    for use in component.uses:
+        print_line(f"  {_use_case_text(use)}")
+    if component.unconfirmed:
+        print_line("  Unconfirmed. Compare these figures with the data sheet, and give the part that 'source'.")
+    if not component.uses:
+        is_black_channel = component.kind == "black-channel"
+        print_line("  Black channel: it adds nothing." if is_black_channel else "  No safety data.")
+    sources = [use.source for use in component.uses] or [component.source]
+    for source in dict.fromkeys(sources):
+        print_line(f"  Source: {source}", style="dim")
+
+
+def _add_library(file: Path, as_json: bool) -> None:
+    from plcsafety.api.add_library import add_library
 
     added = add_library(file)
     if as_json:
         print_json(added.to_json())
         return
-    say(f"Installed {added.components} component(s) as {added.file}, SHA-256 {added.sha256}.")
+    print_line(f"Installed {added.components} component(s) as {added.file}, SHA-256 {added.sha256}.")
     if added.replaced:
-        say(f"It replaces a library of that name, which no longer counts and is kept as {added.replaced}.")
+        print_line(f"It replaces a library of that name, which no longer counts and is kept as {added.replaced}.")
     print_findings(added.findings)
 
 
-def _figures(use: "Use") -> str:
+def _use_case_text(use: "Use") -> str:
     from plcsafety.project.parts import Figures, spelt
+
+    keys = [key for key in Figures.model_fields if key in use.figures.model_fields_set]
+    text = ", ".join(f"{spelt(key)} {_figure_text(key, getattr(use.figures, key))}" for key in keys)
+    labels = list(use.labels)
+    if use.revision:
+        labels.append(f"revision {use.revision}")
+    if label_text := ", ".join(labels):
+        text = f"[{label_text}] {text}"
+    return f"{text}; {use.remark}" if use.remark else text
+
+
+def _figure_text(key: str, value: object) -> str:
     from plcsafety.project.quantities import show_duration
     from plcsafety.reliability.bands import show_figure
 
-    def shown(key: str, value: object) -> str:
-        if not isinstance(value, float):
-            return str(value)
-        if key in ("mttfd", "mission_time", "response_time"):
-            return show_duration(value)
-        return show_figure(value) if key.startswith(("pf", "lambda")) else f"{value:.10g}"
-
-    given = {key: getattr(use.figures, key) for key in Figures.model_fields if key in use.figures.model_fields_set}
-    return ", ".join(f"{spelt(key)} {shown(key, value)}" for key, value in given.items())
+    if not isinstance(value, float):
+        return str(value)
+    if key in _DURATION_KEYS:
+        return show_duration(value)
+    return show_figure(value) if key.startswith(("pf", "lambda")) else f"{value:.10g}"

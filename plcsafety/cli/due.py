@@ -1,10 +1,16 @@
+"""`plcsafety due`: prints which proof tests and replacements are due."""
+
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from plcsafety.cli import options
-from plcsafety.cli.output import Verdict, print_json, print_table, say
+from plcsafety.cli.output import Verdict, print_json, print_line, print_table
+
+if TYPE_CHECKING:
+    from plcsafety.records.validity.schedule import Schedule
 
 
 def due(
@@ -16,32 +22,48 @@ def due(
     as_json: options.Json = False,
 ) -> None:
     """Show which proof tests are current, due or overdue."""
-    from plcsafety.api import logs
-    from plcsafety.output import whole_file
+    import plcsafety
+    from plcsafety.output import atomic_write
     from plcsafety.records.export.calendar import calendar
     from plcsafety.records.validity.schedule import schedules_json
 
-    schedules = [logs.due(project, on=options.day("--on", on), log=log, live=live) for project in projects]
+    day = options.parse_day("--on", on)
+    schedules = [plcsafety.due(project, on=day, log=log, live=live) for project in projects]
     if ics:
-        with whole_file(ics) as draft:
+        with atomic_write(ics) as draft:
             draft.write_bytes(calendar(schedules))
     data = schedules_json(schedules)
+    verdict = data["verdict"]
     if as_json:
         print_json(data)
-        raise options.exit_by(data["verdict"])
-    for schedule in schedules:
-        say(f"{schedule.project}, on {schedule.on}", style="bold")
-        rows = [[test.id, Verdict(test.status), test.last, test.due, test.reason] for test in schedule.tests]
-        print_table(["Test", "Status", "Last", "Due", "Remark"], rows, ["Remark"]) if rows else say("It has no tests.")
-        parts = [
-            [p.part, Verdict(schedule.status_of(p)), p.due or "give 'installed'", p.reason] for p in schedule.dated
-        ]
-        if parts:
-            say()
+    else:
+        for schedule in schedules:
+            _show_schedule(schedule)
+        print_line("Verdict: ", Verdict(verdict), _verdict_remark(verdict, schedules))
+    raise options.exit_with_verdict(verdict)
+
+
+def _show_schedule(schedule: "Schedule") -> None:
+    print_line(f"{schedule.project}, on {schedule.on}", style="bold")
+    tests = [[test.id, Verdict(test.status), test.last, test.due, test.reason] for test in schedule.tests]
+    if tests:
+        print_table(["Test", "Status", "Last", "Due", "Remark"], tests, ["Remark"])
+    else:
+        print_line("It has no tests.")
+    parts = [
+        [each.part, Verdict(schedule.status_of(each)), each.due or "give 'installed'", each.reason]
+        for each in schedule.dated
+    ]
+    if parts:
+        print_line()
         print_table(["Replace", "Status", "Due", "Limited by"], parts)
-        say()
+    print_line()
+
+
+def _verdict_remark(verdict: str, schedules: Sequence["Schedule"]) -> str:
+    if verdict == "unknown":
+        return " (there is nothing to schedule, or a date is unknown)"
     statuses = {test.status for schedule in schedules for test in schedule.tests}
-    why = " (never, failed and invalidated count as overdue)" if statuses & {"never", "failed", "invalidated"} else ""
-    why = " (there is nothing to schedule, or a date is unknown)" if data["verdict"] == "unknown" else why
-    say("Verdict: ", Verdict(data["verdict"]), why)
-    raise options.exit_by(data["verdict"])
+    if statuses & {"never", "failed", "invalidated"}:
+        return " (never, failed and invalidated count as overdue)"
+    return ""

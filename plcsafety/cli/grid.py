@@ -1,34 +1,42 @@
-"""A matrix in the terminal."""
+"""Prints the results of a cause-and-effect matrix as a grid."""
 
 import shutil
 from collections.abc import Sequence
 
 from plcsafety.checks import Cell
-from plcsafety.cli.output import Verdict, say
+from plcsafety.cli.output import Verdict, print_line
 from plcsafety.grid import Grid, key, shown, troubles
 
-_WIDEST_PIPED = 120
-_MOST_TOLD = 10
+_PIPE_WIDTH = 120  # characters, where there is no terminal
+_MAX_LISTED_PROBLEMS = 10
 
 
 def show_grid(cells: Sequence[Cell]) -> None:
-    """Where their names do not fit above the columns, the effects are numbered."""
+    """Print a row for each cause. If the effects' names do not fit, the columns are numbered."""
     if not cells:
         return
     grid = Grid.of(cells)
-    side = max(map(len, grid.causes))
-    room = shutil.get_terminal_size((_WIDEST_PIPED, 0)).columns - side - 1
-    narrow = max(3, *(len(shown(cell)) for cell in cells)) + 1
-    is_named = sum(max(len(effect) + 2, narrow) for effect in grid.effects) <= room
-    heads = {effect: effect if is_named else str(number) for number, effect in enumerate(grid.effects, 1)}
-    widths = {effect: max(len(head) + 2 * is_named, narrow) for effect, head in heads.items()}
-    for strip in grid.in_strips(len(grid.effects) if is_named else room // narrow):
-        say()
-        if not is_named:
-            say("Effects: ", ", ".join(f"{heads[effect]} {effect}" for effect in strip.effects))
-        say("Cause".ljust(side), *(heads[effect].rjust(widths[effect]) for effect in strip.effects), style="bold")
-        for cause, row in zip(strip.causes, strip.rows, strict=True):
-            say(cause.ljust(side), *(Verdict(cell.verdict, shown(cell).rjust(widths[cell.effect])) for cell in row))
-    say(key(), style="dim")
-    for line in troubles(cells, _MOST_TOLD):
-        say(f"  {line}")
+    cause_width = max(map(len, grid.causes))
+    available = shutil.get_terminal_size((_PIPE_WIDTH, 0)).columns - cause_width - 1
+    cell_width = max(3, *(len(shown(cell)) for cell in cells)) + 1
+
+    headings = {effect: effect for effect in grid.effects}
+    widths = {effect: max(len(effect) + 2, cell_width) for effect in grid.effects}
+    names_fit = sum(widths.values()) <= available
+    if not names_fit:
+        headings = {effect: str(number) for number, effect in enumerate(grid.effects, 1)}
+        widths = {effect: max(len(heading), cell_width) for effect, heading in headings.items()}
+
+    columns_per_table = len(grid.effects) if names_fit else available // cell_width
+    for table in grid.in_strips(columns_per_table):
+        print_line()
+        if not names_fit:
+            print_line("Effects: ", ", ".join(f"{headings[effect]} {effect}" for effect in table.effects))
+        header = [headings[effect].rjust(widths[effect]) for effect in table.effects]
+        print_line("Cause".ljust(cause_width), *header, style="bold")
+        for cause, row in zip(table.causes, table.rows, strict=True):
+            texts = [Verdict(cell.verdict, shown(cell).rjust(widths[cell.effect])) for cell in row]
+            print_line(cause.ljust(cause_width), *texts)
+    print_line(key(), style="dim")
+    for line in troubles(cells, _MAX_LISTED_PROBLEMS):
+        print_line(f"  {line}")

@@ -1,10 +1,12 @@
+"""`plcsafety init` and `plcsafety schema`: help with writing a project file."""
+
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from plcsafety.cli import options
-from plcsafety.cli.output import print_json, say
+from plcsafety.cli.output import print_json, print_line
 
 
 def init(
@@ -29,7 +31,7 @@ def init(
     as_json: options.Json = False,
 ) -> None:
     """Write a commented project to start from."""
-    from plcsafety.new_project.template import init_project
+    from plcsafety.api.init_project import init_project
 
     init_project(
         file,
@@ -52,7 +54,7 @@ def init(
     if as_json:
         print_json({"file": str(file)})
     else:
-        say(f"Wrote {file}. Follow the numbered steps in it, then run: plcsafety assess {file}")
+        print_line(f"Wrote {file}. Follow the numbered steps in it, then run: plcsafety assess {file}")
 
 
 def schema() -> None:

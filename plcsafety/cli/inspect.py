@@ -1,52 +1,74 @@
+"""`plcsafety inspect`: prints a summary of any file that plcsafety reads."""
+
 import math
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from plcsafety.cli import options
-from plcsafety.cli.judge import TimeUnit
-from plcsafety.cli.output import print_json, print_table, say
-from plcsafety.cli.progress import showing_reading
+from plcsafety.cli.output import print_json, print_line, print_table
+from plcsafety.cli.progress import file_progress_display
 
-_BLOCKS, _PLAIN = "▁▂▃▄▅▆▇█│", "__..--^^|"
+if TYPE_CHECKING:
+    from plcsafety.inspection.summary import FileSummary
+
+# Eight levels from low to high, and then the mark for an edge.
+_UNICODE_MARKS = "▁▂▃▄▅▆▇█│"
+_ASCII_MARKS = "__..--^^|"
+_TOP_LEVEL = 7
 
 
 def inspect(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A recording, tag list, library, export or log.")],
-    time_unit: TimeUnit = None,
+    time_unit: options.TimeUnit = None,
     as_json: options.Json = False,
 ) -> None:
     """Show what plcsafety sees in a file."""
-    from plcsafety.inspection.files import look_at
+    from plcsafety.inspection.files import summarise_file
 
-    with showing_reading() as progress:
-        sights = look_at(file, time_unit, progress)
+    with file_progress_display() as progress:
+        summaries = summarise_file(file, time_unit, progress)
     if as_json:
-        print_json({**sights[0].facts, **({"sheets": [sight.facts for sight in sights]} if len(sights) > 1 else {})})
+        data = dict(summaries[0].facts)
+        if len(summaries) > 1:
+            data["sheets"] = [summary.facts for summary in summaries]
+        print_json(data)
         return
-    marks = _BLOCKS if sys.stdout.encoding.lower().startswith("utf") else _PLAIN
-    for sight in sights:
-        say(sight.title)
-        plots = [[_plot(*plot, marks)] for plot in sight.plots] or [[]] * len(sight.rows)
-        rows = [[*row, *plot] for row, plot in zip(sight.rows, plots, strict=True)]
-        print_table([*sight.header, *["Plot"] * bool(sight.plots)], rows)
-    for note in dict.fromkeys(note for sight in sights for note in sight.notes):
-        say(f"note: {note}")
+    for summary in summaries:
+        _show_summary(summary)
+    notes = [note for summary in summaries for note in summary.notes]
+    for note in dict.fromkeys(notes):
+        print_line(f"note: {note}")
 
 
-def _plot(lows: Sequence[float], highs: Sequence[float], marks: str) -> str:
-    """A step that spans most of the range is a stroke."""
+def _show_summary(summary: "FileSummary") -> None:
+    print_line(summary.title)
+    if not summary.plots:
+        print_table(summary.header, summary.rows)
+        return
+    marks = _UNICODE_MARKS if sys.stdout.encoding.lower().startswith("utf") else _ASCII_MARKS
+    pairs = zip(summary.rows, summary.plots, strict=True)
+    rows = [[*row, _plot_text(lows, highs, marks)] for row, (lows, highs) in pairs]
+    print_table([*summary.header, "Plot"], rows)
+
+
+def _plot_text(lows: Sequence[float], highs: Sequence[float], marks: str) -> str:
+    """Return one character for each step. A step that spans over half of the range is an edge."""
     known = [value for value in (*lows, *highs) if not math.isnan(value)]
-    bottom, swing = min(known, default=0.0), max(known, default=0.0) - min(known, default=0.0)
+    bottom = min(known, default=0.0)
+    value_range = max(known, default=0.0) - bottom
 
     def mark(low: float, high: float) -> str:
         if math.isnan(low):
             return " "
-        if not swing:
-            return marks[7 * (high > 0)]
-        return marks[-1] if high - low > swing / 2 else marks[round(7 * ((low + high) / 2 - bottom) / swing)]
+        if not value_range:
+            return marks[_TOP_LEVEL] if high > 0 else marks[0]
+        if high - low > value_range / 2:
+            return marks[-1]
+        middle = (low + high) / 2
+        return marks[round(_TOP_LEVEL * (middle - bottom) / value_range)]
 
     return "".join(map(mark, lows, highs))

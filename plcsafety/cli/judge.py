@@ -1,3 +1,5 @@
+"""`plcsafety judge`: judges recordings that were made with another tool."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -5,13 +7,9 @@ import typer
 
 from plcsafety.cli import options
 from plcsafety.cli.output import print_json
-from plcsafety.cli.progress import showing_reading
+from plcsafety.cli.progress import file_progress_display
 from plcsafety.cli.results import checklist_answers, show_run
 from plcsafety.errors import InputError
-
-TimeUnit = Annotated[
-    str | None, typer.Option(metavar="UNIT", help="Of times that have none: s, ms, us, ns, min, h or d.")
-]
 
 
 def judge(
@@ -26,7 +24,7 @@ def judge(
     threshold: Annotated[
         list[str] | None, typer.Option(metavar="[ROLE=]VOLTS", help="The voltage between off and on.")
     ] = None,
-    time_unit: TimeUnit = None,
+    time_unit: options.TimeUnit = None,
     performed: Annotated[
         str | None, typer.Option(metavar="DATE", help="When it was recorded, such as 2026-03-31.")
     ] = None,
@@ -39,47 +37,56 @@ def judge(
     as_json: options.Json = False,
 ) -> None:
     """Judge recordings made elsewhere, and log them."""
-    from plcsafety.api import inputs
-    from plcsafety.runs import imported as judging
+    import plcsafety
+    from plcsafety.api.inputs import as_project
 
-    loaded = inputs.as_project(project)
-    with showing_reading() as progress:
-        run = judging.judge(
+    loaded = as_project(project)
+    with file_progress_display() as progress:
+        run = plcsafety.judge(
             loaded,
             test,
             traces,
             on_change=on_change,
-            performed=options.moment("--performed", performed),
+            performed=options.parse_date_or_time("--performed", performed),
             tester=tester,
             note=note,
             log=False if no_log else log,
             key=key,
             answers=checklist_answers(loaded, [test], answers or ()),
-            columns=_by_role("--column", column or [], "ROLE=HEADING"),
-            threshold={role: _volts(text) for role, text in _by_role("--threshold", threshold or []).items()},
+            columns=_parse_by_role("--column", column or [], "ROLE=HEADING", needs_role=True),
+            threshold=_parse_thresholds(threshold or []),
             time_unit=time_unit,
             progress=progress,
         )
-    print_json(run.to_json()) if as_json else show_run(run, notes=True)
-    raise options.exit_by(run.verdict)
+    if as_json:
+        print_json(run.to_json())
+    else:
+        show_run(run, notes=True)
+    raise options.exit_with_verdict(run.verdict)
 
 
-def _by_role(option: str, given: list[str], needed: str = "") -> dict[str, str]:
-    """Unless a role is `needed`, a value without one stands under ""."""
-    found: dict[str, str] = {}
+def _parse_by_role(option: str, given: list[str], example: str, *, needs_role: bool) -> dict[str, str]:
+    """Parse values of the form ROLE=VALUE. A value without a role gets the key ""."""
+    by_role: dict[str, str] = {}
     for text in given:
-        role, _, value = map(str.strip, text.partition("=") if "=" in text else ("", "", text))
-        if not value or (needed and not role):
-            raise InputError(f"{option} '{text}' is not complete. Write it like {needed or '12'}.")
-        if found.setdefault(role, value) != value:
-            raise InputError(f"{option} is given twice{f' for {role}' if role else ''}. Keep one.")
-    return found
+        role = ""
+        value = text.strip()
+        if "=" in text:
+            role, value = map(str.strip, text.split("=", 1))
+        if not value or (needs_role and not role):
+            raise InputError(f"{option} '{text}' is not complete. Write it like {example}.")
+        if by_role.setdefault(role, value) != value:
+            for_role = f" for {role}" if role else ""
+            raise InputError(f"{option} is given twice{for_role}. Keep one.")
+    return by_role
 
 
-def _volts(text: str) -> float:
+def _parse_thresholds(given: list[str]) -> dict[str, float]:
+    """Return volts for each role."""
     from plcsafety.reading.values import number
 
+    by_role = _parse_by_role("--threshold", given, "12", needs_role=False)
     try:
-        return number(text.rstrip("Vv "))
+        return {role: number(text.rstrip("Vv ")) for role, text in by_role.items()}
     except ValueError as problem:
         raise InputError(f"--threshold: {problem}.") from None

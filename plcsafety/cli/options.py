@@ -63,30 +63,42 @@ Timeout = Annotated[
     str | None, typer.Option("--timeout", metavar="DURATION", help="Any URL: how long a request may take, such as 10s.")
 ]
 
+TimeUnit = Annotated[
+    str | None, typer.Option(metavar="UNIT", help="Of times that have none: s, ms, us, ns, min, h or d.")
+]
+
 _EXIT_CODES = {"met": 0, "pass": 0, "ok": 0, "intact": 0, "unknown": 3, "inconclusive": 3}
 
 
-def exit_by(verdict: str) -> typer.Exit:
+def exit_with_verdict(verdict: str) -> typer.Exit:
+    """Return the exit to raise. Any verdict that is not known to be good or undecided gives 1."""
     return typer.Exit(_EXIT_CODES.get(verdict, 1))
 
 
-def moment(option: str, text: str | None) -> date | None:
-    """A date, or a datetime if the text has a time."""
+def parse_date_or_time(option: str, text: str | None) -> date | None:
+    """Return a date, or a datetime if the text has a time. `option` is named in the error."""
+    if text is None:
+        return None
     try:
-        return None if text is None else datetime.fromisoformat(text) if ":" in text else date.fromisoformat(text)
+        return datetime.fromisoformat(text) if ":" in text else date.fromisoformat(text)
     except ValueError:
         raise InputError(f"{option} '{text}' is not a date. Write it like 2026-03-31.") from None
 
 
-def day(option: str, text: str | None) -> date | None:
-    found = moment(option, text)
-    return found.date() if isinstance(found, datetime) else found
+def parse_day(option: str, text: str | None) -> date | None:
+    parsed = parse_date_or_time(option, text)
+    return parsed.date() if isinstance(parsed, datetime) else parsed
 
 
-def duration(option: str, text: str) -> float:
+def parse_duration(option: str, text: str) -> float:
+    """Return seconds."""
     from plcsafety.project import quantities
 
     try:
         return quantities.duration(text)
     except ValueError as problem:
         raise InputError(f"{option}: {problem}.") from None
+
+
+day = parse_day  # rename-pending
+exit_by = exit_with_verdict  # rename-pending

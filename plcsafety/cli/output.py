@@ -1,4 +1,7 @@
-"""Printing. Users' text is never read as markup, and a pipe gets it plain and unwrapped."""
+"""Prints lines, tables, findings and JSON.
+
+The user's text is never read as markup. A pipe gets plain text without line wrapping.
+"""
 
 import json
 import os
@@ -15,7 +18,7 @@ if TYPE_CHECKING:
     from rich.console import Console
     from rich.text import Text
 
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _GREEN = ("met", "pass", "ok", "run", "intact")
 _RED = (
     "not-met",
@@ -30,12 +33,13 @@ _RED = (
     "passivated",
     "missing",
 )
-_MOST_DRAWN_ROWS = 300  # Rich takes about a millisecond to a row
+_MAX_RICH_ROWS = 300  # Longer tables are printed plain, as Rich takes about 1 ms for each row.
+_MIN_WRAPPED_WIDTH = 12  # characters
 
 
 @dataclass(frozen=True, slots=True)
 class Verdict:
-    """`text` stands in place of the word, in its colour."""
+    """A word that is printed green, red or yellow. If `text` is given, it is printed instead."""
 
     word: str
     text: str = ""
@@ -45,8 +49,8 @@ class Verdict:
 
 
 def printable(text: str) -> str:
-    """A device or a file must not be able to send commands to the terminal."""
-    return _CONTROL.sub("\ufffd", text)
+    """Replace control characters, so that a device or a file cannot send commands to the terminal."""
+    return _CONTROL_CHARACTERS.sub("\ufffd", text)
 
 
 def _is_plain() -> bool:
@@ -60,15 +64,26 @@ def console(*, stderr: bool = False) -> "Console":
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
+def _colour(verdict: Verdict) -> str:
+    if verdict.word in _GREEN:
+        return "green"
+    return "red" if verdict.word in _RED else "yellow"
+
+
+def _cell_text(cell: object) -> str:
+    return "" if cell is None else printable(str(cell))
+
+
 def _styled(piece: object, style: str = "") -> "Text":
     from rich.text import Text
 
     if isinstance(piece, Verdict):
-        style = "bold " + ("green" if piece.word in _GREEN else "red" if piece.word in _RED else "yellow")
-    return Text(printable("" if piece is None else str(piece)), style)
+        style = f"bold {_colour(piece)}"
+    return Text(_cell_text(piece), style)
 
 
-def say(*pieces: object, style: str = "") -> None:
+def print_line(*pieces: object, style: str = "") -> None:
+    """Print the pieces as one line on standard output, without spaces between them."""
     if _is_plain():
         print(printable("".join(map(str, pieces))), flush=True)
         return
@@ -76,13 +91,17 @@ def say(*pieces: object, style: str = "") -> None:
     from rich.text import Text
 
     line = Text.assemble(*(_styled(piece, style) for piece in pieces))
-    if line.plain.startswith("  "):  # an indented line stays indented where it wraps
+    if line.plain.startswith("  "):  # An indented line stays indented where it wraps.
         console().print(Padding(line[2:], (0, 0, 0, 2), expand=False))
     else:
         console().print(line)
 
 
+say = print_line  # rename-pending
+
+
 def warn(text: str) -> None:
+    """Print a line on standard error."""
     print(printable(text), file=sys.stderr, flush=True)
 
 
@@ -91,40 +110,58 @@ def print_json(data: object) -> None:
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[object]], wrapped: Sequence[str] = ()) -> None:
-    """Columns that are empty throughout are left out. On a narrow terminal the `wrapped` ones give way."""
-    texts = [["" if cell is None else printable(str(cell)) for cell in row] for row in rows]
+    """Print a table without its empty columns. On a narrow terminal the `wrapped` ones wrap first."""
+    texts = [[_cell_text(cell) for cell in row] for row in rows]
     used = [index for index in range(len(header)) if any(row[index] for row in texts)]
     if not used:
         return
-    widths = {i: max(len(row[i]) for row in (header, *texts)) for i in used}
-    if _is_plain() or len(rows) > _MOST_DRAWN_ROWS:
-        print(
-            "\n".join("  ".join(row[i].ljust(widths[i]) for i in used).rstrip() for row in (header, *texts)), flush=True
-        )
-        return
+    widths = {index: max(len(row[index]) for row in (header, *texts)) for index in used}
+    if _is_plain() or len(rows) > _MAX_RICH_ROWS:
+        lines = ["  ".join(row[index].ljust(widths[index]) for index in used) for row in (header, *texts)]
+        print("\n".join(line.rstrip() for line in lines), flush=True)
+    else:
+        _print_rich_table(header, rows, widths, wrapped)
+
+
+def _print_rich_table(
+    header: Sequence[str],
+    rows: Sequence[Sequence[object]],
+    widths: dict[int, int],
+    wrapped: Sequence[str],
+) -> None:
+    """`widths` has the index and the full width of each column to print."""
     from rich import box
     from rich.table import Table
 
+    least_width = 0
+    for index, width in widths.items():
+        least_width += 2 + (min(width, _MIN_WRAPPED_WIDTH) if header[index] in wrapped else width)
+    # If the table cannot fit even so, every column wraps, so that nothing is cut off.
+    fits = least_width <= console().width
+
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    rigid = sum(2 + (min(widths[i], 12) if header[i] in wrapped else widths[i]) for i in used) <= console().width
-    for index in used:
-        table.add_column(_styled(header[index]), overflow="fold", no_wrap=rigid and header[index] not in wrapped)
+    for index in widths:
+        no_wrap = fits and header[index] not in wrapped
+        table.add_column(_styled(header[index]), overflow="fold", no_wrap=no_wrap)
     for row in rows:
-        table.add_row(*(_styled(row[index]) for index in used))
+        table.add_row(*(_styled(row[index]) for index in widths))
     console().print(table)
 
 
 def print_findings(findings: Iterable[Finding]) -> None:
     for index, finding in enumerate(findings):
         if index == 0:
-            say()
+            print_line()
+        # The subject's name is not printed twice in a row.
         subject = "" if finding.message.startswith(finding.subject) else f"{finding.subject}: "
         severity = finding.severity if finding.severity == "note" else Verdict(finding.severity)
-        say(severity, f" {finding.code}: {subject}{finding.message}")
+        print_line(severity, f" {finding.code}: {subject}{finding.message}")
 
 
 def warn_unreachable(findings: Iterable[Finding]) -> None:
-    """Whoever reads only standard error must also learn which device it was."""
+    """Repeat unreachable devices on standard error, for a script that reads only that."""
+    if sys.stdout.isatty() and sys.stderr.isatty():
+        return
     for finding in findings:
-        if finding.code == "device-unreachable" and not (sys.stdout.isatty() and sys.stderr.isatty()):
+        if finding.code == "device-unreachable":
             warn(f"error: {finding.message}")

@@ -1,10 +1,12 @@
+"""`plcsafety report`: writes the report as HTML or PDF."""
+
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from plcsafety.cli import options
-from plcsafety.cli.output import Verdict, print_json, say, warn_unreachable
+from plcsafety.cli.output import Verdict, print_json, print_line, warn_unreachable
 
 
 def report(
@@ -35,12 +37,14 @@ def report(
     if as_json:
         print_json({"file": str(output), **dossier.to_json()})
     else:
-        say(f"Wrote {output}", ", which contains simulated evidence" * dossier.simulated)
-        say("Functions: ", Verdict(dossier.assessment.verdict))
+        remark = ", which contains simulated evidence" if dossier.simulated else ""
+        print_line(f"Wrote {output}{remark}")
+        print_line("Functions: ", Verdict(dossier.assessment.verdict))
         if dossier.schedule is None:
-            say("Log: ", Verdict("altered"), f". {dossier.verification.problem}")
+            print_line("Log: ", Verdict("altered"), f". {dossier.verification.problem}")
         else:
             tests = dossier.schedule.tests
-            say(f"Tests current on the real machine: {sum(test.status in CURRENT for test in tests)} of {len(tests)}")
+            current = sum(test.status in CURRENT for test in tests)
+            print_line(f"Tests current on the real machine: {current} of {len(tests)}")
     warn_unreachable(dossier.assessment.findings)
-    raise options.exit_by(dossier.verdict)
+    raise options.exit_with_verdict(dossier.verdict)

@@ -1,34 +1,31 @@
-"""What `test` and `judge` share: checklist answers, and showing a run."""
+"""Asks for checklist answers and prints a run's results, for `test` and `judge`."""
 
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import typer
 
-from plcsafety.cli.output import Verdict, print_findings, print_table, printable, say
+from plcsafety.cli.output import Verdict, print_findings, print_line, print_table, printable
 from plcsafety.errors import InputError
 
 if TYPE_CHECKING:
     from plcsafety.checks import Check
     from plcsafety.project.project import Project
-    from plcsafety.runs.imported import Answers
+    from plcsafety.runs.answers import Answers
     from plcsafety.runs.results import Run
+
+_ANSWER = re.compile(r"(?:(?P<test>.+):)?(?P<number>\d{1,4})=(?P<answer>yes|no)", re.IGNORECASE)
+_MAX_NAMED_CHECKS = 3
 
 
 def checklist_answers(project: "Project", tests: Sequence[str], given: Sequence[str]) -> "Answers":
-    """From --answer, and for the rest from whoever is at the terminal."""
-    listed = [name for name in tests if name in project.tests and project.tests[name].checklist]
-    answers: dict[tuple[str, int], bool] = {}
-    for text in given:
-        match = re.fullmatch(r"(?:(.+):)?(\d{1,4})=(yes|no)", text.strip(), re.IGNORECASE)
-        test = match and (match[1] or (listed[0] if len(listed) == 1 else None))
-        if not match or not test or test not in listed or not 1 <= int(match[2]) <= len(project.tests[test].checklist):
-            raise InputError(
-                f"--answer '{text}' fits no checklist step. Write it like 1=yes, or TEST:1=no among several."
-            )
-        answers[test, int(match[2])] = match[3].lower() == "yes"
+    """Return the answers given with --answer. Other steps are asked at the terminal, if there is one."""
+    checklists = {
+        name: project.tests[name].checklist for name in tests if name in project.tests and project.tests[name].checklist
+    }
+    answers = dict(_parse_answer(text, checklists) for text in given)
 
     def answer(test: str, number: int, step: str) -> bool | None:
         if (test, number) not in answers and sys.stdin.isatty():
@@ -38,7 +35,19 @@ def checklist_answers(project: "Project", tests: Sequence[str], given: Sequence[
     return answer
 
 
+def _parse_answer(text: str, checklists: Mapping[str, Sequence[str]]) -> tuple[tuple[str, int], bool]:
+    """Return the test and step number, and the answer. If only one test has a checklist, it is the default."""
+    if match := _ANSWER.fullmatch(text.strip()):
+        only_test = next(iter(checklists)) if len(checklists) == 1 else ""
+        test = match["test"] or only_test
+        number = int(match["number"])
+        if 1 <= number <= len(checklists.get(test, ())):
+            return (test, number), match["answer"].lower() == "yes"
+    raise InputError(f"--answer '{text}' fits no checklist step. Write it like 1=yes, or TEST:1=no among several.")
+
+
 def confirm(question: str, default: bool | None) -> bool:
+    """Ask a yes-or-no question on standard error. Ctrl-C cancels the command."""
     try:
         return typer.confirm(printable(question), default=default, err=True)
     except typer.Abort:
@@ -46,17 +55,24 @@ def confirm(question: str, default: bool | None) -> bool:
 
 
 def show_checks(checks: "Sequence[Check]") -> None:
-    rows = [[c.id, Verdict(c.verdict), c.count or "", c.shown_measured, c.shown_limit] for c in checks]
+    """Print the table of checks, and below it each distinct remark once."""
+    rows = [
+        [check.id, Verdict(check.verdict), check.count or "", check.shown_measured, check.shown_limit]
+        for check in checks
+    ]
     print_table(["Check", "Verdict", "Seen", "Worst case", "Limit"], rows)
-    by_remark: dict[str, list[str]] = {}
+    ids_by_remark: dict[str, list[str]] = {}
     for check in checks:
         if check.remark:
-            by_remark.setdefault("waived: " * (check.verdict == "waived") + check.remark, []).append(check.id)
-    for remark, names in by_remark.items():
-        say(f"  {', '.join(names) if len(names) <= 3 else f'{len(names)} checks'}: {remark}")
+            remark = f"waived: {check.remark}" if check.verdict == "waived" else check.remark
+            ids_by_remark.setdefault(remark, []).append(check.id)
+    for remark, ids in ids_by_remark.items():
+        label = ", ".join(ids) if len(ids) <= _MAX_NAMED_CHECKS else f"{len(ids)} checks"
+        print_line(f"  {label}: {remark}")
 
 
 def show_run(run: "Run", *, notes: bool = False) -> None:
+    """Print each test's checks and the verdict. Findings that are only notes need `notes`."""
     from plcsafety.checks import slowest_stop
     from plcsafety.cli.grid import show_grid
     from plcsafety.project.quantities import show_duration
@@ -64,12 +80,13 @@ def show_run(run: "Run", *, notes: bool = False) -> None:
     for result in run.tests:
         record = f"record {result.record}" if result.record else "not recorded"
         resolution = f", sampled to {show_duration(result.resolution)}" if result.resolution else ""
-        say(f"{result.id}: ", Verdict(result.verdict), f" ({result.evidence}, {record}{resolution})")
+        print_line(f"{result.id}: ", Verdict(result.verdict), f" ({result.evidence}, {record}{resolution})")
         show_checks(result.checks)
         for declared in result.declared:
-            say(f"  {declared.beside(slowest_stop(result.checks))}")
+            print_line(f"  {declared.beside(slowest_stop(result.checks))}")
         show_grid(result.cells)
-        say()
+        print_line()
     print_findings(finding for finding in run.findings if notes or finding.severity != "note")
     simulated = any(result.evidence == "simulated" for result in run.tests)
-    say("Verdict: ", Verdict(run.verdict), " (simulated: no evidence for a real machine)" * simulated)
+    remark = " (simulated: no evidence for a real machine)" if simulated else ""
+    print_line("Verdict: ", Verdict(run.verdict), remark)

@@ -1,3 +1,5 @@
+"""`plcsafety serve`: serves the page for guided tests."""
+
 import sys
 import time
 from pathlib import Path
@@ -39,16 +41,18 @@ def serve_until_stopped(
     language: str = "en",
     browser: bool = False,
 ) -> None:
+    """Serve the page, print its address, and wait for Ctrl-C. `browser` also opens it."""
     from plcsafety.api.inputs import as_project
     from plcsafety.language.translation import require_language
     from plcsafety.page.machine_service import MachineService
-    from plcsafety.page.serving import serving
+    from plcsafety.page.serving import serve_page
     from plcsafety.runs.record_writer import RecordWriter
     from plcsafety_rigs.bench.interrupts import Interrupts
 
     require_language(language)
-    station = MachineService(RecordWriter(as_project(project), log, key=key), simulate=simulate, fault=fault)
-    with station, Interrupts() as interrupts, serving(station, host, port, language) as served:
+    writer = RecordWriter(as_project(project), log, key=key)
+    service = MachineService(writer, simulate=simulate, fault=fault)
+    with service, Interrupts() as interrupts, serve_page(service, host, port, language) as served:
         url, *others = served.urls
         print(f"ready {url}", flush=True)
         if sys.stdout.isatty():

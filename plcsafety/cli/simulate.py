@@ -1,3 +1,6 @@
+"""`plcsafety simulate`: runs simulators of a project's devices."""
+
+import sys
 import time
 from pathlib import Path
 from typing import Annotated
@@ -5,7 +8,7 @@ from typing import Annotated
 import typer
 
 from plcsafety.cli import options
-from plcsafety.cli.output import print_json, print_table, printable, say
+from plcsafety.cli.output import print_json, print_line, print_table, printable
 from plcsafety.errors import InputError
 
 
@@ -19,13 +22,14 @@ def simulate(
 ) -> None:
     """Serve the project's devices on loopback until stopped."""
     if list_faults:
-        return _list_faults(as_json)
+        _list_faults(as_json)
+        return
     if project is None:
         raise InputError("give a project to simulate, or --list-faults.")
-    from plcsafety.runs import simulation as simulating
+    import plcsafety
     from plcsafety_rigs.bench.interrupts import Interrupts
 
-    with Interrupts() as interrupts, simulating.simulate(project, fault=fault, own_ports=True) as served:
+    with Interrupts() as interrupts, plcsafety.simulate(project, fault=fault, own_ports=True) as served:
         endpoints = {name: device.endpoint for name, device in served.devices.items()}
         fingerprints = {name: device.fingerprint for name, device in served.devices.items() if device.fingerprint}
         if as_json:
@@ -34,11 +38,10 @@ def simulate(
             print("ready: " + ", ".join(f"{name} on {endpoint}" for name, endpoint in endpoints.items()))
             for name, fingerprint in fingerprints.items():
                 print(printable(f"{name} serves https://{endpoints[name]} with the fingerprint {fingerprint}"))
-            say("Ctrl-C stops it.")
-        print(end="", flush=True)
+            print_line("Ctrl-C stops it.")
+        sys.stdout.flush()  # A script waits for the line that says "ready".
         while not interrupts.received:
             time.sleep(0.1)
-    return None
 
 
 def _list_faults(as_json: bool) -> None:
@@ -47,8 +50,8 @@ def _list_faults(as_json: bool) -> None:
     if as_json:
         print_json({"faults": [fault.to_json() for fault in FAULTS.values()]})
         return
-    rows = [
-        [f.name, ", ".join(f.caught_by), f.description + (f" (needs {f.scope.needs})" if f.scope.needs else "")]
-        for f in FAULTS.values()
-    ]
+    rows = []
+    for fault in FAULTS.values():
+        needs = f" (needs {fault.scope.needs})" if fault.scope.needs else ""
+        rows.append([fault.name, ", ".join(fault.caught_by), fault.description + needs])
     print_table(["Fault", "Caught by", "What is wrong"], rows, ["What is wrong"])

@@ -1,3 +1,5 @@
+"""`plcsafety test`: runs tests, and warns and asks before it moves a machine."""
+
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -7,7 +9,7 @@ import typer
 
 from plcsafety.cli import options
 from plcsafety.cli.output import print_json, warn
-from plcsafety.cli.progress import showing_progress
+from plcsafety.cli.progress import run_progress_display
 from plcsafety.cli.results import checklist_answers, confirm, show_run
 from plcsafety.errors import InputError
 
@@ -46,37 +48,35 @@ def test(
     as_json: options.Json = False,
 ) -> None:
     """Run tests on simulators or a machine, and log them."""
-    from plcsafety.api import inputs
-    from plcsafety.runs import live as testing
+    import plcsafety
+    from plcsafety.api.inputs import as_project
+    from plcsafety.runs.live import select_tests
     from plcsafety.runs.logic_file import load_logic
     from plcsafety_rigs.bench.preflight import preflight
 
-    loaded = inputs.as_project(project)
-    names = testing.chosen_tests(loaded, tests or ())
+    loaded = as_project(project)
+    names = select_tests(loaded, tests or ())
     flags: dict[Mode, bool] = {"simulate": simulate, "arm": arm, "guided": guided, "observe": observe is not None}
     modes = [mode for mode, given in flags.items() if given]
     if len(modes) != 1:
         raise InputError(
             "choose one of --simulate, --arm, --guided and --observe DURATION. Nothing was written.\n"
-            f"--arm would write:\n{_writes(loaded, names)}"
+            f"--arm would write:\n{_list_writes(loaded, names)}"
         )
-    duration = None if observe is None else options.duration("--observe", observe)
+    duration = None if observe is None else options.parse_duration("--observe", observe)
     answer = checklist_answers(loaded, names, answers or ())
     if logic is not None and not simulate:
         raise InputError("--logic goes with --simulate.")
     if arm:
         for name in names:
             preflight(loaded, name, "arm")
-    asks = arm and not yes and sys.stdin.isatty()
-    if asks:
-        for name in names:
-            warn(_duration(name, testing.time_needed(loaded, name, explore, seed)))
-        _warn_of_no_watchdog(loaded, names)
-        warn(f"THE MACHINE WILL MOVE. This run writes:\n{_writes(loaded, names)}")
-        if not confirm("Is everyone outside the danger zone, and is it secured?", default=False):
-            raise InputError("not confirmed; nothing was written.")
-    with showing_progress(real_time=not simulate) as progress:
-        run = testing.run_tests(
+    must_confirm = arm and not yes and sys.stdin.isatty()
+    if must_confirm:
+        _confirm_armed_run(loaded, names, explore, seed)
+    with run_progress_display(real_time=not simulate) as progress:
+        if arm and not must_confirm:
+            progress = _with_announcements(loaded, progress)
+        run = plcsafety.run_tests(
             loaded,
             names,
             mode=modes[0],
@@ -87,21 +87,43 @@ def test(
             log=False if no_log else log,
             key=key,
             answers=answer,
-            tell=lambda words: warn(words if words.startswith("[") else f">>> {words}"),
-            progress=None if guided else _announcing(loaded, progress) if arm and not asks else progress,
+            tell=_show_operator_line,
+            progress=None if guided else progress,
             logic=None if logic is None else load_logic(logic),
             explore=explore,
             seed=seed,
             anew=anew,
             language=language,
         )
-    print_json(run.to_json()) if as_json else show_run(run)
+    if as_json:
+        print_json(run.to_json())
+    else:
+        show_run(run)
     for result in run.tests:
         if result.unsafe:
             warn(f"DANGER: after {result.id} the rig is NOT known to be safe. Stop the machine by hand.")
         elif result.aborted:
             warn(f"error: {result.id} did not finish: {result.aborted}")
-    raise options.exit_by(run.verdict)
+    raise options.exit_with_verdict(run.verdict)
+
+
+def _confirm_armed_run(project: "Project", names: Sequence[str], explore: int, seed: int) -> None:
+    """Say how long the run takes and what it writes. Raise InputError unless the user agrees."""
+    from plcsafety.runs.live import estimate_armed_run
+
+    for name in names:
+        warn(_duration_text(name, estimate_armed_run(project, name, explore, seed)))
+    _warn_of_no_watchdog(project, names)
+    warn(f"THE MACHINE WILL MOVE. This run writes:\n{_list_writes(project, names)}")
+    if not confirm("Is everyone outside the danger zone, and is it secured?", default=False):
+        raise InputError("not confirmed; nothing was written.")
+
+
+def _show_operator_line(line: str) -> None:
+    """Print a line of a guided run. Instructions get a mark, so that they stand out."""
+    from plcsafety.runs.status_line import StatusLine
+
+    warn(line if isinstance(line, StatusLine) else f">>> {line}")
 
 
 def _warn_of_no_watchdog(project: "Project", names: Sequence[str]) -> None:
@@ -115,33 +137,36 @@ def _warn_of_no_watchdog(project: "Project", names: Sequence[str]) -> None:
         )
 
 
-def _announcing(project: "Project", show: Callable[["Progress"], None]) -> Callable[["Progress"], None]:
-    """Each test says how long it will take once it is its turn at the rig."""
+def _with_announcements(project: "Project", show: Callable[["Progress"], None]) -> Callable[["Progress"], None]:
+    """Wrap `show`, so that each test's duration and watchdog warning are printed when it starts."""
     announced: set[str] = set()
 
     def announce(progress: "Progress") -> None:
         if progress.test not in announced:
             announced.add(progress.test)
-            with suppress(OSError):  # a closed pipe is no reason to abort a run
-                warn(_duration(progress.test, progress.total))
+            with suppress(OSError):  # A closed pipe must not abort a run.
+                warn(_duration_text(progress.test, progress.total))
                 _warn_of_no_watchdog(project, [progress.test])
         show(progress)
 
     return announce
 
 
-def _duration(name: str, seconds: float | None) -> str:
+def _duration_text(name: str, seconds: float | None) -> str:
     if seconds is None:
         return f"{name}: its plugin does not say beforehand how long it will take."
     minutes, rest = divmod(round(seconds), 60)
-    return f"{name} will take about {f'{minutes} min ' if minutes else ''}{rest} s."
+    duration = f"{minutes} min {rest} s" if minutes else f"{rest} s"
+    return f"{name} will take about {duration}."
 
 
-def _writes(project: "Project", names: Sequence[str]) -> str:
+def _list_writes(project: "Project", names: Sequence[str]) -> str:
+    """Return a line for each signal that the tests write, with its safe value."""
     from plcsafety_rigs.bench.preflight import written_signals
 
+    written = [signal for test in names for signal in written_signals(project.tests[test])]
     lines = []
-    for name in dict.fromkeys(signal for test in names for signal in written_signals(project.tests[test])):
+    for name in dict.fromkeys(written):
         signal = project.signals[name]
         safe = "NO safe value" if signal.safe is None else f"safe value {str(signal.safe).lower()}"
         lines.append(f"  {name}: {signal.device} ({project.devices[signal.device].endpoint}) {signal.address}, {safe}")

@@ -1,11 +1,9 @@
-"""Searching the component database, and adding to it."""
+"""Searches the component database, and adds libraries to it."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from plcsafety.api.inputs import File, database_of
 from plcsafety.components.component import Component, Use
 from plcsafety.components.database import Database
 from plcsafety.components.families import family_of
@@ -15,9 +13,13 @@ from plcsafety.errors import InputError
 from plcsafety.findings import Finding, note
 from plcsafety.project.quantities import YEAR
 
+_PLAIN_FIGURES = ("pfh", "pfd", "sil", "pl", "category", "b10d", "lambda_d", "dc")
+
 
 @dataclass(frozen=True, slots=True)
 class Catalogue:
+    """The result of a search in the component database."""
+
     components: tuple[Component, ...]
     findings: tuple[Finding, ...]
 
@@ -30,18 +32,18 @@ class Catalogue:
                 "kind": component.kind,
                 "source": component.source,
                 "unconfirmed": component.unconfirmed,
-                "uses": list(map(_use, component.uses)),
+                "uses": [_use_to_json(use) for use in component.uses],
             }
             for component in self.components
         ]
         return {"components": components, "findings": [finding.to_json() for finding in self.findings]}
 
 
-def _use(use: Use) -> dict[str, Any]:
+def _use_to_json(use: Use) -> dict[str, Any]:
     figures = use.figures
     return {
         "labels": list(use.labels),
-        **{key: getattr(figures, key) for key in ("pfh", "pfd", "sil", "pl", "category", "b10d", "lambda_d", "dc")},
+        **{key: getattr(figures, key) for key in _PLAIN_FIGURES},
         "b10": figures.b10,
         "dangerous_fraction": figures.dangerous_fraction,
         "mttfd": figures.mttfd and figures.mttfd / YEAR,
@@ -53,22 +55,38 @@ def _use(use: Use) -> dict[str, Any]:
     }
 
 
-def find_components(query: str = "", *, libraries: Iterable[File] = ()) -> Catalogue:
-    """The components whose number, name or manufacturer holds the query."""
-    database = database_of(None, libraries)
-    found = database.search(query) or list(filter(None, [database.find(query)]))
-    findings = [*database.findings, *(f for component in found for f in database.conflicts(component.order_number))]
-    if not found:
-        near = database.neighbour(query)
-        hint = f"By its family it is a fail-safe part: {family.name}. " if (family := family_of(query)) else ""
-        hint += f"The nearest number is {near.order_number}. " if near else ""
-        findings.append(note("no-match", query, f"Nothing matches. {hint}{where_to_get(query)}"))
-    return Catalogue(tuple(found), tuple(findings))
+def search_components(database: Database, query: str) -> Catalogue:
+    """Search by text. If that finds nothing, try the query as a whole order number."""
+    components = list(database.search(query))
+    if not components and (by_number := database.find(query)):
+        components = [by_number]
+    findings = list(database.findings)
+    for component in components:
+        findings += database.conflicts(component.order_number)
+    if not components:
+        findings.append(_no_match(database, query))
+    return Catalogue(tuple(components), tuple(findings))
+
+
+def _no_match(database: Database, query: str) -> Finding:
+    sentences = ["Nothing matches."]
+    if family := family_of(query):
+        sentences.append(f"By its family it is a fail-safe part: {family.name}.")
+    if nearest := database.neighbour(query):
+        sentences.append(f"The nearest number is {nearest.order_number}.")
+    sentences.append(where_to_get(query))
+    return note("no-match", query, " ".join(sentences))
 
 
 @dataclass(frozen=True, slots=True)
 class AddedLibrary:
-    """`replaced` is where an installed file of the same name was moved to."""
+    """The result of installing a library.
+
+    Attributes:
+        file: The installed copy.
+        components: How many components the library lists.
+        replaced: Where an installed file of the same name was moved to, if there was one.
+    """
 
     file: Path
     sha256: str
@@ -86,11 +104,11 @@ class AddedLibrary:
         }
 
 
-def add_library(path: File) -> AddedLibrary:
-    """Install a copy of a library for all of this user's projects. One that cannot be read is not installed."""
-    source = Path(path)
+def check_and_install(source: Path) -> AddedLibrary:
+    """Read the library first, and install it only if it lists a component."""
     database = Database([source])
-    if not (own := [component for component in database if component.origins]):
+    listed = [component for component in database if component.origins]
+    if not listed:
         raise InputError(f"{source}: the library lists no component, so it was not installed.")
     target, replaced = install(source.name, source.read_bytes())
-    return AddedLibrary(target, database.origins[0].sha256, len(own), replaced, database.findings)
+    return AddedLibrary(target, database.origins[0].sha256, len(listed), replaced, database.findings)

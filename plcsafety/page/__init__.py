@@ -1,1 +1,1 @@
-"""The page of `plcsafety serve`: a front end beside the command, over the same API."""
+"""The web page of `plcsafety serve`. Like the command, it is a front end to the API."""

@@ -1,4 +1,4 @@
-"""A certificate for one start of the page. Its key is new each time, and is never kept."""
+"""Creates a self-signed TLS certificate. Its key is new at each start, and is not stored."""
 
 import ipaddress
 import ssl
@@ -22,8 +22,9 @@ def _general_name(host: str) -> x509.GeneralName:
 
 
 def self_signed(hosts: Sequence[str]) -> tuple[ssl.SSLContext, str]:
-    """The server's context, and the certificate's SHA-256 as browsers show it."""
-    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
+    """Return the server's TLS context, and the certificate's SHA-256 as browsers show it."""
+    key = ec.generate_private_key(ec.SECP256R1())
+    now = datetime.now(UTC)
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, "plcsafety serve")])
     certificate = (
         x509.CertificateBuilder(name, name, key.public_key(), x509.random_serial_number())
@@ -34,7 +35,7 @@ def self_signed(hosts: Sequence[str]) -> tuple[ssl.SSLContext, str]:
         .sign(key, hashes.SHA256())
     )
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-    with tempfile.TemporaryDirectory() as folder:  # the ssl module loads only from files
+    with tempfile.TemporaryDirectory() as folder:  # The ssl module loads keys only from files.
         path = Path(folder) / "page.pem"
         path.write_bytes(
             key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption())

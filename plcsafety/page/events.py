@@ -1,4 +1,8 @@
-"""What open pages are told, as server-sent events. Each is put into words once, however many pages there are."""
+"""Sends updates to the open pages as server-sent events.
+
+A `state` event has the project, its tests and the run. A `live` event has the signals' values.
+Each is encoded once, however many pages are open.
+"""
 
 import asyncio
 import json
@@ -9,37 +13,53 @@ from collections.abc import AsyncIterator
 from plcsafety.language.translation import translate_text
 from plcsafety.page.machine_service import MachineService
 
-_PACE = 0.04  # seconds
-_HEARTBEAT = 0.4
+_INTERVAL = 0.04  # seconds between two checks for changes
+_HEARTBEAT = 0.4  # seconds after which an unchanged `live` event is sent again
 
 
-class Events:
-    def __init__(self, station: MachineService, stopping: threading.Event) -> None:
-        self._station, self._stopping = station, stopping
-        self._version, self._made = -1, -_PACE
-        self._state = self._live = ""
+class EventSource:
+    """Holds the latest data of both events, and streams them until `stopping` is set."""
+
+    def __init__(self, service: MachineService, stopping: threading.Event) -> None:
+        self._service = service
+        self._stopping = stopping
+        self._state_json = ""
+        self._state_version = -1
+        self._live_json = ""
+        self._live_encoded_at = -_INTERVAL
 
     def _refresh(self) -> None:
-        station, now = self._station, time.perf_counter()
-        if (version := station.version) != self._version:
-            self._version, self._state = version, json.dumps(station.to_json())
-        if now - self._made >= _PACE / 2:
-            values, problem = station.signals()
-            positions = station.desk.positions() if station.desk else {}
-            self._made, self._live = (
-                now,
-                json.dumps({"values": values, "problem": translate_text(problem), "positions": positions}),
-            )
+        service = self._service
+        now = time.perf_counter()
+        version = service.version
+        if version != self._state_version:
+            self._state_json = json.dumps(service.to_json())
+            self._state_version = version
+        if now - self._live_encoded_at >= _INTERVAL / 2:
+            values, problem = service.live_values()
+            positions = service.panel.positions() if service.panel else {}
+            live = {"values": values, "problem": translate_text(problem), "positions": positions}
+            self._live_json = json.dumps(live)
+            self._live_encoded_at = now
 
     async def stream(self) -> AsyncIterator[str]:
-        """A `live` event's id is the laptop's time, by which a page knows one that was held up on its way."""
-        state, live, sent = "", "", 0.0
+        """Yield the events for one page.
+
+        The id of a `live` event is this computer's time in ms, so the page can detect a delay.
+        """
+        sent_state = ""
+        sent_live = ""
+        sent_at = 0.0
         while not self._stopping.is_set():
             self._refresh()
-            text, now = "", time.perf_counter()
-            if self._state != state:
-                text += f"event: state\ndata: {(state := self._state)}\n\n"
-            if text or self._live != live or now - sent >= _HEARTBEAT:
-                text, sent = f"{text}event: live\nid: {1000 * now:.0f}\ndata: {(live := self._live)}\n\n", now
-                yield text
-            await asyncio.sleep(_PACE - time.perf_counter() % _PACE)  # all pages wake together
+            now = time.perf_counter()
+            text = ""
+            if self._state_json != sent_state:
+                sent_state = self._state_json
+                text += f"event: state\ndata: {sent_state}\n\n"
+            if text or self._live_json != sent_live or now - sent_at >= _HEARTBEAT:
+                sent_live = self._live_json
+                sent_at = now
+                yield f"{text}event: live\nid: {1000 * now:.0f}\ndata: {sent_live}\n\n"
+            # All streams wake at the same moment, so that they share one refresh.
+            await asyncio.sleep(_INTERVAL - time.perf_counter() % _INTERVAL)

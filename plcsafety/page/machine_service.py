@@ -1,4 +1,8 @@
-"""A machine that is attended from a page. One thread does all the reading of its devices, and nothing here writes."""
+"""The machine behind the page: its live values, its tests and the current guided run.
+
+One worker thread does all reading of the devices. It runs one job at a time, such as a guided
+run or a report, and polls the signals in between. Nothing here writes to a device.
+"""
 
 import queue
 import secrets
@@ -7,11 +11,12 @@ import time
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
 from contextlib import ExitStack, suppress
+from dataclasses import dataclass
 from functools import partial
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
-from plcsafety.api.inputs import database_of, require_name
+from plcsafety.components.loading import load_database
 from plcsafety.connectors.connection import ask_passwords
 from plcsafety.connectors.exports import exports_of
 from plcsafety.connectors.polling import Poller
@@ -20,10 +25,11 @@ from plcsafety.inventory import Value
 from plcsafety.language.translation import translate_text
 from plcsafety.page.page_run import PageRun
 from plcsafety.project.project import Project
+from plcsafety.project.require import require_name
 from plcsafety.runs.guided import GuidedRun
 from plcsafety.runs.live import LiveRun
 from plcsafety.runs.record_writer import RecordWriter
-from plcsafety.watching.loop import polling
+from plcsafety.watching.loop import open_poller
 from plcsafety_rigs.bench.interrupts import Interrupts
 from plcsafety_rigs.bench.preflight import preflight
 from plcsafety_rigs.guided.loop import OperatorInterface
@@ -33,86 +39,120 @@ if TYPE_CHECKING:
     from plcsafety.page.simulator_panel import SimulatorPanel
 
 T = TypeVar("T")
-_PACE = 0.04  # seconds between two readings of the signals
-_FRESH = 0.8  # seconds for which a reading counts as live
-_WATCHED = 3.0  # seconds after the last look, at which the devices are left alone
+Job = Callable[[], None]
+
+_POLL_INTERVAL = 0.04  # seconds between two readings of the signals
+_MAX_LIVE_AGE = 0.8  # seconds for which a reading is shown as live
+_IDLE_TIME = 3.0  # seconds without an open page, after which polling stops
+
+
+@dataclass(frozen=True, slots=True)
+class _LatestValues:
+    """The last reading of the signals. `time` is from `time.perf_counter`."""
+
+    time: float
+    values: Mapping[str, Value | None]
+    problem: str = ""
 
 
 class MachineService:
-    """`version` grows with every change of `to_json`."""
+    """Serves the page's requests. Use it in a `with` block, which runs the worker thread.
 
-    def __init__(self, filing: RecordWriter, *, simulate: bool = False, fault: str | None = None) -> None:
+    Attributes:
+        panel: The controls of the simulated machine, if it is simulated.
+        page_run: The current or the last guided run.
+        version: A number that grows whenever the result of `to_json` changes.
+    """
+
+    def __init__(self, writer: RecordWriter, *, simulate: bool = False, fault: str | None = None) -> None:
         if fault and not simulate:
             raise InputError("--fault goes with --simulate.")
-        self.filing, self._simulate, self._fault = filing, simulate, fault
-        self._database, self._exports = database_of(filing.project), exports_of(filing.project)
-        self.desk: SimulatorPanel | None = None
-        self.outing: PageRun | None = None
+        self.writer = writer
+        self.panel: SimulatorPanel | None = None
+        self.page_run: PageRun | None = None
         self.version = 0
-        self._jobs: queue.SimpleQueue[Callable[[], None] | None] = queue.SimpleQueue()
-        self._thread = threading.Thread(target=self._work, name="station", daemon=True)
-        self._interrupts, self._lock = Interrupts(), threading.Lock()
-        self._reading: tuple[float, Mapping[str, Value | None], str] = -_FRESH, {}, ""
-        self._looked_at = -_WATCHED
+        self._simulate = simulate
+        self._fault = fault
+        self._database = load_database(writer.project)
+        self._exports = exports_of(writer.project)
+        self._jobs: queue.SimpleQueue[Job | None] = queue.SimpleQueue()  # None stops the worker.
+        self._thread = threading.Thread(target=self._work, name="machine service", daemon=True)
+        self._interrupts = Interrupts()
+        self._lock = threading.Lock()
+        self._latest = _LatestValues(-_MAX_LIVE_AGE, {})
+        self._values_requested_at = -_IDLE_TIME
         self._tests: list[dict[str, Any]] = []
 
     @property
     def project(self) -> Project:
-        """Pointed at the simulators, if there are any."""
-        return self.desk.served if self.desk else self.filing.project
+        """The project, with the simulators' addresses if the machine is simulated."""
+        return self.panel.served if self.panel else self.writer.project
 
     def __enter__(self) -> Self:
         if self._simulate:
             from plcsafety.page.simulator_panel import SimulatorPanel
 
-            self.desk = SimulatorPanel(self.filing.project, self._fault)
+            self.panel = SimulatorPanel(self.writer.project, self._fault)
         else:
             ask_passwords(self.project.devices)
-        self._list_tests()
+        self._update_test_list()
         self._thread.start()
         return self
 
     def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, _: TracebackType | None) -> None:
-        """A run that is under way is filed as it stands, and can be taken up again."""
+        """Stop the worker. A run in progress is logged as unfinished, and can be resumed."""
         self._interrupts.received = "the end of 'plcsafety serve'"
         self._jobs.put(None)
         self._thread.join()
-        if self.desk:
-            self.desk.close()
+        if self.panel:
+            self.panel.close()
 
     def _work(self) -> None:
-        while True:
-            with ExitStack() as stack:  # some devices take one client at a time
-                poller = None
-                while True:
-                    with suppress(queue.Empty):
-                        job = self._jobs.get(timeout=_PACE)
-                        break
-                    if time.perf_counter() - self._looked_at > _WATCHED or not self.project.signals:
-                        stack.close()
-                        poller = None
-                    else:
-                        poller = poller or stack.enter_context(polling(self.project, list(self.project.signals)))
-                        self._read(poller)
-            if job is None:
-                return
+        while job := self._poll_until_next_job():
             job()
 
-    def _read(self, poller: Poller) -> None:
-        sample = poller.sample(_FRESH / 2)
-        self._reading = sample.request, sample.values, next(iter(sample.problems.values()), "")
+    def _poll_until_next_job(self) -> Job | None:
+        """Poll the signals while a page asks for them.
 
-    def signals(self) -> tuple[Mapping[str, Value | None], str]:
-        """Only values that are live, and why any are missing. The devices are read for as long as somebody asks."""
-        self._looked_at, (at, values, problem) = time.perf_counter(), self._reading
-        return (values, problem) if self._looked_at - at <= _FRESH else ({}, problem or "Waiting for the devices.")
+        The connections are closed before the job runs, as some devices accept only one client.
+        """
+        with ExitStack() as stack:
+            poller = None
+            while True:
+                with suppress(queue.Empty):
+                    return self._jobs.get(timeout=_POLL_INTERVAL)
+                is_idle = time.perf_counter() - self._values_requested_at > _IDLE_TIME
+                if is_idle or not self.project.signals:
+                    stack.close()
+                    poller = None
+                    continue
+                if poller is None:
+                    poller = stack.enter_context(open_poller(self.project, list(self.project.signals)))
+                self._poll(poller)
 
-    def _refuse_in_a_run(self) -> None:
-        if self.outing and not self.outing.is_over:
-            raise InputError(f"'{self.outing.test}' is under way. Pause or finish it first.")
+    def _poll(self, poller: Poller) -> None:
+        sample = poller.sample(_MAX_LIVE_AGE / 2)
+        first_problem = next(iter(sample.problems.values()), "")
+        self._latest = _LatestValues(sample.request, sample.values, first_problem)
+
+    def live_values(self) -> tuple[Mapping[str, Value | None], str]:
+        """Return the signals' values, and why any are missing. Old values are never returned.
+
+        The devices are polled for as long as this is called.
+        """
+        now = time.perf_counter()
+        self._values_requested_at = now
+        latest = self._latest
+        if now - latest.time > _MAX_LIVE_AGE:
+            return {}, latest.problem or "Waiting for the devices."
+        return latest.values, latest.problem
+
+    def _refuse_during_run(self) -> None:
+        if self.page_run and not self.page_run.is_over:
+            raise InputError(f"'{self.page_run.test}' is under way. Pause or finish it first.")
 
     def between_runs(self, work: Callable[[], T]) -> "Future[T]":
-        """For work that reads the devices."""
+        """Give the worker a job that reads the devices. This is refused during a guided run."""
         future: Future[T] = Future()
 
         def job() -> None:
@@ -123,18 +163,20 @@ class MachineService:
                     future.set_exception(problem)
 
         with self._lock:
-            self._refuse_in_a_run()
+            self._refuse_during_run()
             self._jobs.put(job)
         return future
 
-    def _changed(self) -> None:
+    def _mark_changed(self) -> None:
         self.version += 1
 
     @property
-    def _kind(self) -> str:
-        return f"simulated with {self.desk.fault}" if self.desk else ""
+    def _machine_kind(self) -> str:
+        """A label that keeps a run on one simulated machine from being resumed on another."""
+        return f"simulated with {self.panel.fault}" if self.panel else ""
 
-    def _why_not(self, name: str) -> str:
+    def _why_unavailable(self, name: str) -> str:
+        """Return why the test cannot be done from the page, or "" if it can."""
         if not procedure_of(self.project.tests[name]).steps:
             return "Its procedure is a plugin's. Use 'plcsafety test --guided'."
         try:
@@ -144,74 +186,90 @@ class MachineService:
         return ""
 
     def _can_be_resumed(self, name: str) -> bool:
-        with suppress(InputError):  # starting it will say what is wrong
-            return GuidedRun(self.filing, name, OperatorInterface(print), self._kind).can_be_resumed
+        with suppress(InputError):  # The error is shown when the test is started.
+            return GuidedRun(self.writer, name, OperatorInterface(print), self._machine_kind).can_be_resumed
         return False
 
-    def _list_tests(self) -> None:
-        self._tests = [
-            {
-                "id": name,
-                "name": test.name,
-                "why_not": (why_not := self._why_not(name)),
-                "paused": not why_not and self._can_be_resumed(name),
-                "roles": test.signals,
-                "outputs": [role for role in procedure_of(test).vocabulary.outputs if role in test.signals],
-            }
-            for name, test in self.project.tests.items()
-        ]
-        self._changed()
+    def _update_test_list(self) -> None:
+        self._tests = [self._test_to_json(name) for name in self.project.tests]
+        self._mark_changed()
 
-    def start(self, name: str, tester: str, *, anew: bool = False) -> None:
+    def _test_to_json(self, name: str) -> dict[str, Any]:
+        test = self.project.tests[name]
+        why_not = self._why_unavailable(name)
+        return {
+            "id": name,
+            "name": test.name,
+            "why_not": why_not,
+            "paused": not why_not and self._can_be_resumed(name),
+            "roles": test.signals,
+            "outputs": [role for role in procedure_of(test).vocabulary.outputs if role in test.signals],
+        }
+
+    def start_run(self, name: str, tester: str, *, anew: bool = False) -> None:
+        """Start a guided run of the test. An unfinished one is resumed, unless `anew` is set."""
         require_name(self.project, name, self.project.tests, "test")
-        if why_not := self._why_not(name):
+        if why_not := self._why_unavailable(name):
             raise InputError(why_not)
         signals = self.project.tests[name].signals
 
-        def look(now: float, values: Mapping[str, Value | None]) -> None:
-            self._reading = time.perf_counter(), {signals[role]: value for role, value in values.items()}, ""
+        def on_values(now: float, by_role: Mapping[str, Value | None]) -> None:
+            """During a run the live values come from its recorder."""
+            values = {signals[role]: value for role, value in by_role.items()}
+            self._latest = _LatestValues(time.perf_counter(), values)
 
         with self._lock:
-            self._refuse_in_a_run()
-            outing = PageRun(secrets.randbits(31), self.filing, name, self._kind, look, self._changed, anew=anew)
-            self.outing = outing
-            outing.note(None, tester=tester)
-            self._jobs.put(partial(self._run, outing))
+            self._refuse_during_run()
+            # The number is random, so that a page from an earlier start cannot act on this run.
+            number = secrets.randbits(31)
+            page_run = PageRun(number, self.writer, name, self._machine_kind, on_values, self._mark_changed, anew=anew)
+            self.page_run = page_run
+            page_run.update_checklist(None, tester=tester)
+            self._jobs.put(partial(self._run, page_run))
 
-    def _run(self, outing: PageRun) -> None:
-        result, problem = None, ""
+    def _run(self, page_run: PageRun) -> None:
+        result = None
+        problem = ""
         try:
-            self.filing.ensure_storable()
-            result = LiveRun(self.filing, "guided").run_one(
-                outing.test, self._database, self._exports, self._interrupts, (), outing.sitting, self.project
+            self.writer.ensure_storable()
+            result = LiveRun(self.writer, "guided").run_one(
+                page_run.test,
+                self._database,
+                self._exports,
+                self._interrupts,
+                guided=page_run.guided,
+                project=self.project,
             )
-        except Exception as cause:  # the page must hear of it, and the station must live on
+        except Exception as cause:  # Any error is shown on the page, and must not end the worker.
             problem = str(cause) if isinstance(cause, PlcSafetyError) else f"an unexpected {cause!r}."
-        self._list_tests()
-        outing.result, outing.problem = result, problem
-        self._changed()
+        self._update_test_list()
+        page_run.result = result
+        page_run.problem = problem
+        self._mark_changed()
 
-    def current(self, number: int) -> PageRun:
-        """A request that was slow must not act on a later run."""
-        if self.outing is None or self.outing.number != number:
+    def current_run(self, number: int) -> PageRun:
+        """Return the run if it has this number. A delayed request must not act on a later run."""
+        if self.page_run is None or self.page_run.number != number:
             raise InputError("that run is over, so this was not taken.")
-        return self.outing
+        return self.page_run
 
-    def with_fault(self, fault: str | None) -> "Future[None]":
+    def set_fault(self, fault: str | None) -> "Future[None]":
+        """Replace the simulated machine by one with this fault, or with none."""
+
         def rebuild() -> None:
-            assert self.desk
-            self.desk.rebuild(fault)
-            self._list_tests()
+            assert self.panel
+            self.panel.rebuild(fault)
+            self._update_test_list()
 
         return self.between_runs(rebuild)
 
     def to_json(self) -> dict[str, Any]:
-        project = self.filing.project
+        project = self.writer.project
         return {
             "name": project.name,
             "machine": project.machine_id,
             "signals": {name: signal.address for name, signal in project.signals.items()},
             "tests": [{**test, "why_not": translate_text(test["why_not"])} for test in self._tests],
-            "desk": self.desk and self.desk.to_json(),
-            "run": self.outing and self.outing.to_json(),
+            "desk": self.panel and self.panel.to_json(),
+            "run": self.page_run and self.page_run.to_json(),
         }

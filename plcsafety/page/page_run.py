@@ -1,4 +1,4 @@
-"""One guided run as a page sees it, from its start to its result."""
+"""The state of one guided run as the page shows it, from its start to its result."""
 
 import threading
 from collections.abc import Callable, Mapping
@@ -14,62 +14,74 @@ from plcsafety.runs.results import Result
 from plcsafety_rigs.guided.loop import OperatorInterface
 from plcsafety_rigs.guided.progress import GuidedProgress
 
-Look = Callable[[float, Mapping[str, Value | None]], None]
+OnValues = Callable[[float, Mapping[str, Value | None]], None]
 
 
 class PageRun:
-    """`changed` is called after each change, from any thread."""
+    """Joins a `GuidedRun` to the page. `on_change` is called after each change, from any thread.
+
+    Attributes:
+        number: Identifies the run in the page's requests. It is not the record's number.
+        result: Is set when the run has ended or was paused.
+        problem: Is set instead if an error stopped it.
+    """
 
     def __init__(
         self,
         number: int,
-        filing: RecordWriter,
+        writer: RecordWriter,
         test: str,
-        kind: str,
-        look: Look,
-        changed: Callable[[], None],
+        machine_kind: str,
+        on_values: OnValues,
+        on_change: Callable[[], None],
         *,
         anew: bool,
     ) -> None:
-        self.number, self.test, self._changed = number, test, changed
-        self.attendant = OperatorInterface(self._show, look, ends_itself=False)
-        self.sitting = GuidedRun(filing, test, self.attendant, kind, anew=anew)
-        self._notices: list[str] = []
-        self.sitting.tell = self._notices.append
+        self.number = number
+        self.test = test
         self.result: Result | None = None
         self.problem = ""
-        self._standing: GuidedProgress | None = None
-        self._photos = 0
+        self._on_change = on_change
+        self._notices: list[str] = []
+        self._progress: GuidedProgress | None = None
+        self._photo_version = 1  # It is part of a photo's URL, so that the browser loads a new photo.
         self._lock = threading.Lock()
+        self.operator = OperatorInterface(self._set_progress, on_values, ends_itself=False)
+        self.guided = GuidedRun(writer, test, self.operator, machine_kind, anew=anew)
+        self.guided.tell = self._notices.append
 
     @property
     def is_over(self) -> bool:
         return self.result is not None or bool(self.problem)
 
-    def _show(self, standing: GuidedProgress) -> None:
-        self._standing = standing
-        self._changed()
+    def _set_progress(self, progress: GuidedProgress) -> None:
+        self._progress = progress
+        self._on_change()
 
-    def _refuse_if_late(self) -> None:
-        if self.attendant.request or self.is_over:
+    def _refuse_if_ended(self) -> None:
+        if self.operator.request or self.is_over:
             raise InputError("this run is over, so that was not taken.")
 
     def end(self, request: Literal["pause", "finish"]) -> None:
         with self._lock:
-            self._refuse_if_late()
-            self.attendant.request = request
-        self._changed()
+            self._refuse_if_ended()
+            self.operator.request = request
+        self._on_change()
 
-    def note(self, item: int | None, **changes: Any) -> None:
-        """On an item of the checklist, counted from 0, or else on the run."""
+    def update_checklist(self, item: int | None, **changes: Any) -> None:
+        """Change fields of the checklist item with this index, or of the whole run if it is None."""
         with self._lock:
-            self._refuse_if_late()
-            sheet = self.sitting.sheet
-            if item is not None and not 0 <= item < len(sheet.items):
+            self._refuse_if_ended()
+            checklist = self.guided.sheet
+            if item is None:
+                self.guided.sheet = replace(checklist, **changes)
+            elif 0 <= item < len(checklist.items):
+                self.guided.sheet = checklist.changed(item, **changes)
+            else:
                 raise InputError("the checklist has no such step. Load the page again.")
-            self.sitting.sheet = replace(sheet, **changes) if item is None else sheet.changed(item, **changes)
-            self._photos += "photo" in changes
-        self._changed()
+            if "photo" in changes:
+                self._photo_version += 1
+        self._on_change()
 
     @property
     def phase(self) -> str:
@@ -77,26 +89,30 @@ class PageRun:
             return "paused" if any(finding.code == "run-paused" for finding in self.result.findings) else "done"
         if self.problem:
             return "refused"
-        return "ending" if self.attendant.request else "running" if self._standing else "starting"
+        if self.operator.request:
+            return "ending"
+        return "running" if self._progress else "starting"
 
     def to_json(self) -> dict[str, Any]:
-        sheet, result = self.sitting.sheet, self.result
+        checklist = self.guided.sheet
+        result = self.result
         items = [
-            {"step": item.step, "answer": item.answer, "note": item.note, "photo": item.photo and self._photos + 1}
-            for item in sheet.items
+            {"step": item.step, "answer": item.answer, "note": item.note, "photo": item.photo and self._photo_version}
+            for item in checklist.items
         ]
-        findings = (
-            [translate_text(finding.message) for finding in result.findings if finding.severity != "note"]
-            if result
-            else []
-        )
+        aborted = result.aborted if result else None
         return {
             "number": self.number,
             "test": self.test,
             "phase": self.phase,
             "notices": list(map(translate_text, self._notices)),
-            "problem": translate_text(self.problem or (result.aborted if result else None) or ""),
-            "standing": self._standing and self._standing.to_json(),
-            "sheet": {"items": items, "tester": sheet.tester, "note": sheet.note},
-            "result": result and {"verdict": result.verdict, "record": result.record, "findings": findings},
+            "problem": translate_text(self.problem or aborted or ""),
+            "standing": self._progress and self._progress.to_json(),
+            "sheet": {"items": items, "tester": checklist.tester, "note": checklist.note},
+            "result": result and _result_to_json(result),
         }
+
+
+def _result_to_json(result: Result) -> dict[str, Any]:
+    findings = [translate_text(finding.message) for finding in result.findings if finding.severity != "note"]
+    return {"verdict": result.verdict, "record": result.record, "findings": findings}

@@ -1,4 +1,4 @@
-"""An upload made into a photo that a record can hold."""
+"""Converts an uploaded photo into a small JPEG for the record."""
 
 import io
 
@@ -6,27 +6,28 @@ from PIL import Image, ImageOps
 
 from plcsafety.errors import InputError
 
-MOST_BYTES = 12_000_000
-_MOST_PIXELS = 70_000_000
-_LONGEST_SIDE = 1600
+MAX_UPLOAD_BYTES = 12_000_000
+_MAX_PIXELS = 70_000_000
+_LONGEST_SIDE = 1600  # pixels
 
 
-class NoImage(InputError):
-    pass
+class BadPhotoError(InputError):
+    """The upload is not a photo that can be read."""
 
 
 def as_jpeg(upload: bytes) -> bytes:
-    """Drawn anew, so that nothing but the picture is kept: no place, and nothing that rides along in the file."""
+    """Encode the pixels again, which drops the GPS position and any other data in the file."""
     try:
         with Image.open(io.BytesIO(upload), formats=["JPEG", "PNG", "WEBP"]) as image:
             image.draft("RGB", (_LONGEST_SIDE, _LONGEST_SIDE))
-            if image.width * image.height > _MOST_PIXELS:
+            if image.width * image.height > _MAX_PIXELS:
                 raise ValueError("it has too many pixels")
             image.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE))
             upright = ImageOps.exif_transpose(image).convert("RGBA")
-        flat, jpeg = Image.new("RGB", upright.size, "white"), io.BytesIO()
+        flat = Image.new("RGB", upright.size, "white")  # JPEG has no transparency.
         flat.paste(upright, mask=upright)
+        jpeg = io.BytesIO()
         flat.save(jpeg, "JPEG", quality=80)
-    except Exception:  # Pillow lets whatever its decoders raise escape
-        raise NoImage("this is no JPEG, PNG or WebP photo that can be read. Take it again.") from None
+    except Exception:  # Pillow's decoders can raise any exception.
+        raise BadPhotoError("this is no JPEG, PNG or WebP photo that can be read. Take it again.") from None
     return jpeg.getvalue()

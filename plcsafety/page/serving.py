@@ -1,4 +1,4 @@
-"""The page on a socket: plain on the usual loopback address, and anywhere else only over TLS."""
+"""Runs the page's web server: plain HTTP on the usual loopback addresses, and TLS on any other."""
 
 import ipaddress
 import secrets
@@ -14,7 +14,7 @@ import uvicorn
 
 from plcsafety.errors import InputError
 from plcsafety.language.translation import ENGLISH, use_language
-from plcsafety.page.access import Access
+from plcsafety.page.access import AccessControl
 from plcsafety.page.certificate import self_signed
 from plcsafety.page.machine_service import MachineService
 from plcsafety.page.routes import application
@@ -23,14 +23,19 @@ LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
 @dataclass(frozen=True, slots=True)
-class Served:
-    """The first of `urls` is the likeliest to reach a phone."""
+class ServedPage:
+    """Where the page can be opened.
+
+    Attributes:
+        urls: Each has the token. A phone is most likely to reach the first.
+        fingerprint: The SHA-256 of the TLS certificate, or None without TLS.
+    """
 
     urls: Sequence[str]
     fingerprint: str | None
 
 
-def _listening(host: str, port: int) -> socket.socket:
+def _listen(host: str, port: int) -> socket.socket:
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, port), family=family)
@@ -44,45 +49,60 @@ def _listening(host: str, port: int) -> socket.socket:
     return listener
 
 
-def _names(host: str, listener: socket.socket) -> list[str]:
+def _host_names(host: str, listener: socket.socket) -> list[str]:
+    """Return `host`, or for "all interfaces" this computer's own addresses, with loopback last."""
     if not ipaddress.ip_address(listener.getsockname()[0]).is_unspecified:
         return [host]
-    own = (
-        each.ip if isinstance(each.ip, str) else each.ip[0] for adapter in ifaddr.get_adapters() for each in adapter.ips
-    )
-    addresses = [a for a in map(ipaddress.ip_address, own) if (a.version == 6) == (":" in host) and not a.is_link_local]
-    return [str(address) for address in sorted(addresses, key=lambda address: address.is_loopback)] or [LOOPBACK[0]]
+    version = 6 if ":" in host else 4
+    addresses = []
+    for adapter in ifaddr.get_adapters():
+        for each in adapter.ips:
+            # ifaddr gives an IPv6 address as a tuple.
+            address = ipaddress.ip_address(each.ip if isinstance(each.ip, str) else each.ip[0])
+            if address.version == version and not address.is_link_local:
+                addresses.append(address)
+    addresses.sort(key=lambda address: address.is_loopback)
+    return [str(address) for address in addresses] or [LOOPBACK[0]]
+
+
+def _url(scheme: str, host: str, port: int, token: str) -> str:
+    if ":" in host:
+        host = f"[{host}]"
+    return f"{scheme}://{host}:{port}/?token={token}"
 
 
 @contextmanager
-def serving(station: MachineService, host: str, port: int, language: str = ENGLISH) -> Iterator[Served]:
-    """The station must have been entered."""
-    token, stopping = secrets.token_urlsafe(18), threading.Event()
-    with closing(_listening(host, port)) as listener:
-        names, port = _names(host, listener), listener.getsockname()[1]
-        context, fingerprint = (None, None) if host in LOOPBACK else self_signed(names)
+def serve_page(service: MachineService, host: str, port: int, language: str = ENGLISH) -> Iterator[ServedPage]:
+    """Serve the page from a background thread. The service must already be running."""
+    token = secrets.token_urlsafe(18)
+    stopping = threading.Event()
+    with closing(_listen(host, port)) as listener:
+        names = _host_names(host, listener)
+        port = listener.getsockname()[1]
+        tls_context = None
+        fingerprint = None
+        if host not in LOOPBACK:
+            tls_context, fingerprint = self_signed(names)
         config = uvicorn.Config(
-            Access(application(station, token, stopping), token, names if context else LOOPBACK),
+            AccessControl(application(service, token, stopping), token, names if tls_context else LOOPBACK),
             lifespan="off",
             ws="none",
             log_config=None,
-            log_level="critical",  # its lines would hold the token
+            log_level="critical",  # uvicorn's log lines would show the token.
             proxy_headers=False,
             server_header=False,
             timeout_graceful_shutdown=1,
         )
         config.load()
-        config.ssl = context
+        config.ssl = tls_context
         server = uvicorn.Server(config)
-        with use_language(language, station.project.names):
-            language_context = copy_context()  # each request inherits it
+        with use_language(language, service.project.names):
+            language_context = copy_context()  # Each request inherits the language from it.
         thread = threading.Thread(target=language_context.run, args=(server.run, [listener]), name="page", daemon=True)
         thread.start()
-        scheme = "https" if context else "http"
+        scheme = "https" if tls_context else "http"
         try:
-            yield Served(
-                [f"{scheme}://{f'[{n}]' if ':' in n else n}:{port}/?token={token}" for n in names], fingerprint
-            )
+            yield ServedPage([_url(scheme, name, port, token) for name in names], fingerprint)
         finally:
             stopping.set()
             server.should_exit = True

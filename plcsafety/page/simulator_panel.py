@@ -1,8 +1,11 @@
-"""A simulated cell that is worked by hand. Its controls reach the simulators' memory, and never a socket."""
+"""The page's switches and buttons for a simulated machine.
+
+They change the simulators' memory directly and use no socket, so they cannot reach a real device.
+"""
 
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,94 +13,136 @@ from plcsafety.errors import InputError
 from plcsafety.language.translation import translate_text
 from plcsafety.project.project import Project
 from plcsafety.project.tests import Test
-from plcsafety.runs.simulation import cell_of, traits_for
+from plcsafety.runs.simulation import build_cell, require_devices, traits_for
 from plcsafety_rigs.procedure import procedure_of
 from plcsafety_rigs.procedures.common.machine import valid_pulse
 from plcsafety_simulators.cell import simulated_tests
 from plcsafety_simulators.faults import FAULTS
 
-_PAIRS = {"both channels closed": ("channel_1", "channel_2"), "both buttons": ("button_1", "button_2")}
-_PUSH = 1.6  # times the speed limit
+_PAIRED_ROLES = {"both channels closed": ("channel_1", "channel_2"), "both buttons": ("button_1", "button_2")}
+_FORCED_SPEED = 1.6  # times the speed limit
 
 
 @dataclass(frozen=True, slots=True)
 class Control:
-    """It gives its signals the value `on`, or zero. With a `pulse` it is a button that lets go after so long."""
+    """A switch or a button that sets one or two signals.
+
+    Attributes:
+        on_at_rest: It is on while nobody touches the machine.
+        on_value: The signals' value while it is on. While it is off they are zero.
+        pulse: For a button, the seconds after which it releases itself. A switch has zero.
+    """
 
     label: str
     signals: Sequence[str]
-    rests_on: bool = False
-    on: float = 1.0
+    on_at_rest: bool = False
+    on_value: float = 1.0
     pulse: float = 0.0
 
 
 def _controls(test: Test) -> Iterator[Control]:
-    procedure, sources = procedure_of(test), {**test.observe, **test.drive}
-    roles = [role for role in procedure.vocabulary.inputs if role in sources]
-    is_held = test.procedure in ("two_hand", "enabling")
-    rest = {role: bool(procedure.idle.get(role, not is_held or role == "panic_closed")) for role in roles}
-    for label, pair in _PAIRS.items():
-        if rest.keys() >= {*pair} and not test.matrix:
-            yield Control(label, [sources[role] for role in pair], rest[pair[0]])
+    procedure = procedure_of(test)
+    signal_of = {**test.observe, **test.drive}
+    roles = [role for role in procedure.vocabulary.inputs if role in signal_of]
+
+    # The contacts of a hold-to-run device are open at rest, except for its panic contact.
+    is_hold_to_run = test.procedure in ("two_hand", "enabling")
+    at_rest = {}
     for role in roles:
+        default = not is_hold_to_run or role == "panic_closed"
+        at_rest[role] = bool(procedure.idle.get(role, default))
+
+    for label, pair in _PAIRED_ROLES.items():
+        if all(role in roles for role in pair) and not test.matrix:
+            yield Control(label, [signal_of[role] for role in pair], at_rest[pair[0]])
+    for role in roles:
+        signals = [signal_of[role]]
         if role in procedure.vocabulary.analog:
             limit = test.limits.get("max_speed") or test.limits["standstill_speed"]
-            yield Control("force the axis", [sources[role]], on=_PUSH * limit)
+            yield Control("force the axis", signals, on_value=_FORCED_SPEED * limit)
         elif role == "reset":
-            yield Control("press reset", [sources[role]], pulse=valid_pulse(test, 1.25 * test.limits["response_time"]))
-            yield Control("hold reset", [sources[role]])
+            pulse = valid_pulse(test, 1.25 * test.limits["response_time"])
+            yield Control("press reset", signals, pulse=pulse)
+            yield Control("hold reset", signals)
         else:
-            yield Control(role if test.matrix else role.replace("_", " "), [sources[role]], rest[role])
+            # The roles of a matrix are the user's own signal names, and are shown unchanged.
+            label = role if test.matrix else role.replace("_", " ")
+            yield Control(label, signals, at_rest[role])
+
+
+def _available_faults(project: Project, tests: Sequence[str]) -> list[dict[str, Any]]:
+    """Return the faults that can show in this project, each with the tests that show it."""
+    faults = []
+    for fault in FAULTS.values():
+        try:
+            traits_for(project, fault.name, tests)
+        except InputError:
+            continue
+        shown_by = [name for name in tests if fault.shows_in(project.tests[name]) or not fault.scope.procedures]
+        faults.append({"name": fault.name, "description": fault.description, "tests": shown_by})
+    return faults
 
 
 class SimulatorPanel:
-    """`served` is the project pointed at the simulators."""
+    """Runs the simulators of a project, with controls for each test's inputs.
+
+    Attributes:
+        served: The project with the simulators' addresses.
+        fault: The name of the machine's present fault.
+    """
 
     def __init__(self, project: Project, fault: str | None) -> None:
-        if not project.devices:
-            raise InputError(f"{project.path}: the project has no devices to simulate. Add them under 'devices'.")
-        self._project, self._tests, self._stack = project, simulated_tests(project), ExitStack()
+        require_devices(project)
+        self._project = project
+        self._tests = simulated_tests(project)
+        self._stack = ExitStack()
         self._controls = {name: list(_controls(project.tests[name])) for name in self._tests}
-        self._faults: list[dict[str, Any]] = []
-        for each in FAULTS.values():
-            with suppress(InputError):
-                traits_for(project, each.name, self._tests)
-                tests = [
-                    name for name in self._tests if each.shows_in(project.tests[name]) or not each.scope.procedures
-                ]
-                self._faults.append({"name": each.name, "description": each.description, "tests": tests})
+        self._faults = _available_faults(project, self._tests)
         self.rebuild(fault)
 
     def rebuild(self, fault: str | None) -> None:
-        """A new machine with that fault, and every control at rest."""
-        project, traits = self._project, traits_for(self._project, fault, self._tests)
+        """Start a new machine with that fault, and with every control at rest."""
+        project = self._project
+        traits = traits_for(project, fault, self._tests)  # A bad name leaves the old machine running.
         self.close()
-        self._cell = cell = self._stack.enter_context(cell_of(project, project.devices, self._tests, traits))
+        cell = self._stack.enter_context(build_cell(project, project.devices, self._tests, traits))
+        self._cell = cell
+        # Each device is marked, so that no run on it can be logged as real evidence.
         devices = {name: device.model_copy(update={"simulated": True}) for name, device in cell.project.devices.items()}
-        self.served, self.fault = replace(cell.project, devices=devices), fault
-        controls = (control for each in self._controls.values() for control in each)
-        cell.plant.act({signal: control.rests_on for control in controls for signal in control.signals})
+        self.served = replace(cell.project, devices=devices)
+        self.fault = fault
+        all_controls = [control for controls in self._controls.values() for control in controls]
+        cell.plant.act({signal: control.on_at_rest for control in all_controls for signal in control.signals})
 
     def close(self) -> None:
         self._stack.close()
 
-    def work(self, test: str, number: int, is_on: bool) -> None:
+    def set_control(self, test: str, number: int, is_on: bool) -> None:
+        """Set a switch, or press a button. A button is pressed whatever `is_on` is."""
         if not 0 <= number < len(self._controls.get(test, ())):
             raise InputError("there is no such control. Load the page again.")
-        control, plant = self._controls[test][number], self._cell.plant
-        plant.act(dict.fromkeys(control.signals, control.on * (is_on or bool(control.pulse))))
+        control = self._controls[test][number]
+        plant = self._cell.plant
+        value = control.on_value if is_on or control.pulse else 0.0
+        plant.act(dict.fromkeys(control.signals, value))
         if control.pulse:
-            letting_go = threading.Timer(control.pulse, plant.act, [dict.fromkeys(control.signals, 0.0)])
-            letting_go.daemon = True
-            letting_go.start()
+            release = threading.Timer(control.pulse, plant.act, [dict.fromkeys(control.signals, 0.0)])
+            release.daemon = True
+            release.start()
 
     def positions(self) -> dict[str, list[bool]]:
+        """Return for each test whether each of its controls is on."""
         points = self._cell.plant.points
-        return {test: [all(points[s].get() for s in c.signals) for c in each] for test, each in self._controls.items()}
+
+        def is_on(control: Control) -> bool:
+            return all(points[signal].get() for signal in control.signals)
+
+        return {test: list(map(is_on, controls)) for test, controls in self._controls.items()}
 
     def to_json(self) -> dict[str, Any]:
         controls = {
-            t: [{"label": c.label, "springs": bool(c.pulse)} for c in each] for t, each in self._controls.items()
+            test: [{"label": control.label, "springs": bool(control.pulse)} for control in of_test]
+            for test, of_test in self._controls.items()
         }
-        faults = [{**each, "description": translate_text(each["description"])} for each in self._faults]
+        faults = [{**fault, "description": translate_text(fault["description"])} for fault in self._faults]
         return {"fault": self.fault, "faults": faults, "controls": controls}

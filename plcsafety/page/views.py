@@ -1,74 +1,90 @@
-"""The API's results, cut down to what the page shows."""
+"""Builds the JSON for the page's views of the machine and its records."""
 
 from datetime import date
 from typing import Any
 
 from plcsafety.api.assess import assess
-from plcsafety.api.logs import schedule_of
+from plcsafety.api.scan import scan
 from plcsafety.errors import PlcSafetyError
 from plcsafety.grid import Grid
+from plcsafety.inventory import Survey
 from plcsafety.language.translation import figures, translate_text
 from plcsafety.page.machine_service import MachineService
+from plcsafety.project.project import Project
 from plcsafety.records.store.log import Log, Selection
 from plcsafety.records.store.record import Record
 from plcsafety.records.validity.schedule import schedules_json
 from plcsafety.reliability.bands import show_figure
+from plcsafety.reliability.results import FunctionResult
 from plcsafety.reports.runs import check_title, remark_of, timing_figures
-from plcsafety.scanning.sources import scan
+from plcsafety.status.due_dates import schedule_of
 
-_MOST_RECORDS = 200
-_MOST_DIAGNOSTICS = 20
+_MAX_RECORDS = 200
+_MAX_DIAGNOSTICS = 20
 
 
-def machine(station: MachineService, log: Log) -> dict[str, Any]:
-    """As `assess --live`, `scan` and `due` have it."""
-    project, is_live = station.project, bool(station.project.devices)
-    assessment = assess(project, live=is_live)
-    devices = scan(project).to_json()["devices"] if is_live else []
-    try:
-        log.ensure_intact()
-        schedule = schedules_json([schedule_of(station.filing.project, log, date.today(), assessment.survey)])
-    except PlcSafetyError as problem:
-        schedule = {"tests": [], "replacements": [], "problem": translate_text(str(problem))}
-    functions = [
-        {
-            "id": f.id,
-            "name": f.function.name,
-            "required": translate_text(f.required),
-            "reached": translate_text(f.level),
-            "figure": f"{f.measure} {translate_text(show_figure(f.figure))}",
-            "verdict": f.verdict,
-        }
-        for f in assessment.functions
-    ]
+def machine(service: MachineService, log: Log) -> dict[str, Any]:
+    """Return a short form of the results of `assess --live`, `scan` and `due`."""
+    project = service.project
+    has_devices = bool(project.devices)
+    assessment = assess(project, live=has_devices)
+    devices = scan(project).to_json()["devices"] if has_devices else []
     return {
-        "functions": functions,
+        "functions": [_function(result) for result in assessment.functions],
         "findings": [
             {**finding.to_json(), "message": translate_text(finding.message)}
             for finding in assessment.findings
             if finding.severity != "note"
         ],
-        "devices": [{**device, "diagnostics": device["diagnostics"][:_MOST_DIAGNOSTICS]} for device in devices],
-        "due": {
-            **schedule,
-            "tests": [{**test, "reason": translate_text(test["reason"] or "")} for test in schedule["tests"]],
-        },
+        "devices": [{**device, "diagnostics": device["diagnostics"][:_MAX_DIAGNOSTICS]} for device in devices],
+        "due": _due(service.writer.project, log, assessment.survey),
     }
 
 
+def _function(result: FunctionResult) -> dict[str, Any]:
+    return {
+        "id": result.id,
+        "name": result.function.name,
+        "required": translate_text(result.required),
+        "reached": translate_text(result.level),
+        "figure": f"{result.measure} {translate_text(show_figure(result.figure))}",
+        "verdict": result.verdict,
+    }
+
+
+def _due(project: Project, log: Log, survey: Survey | None) -> dict[str, Any]:
+    try:
+        log.ensure_intact()
+        schedule = schedules_json([schedule_of(project, log, date.today(), survey)])
+    except PlcSafetyError as problem:
+        return {"tests": [], "replacements": [], "problem": translate_text(str(problem))}
+    tests = [{**test, "reason": translate_text(test["reason"] or "")} for test in schedule["tests"]]
+    return {**schedule, "tests": tests}
+
+
 def records(log: Log, machine: str) -> dict[str, Any]:
-    """The newest first."""
+    """Return the machine's latest records, the newest first."""
     log.ensure_none_removed()
     selection = Selection(machine)
-    return {"records": log.summaries(selection, _MOST_RECORDS)[::-1], "total": log.count(selection)}
+    return {"records": log.summaries(selection, _MAX_RECORDS)[::-1], "total": log.count(selection)}
 
 
 def record(found: Record, log: Log) -> dict[str, Any]:
+    """Return one record. Its photos and charts are fetched by requests of their own."""
     checks = [
-        [check_title(c.id), c.verdict, translate_text(c.shown_measured), figures(c.shown_limit), remark_of(c)]
-        for c in found.checks
+        [
+            check_title(check.id),
+            check.verdict,
+            translate_text(check.shown_measured),
+            figures(check.shown_limit),
+            remark_of(check),
+        ]
+        for check in found.checks
     ]
-    items = [{"step": it.step, "answer": it.answer, "note": it.note, "photo": bool(it.photo)} for it in found.checklist]
+    items = [
+        {"step": item.step, "answer": item.answer, "note": item.note, "photo": bool(item.photo)}
+        for item in found.checklist
+    ]
     return {
         **{key: getattr(found, key) for key in ("id", "test", "tester", "evidence", "verdict")},
         "performed": found.performed.isoformat(),

@@ -1,17 +1,21 @@
-"""Judging a recording that was made elsewhere."""
+"""Judges recordings that were made with another tool, and logs them as one run.
+
+Each recording is judged alone, and the checks are then joined. Samples that are already in the
+log are not new evidence: they keep the date and the hardware of their first record, and cannot
+get a better verdict by being exported or copied.
+"""
 
 import hashlib
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from plcsafety.api.inputs import File, ProjectLike, as_project, database_of, require_name
 from plcsafety.checks import Check, worst
+from plcsafety.components.loading import load_database
 from plcsafety.errors import InputError
 from plcsafety.findings import Finding, warning
 from plcsafety.project.project import Project
@@ -23,149 +27,168 @@ from plcsafety.records.store.record import Evidence, Record
 from plcsafety.records.validity.basis import as_at_first, basis_of, build_of, changes
 from plcsafety.records.validity.history import doubts_of_origin, has_time_of_day
 from plcsafety.reliability.chain.response import counting_outside, declared_times
-from plcsafety.runs.record_writer import LogChoice, RecordWriter
-from plcsafety.runs.recording_dates import Dated, dated
-from plcsafety.runs.recording_files import Threshold, read_recordings, time_unit_of, wanted_for
+from plcsafety.runs.answers import Answers, checklist_checks
+from plcsafety.runs.record_writer import RecordWriter
+from plcsafety.runs.recording_dates import RecordingDate, recording_date
 from plcsafety.runs.results import Result, Run
 from plcsafety.trace import Trace
-from plcsafety_rigs.bench.preflight import refuse_short_circuit
-from plcsafety_rigs.judge.verdicts import checklist, waived
+from plcsafety_rigs.judge.verdicts import waived
 from plcsafety_rigs.procedure import judge_trace
 from plcsafety_rigs.recordings.joining import end_to_end, fit_to_keep, joined_checks, severity, shifts_of, taken_apart
 from plcsafety_rigs.recordings.recording import Recording
-from plcsafety_rigs.recordings.source import Reading
 from plcsafety_rigs.recordings.watched import NOT_AS_ACCEPTED
 
-Answers = Callable[[str, int, str], bool | None]  # the test, the step's number from 1, and its text
-_RANKS = {"pass": 0, "waived": 0, "inconclusive": 1, "fail": 2}
-
-
-def answered(project: Project, test: str, answers: Answers | None) -> list[Check]:
-    steps = project.tests[test].checklist
-    return checklist(steps, [answers(test, number, step) if answers else None for number, step in enumerate(steps, 1)])
-
-
-def judge(
-    project: ProjectLike,
-    test: str,
-    trace: File | Iterable[File],
-    *,
-    on_change: bool = False,
-    performed: date | None = None,
-    tester: str | None = None,
-    note: str = "",
-    log: LogChoice = None,
-    key: File | None = None,
-    answers: Answers | None = None,
-    columns: Mapping[str, str] | None = None,
-    threshold: Threshold = None,
-    time_unit: str | None = None,
-    progress: Callable[[str, float], None] | None = None,
-) -> Run:
-    """Judge a recording, or several as one test, and log it unless `log` is False.
-
-    `on_change` declares that rows are exact edges. `performed` defaults to the files' own timestamps, else to now.
-    Samples that the log already holds keep the date, parts and signature of their first record.
-    `columns` gives roles their headings. `threshold` is in volts, for all roles or by role. `progress` is told a
-    file's name and the share of it that has been read.
-    """
-    loaded = as_project(project)
-    require_name(loaded, test, loaded.tests, "test")
-    refuse_short_circuit(loaded, test)
-    filing, declared = RecordWriter(loaded, log, tester, note, key), loaded.tests[test]
-    paths = [Path(each) for each in ([trace] if isinstance(trace, str | os.PathLike) else trace)]
-    wanted = wanted_for(loaded, test, columns, threshold, Reading(on_change, time_unit_of(time_unit), False, progress))
-    recordings, findings = read_recordings(paths, wanted)
-    times = declared_times(loaded, database_of(loaded), test)
-    counted = counting_outside(declared, times)
-    parts = [_part(filing, test, counted, recording, performed, on_change) for recording in recordings]
-    traces = [part.trace for part in parts]
-    placed = list(zip(parts, shifts_of(traces), strict=True))
-    checks = joined_checks([(part.name, shift, part.checks) for part, shift in placed])
-    checks = [*waived(checks, declared.waive), *answered(loaded, test, answers)]
-    checks += joined_checks([(part.name, 0.0, _of_its_origin(part, checks)) for part in parts])
-    # A pass is as old as its oldest part. A failure must not hide behind an old one.
-    failed = [part for part in parts if part.fails]
-    when = max(part.when for part in failed) if failed else min(part.when for part in parts)
-    details = {
-        "recording": parts[0].details,
-        "recordings": [{**part.details, "shift": shift} for part, shift in placed],
-        "fingerprints": [fingerprint for part in parts for fingerprint in part.fingerprints],
-        **_kept_from([part.first for part in parts if part.first], loaded, test),
-        "time_of_day": when.time_of_day,
-        "not_as_accepted": any(recording.suspect == NOT_AS_ACCEPTED for recording in recordings),
-    }
-    is_simulated = any(part.recording.simulated or (part.first and part.first.simulated) for part in parts)
-    is_simulated |= any(loaded.devices[name].simulated for name in loaded.devices_for(declared.signals.values()))
-    evidence: Evidence = "simulated" if is_simulated else "imported"
-    findings += (*loaded.findings_on(test), *(finding for part in parts for finding in part.findings))
-    whole = fit_to_keep(end_to_end(traces), declared.limits)
-    result = Result(
-        test, evidence, tuple(checks), resolution=whole.resolution, findings=tuple(findings), declared=times
-    )
-    return Run((filing.file(result, whole, when.moment, **details),))
+_VERDICT_RANK = {"pass": 0, "waived": 0, "inconclusive": 1, "fail": 2}
 
 
 @dataclass(frozen=True, slots=True)
-class _Part:
-    """One recording, judged. `first` is the record that already holds its samples."""
+class _JudgedRecording:
+    """One recording and its checks.
+
+    Attributes:
+        trace: The samples as they are stored, which can be fewer than were judged.
+        details: How the file was read, for the record.
+        fingerprints: Hashes by which the log recognises these samples later.
+        first_record: The earliest record that already has these samples.
+    """
 
     recording: Recording
     trace: Trace
     checks: list[Check]
     details: dict[str, Any]
     fingerprints: list[str]
-    first: Record | None
-    when: Dated
+    first_record: Record | None
+    when: RecordingDate
     findings: tuple[Finding, ...]
 
     @property
     def name(self) -> str:
+        """The recording's label without its folder."""
         return self.recording.label.removeprefix(f"{self.recording.paths[0].parent}{os.sep}")
 
     @property
-    def fails(self) -> bool:
-        return any(check.verdict == "fail" for check in self.checks)
+    def is_simulated(self) -> bool:
+        return self.recording.simulated or bool(self.first_record and self.first_record.simulated)
 
 
-def _part(
-    filing: RecordWriter, test: str, declared: Test, recording: Recording, performed: date | None, on_change: bool
-) -> _Part:
-    project = filing.project
-    details = {**recording.details, **_files(recording), "on_change": on_change}
-    fingerprints = [details.pop("samples")] * (recording.original is None)  # an export has lost the raw samples
-    trace, checks = _within_its_digits(recording, declared)
-    trace, findings = fit_to_keep(trace, declared.limits), recording.findings
+@dataclass(frozen=True, slots=True)
+class ImportedRun:
+    """Judges the recordings of one test.
 
-    def own_date() -> Dated:
-        return dated(recording.label, performed, recording.began, trace.end - trace.start, project.file.commissioned)
+    Attributes:
+        name: The test's name.
+        performed: The date that the user gave for the recordings.
+        on_change: The user says that the rows are exact edges, and not samples.
+    """
 
-    if not (known := filing.first_with(trace, fingerprints)):
-        return _Part(recording, trace, checks, details, fingerprints, None, own_date(), findings)
-    first, original = known
-    if first.machine != project.machine_id and not first.simulated:
-        raise InputError(
-            f"{recording.label}: these samples are record {first.id}, of the machine '{first.machine}'. "
-            "Record this machine."
+    writer: RecordWriter
+    name: str
+    performed: date | None
+    on_change: bool
+
+    def run(self, recordings: Sequence[Recording], skipped: Sequence[Finding], answers: Answers | None) -> Run:
+        """Judge and log the recordings. `skipped` are notes on sheets that were not read."""
+        project = self.writer.project
+        test = project.tests[self.name]
+        declared = declared_times(project, load_database(project), self.name)
+        # The safety distance must also allow for the parts whose time the test does not measure.
+        test_to_judge = counting_outside(test, declared)
+        judged = [self._judge_one(recording, test_to_judge) for recording in recordings]
+
+        traces = [each.trace for each in judged]
+        with_shifts = list(zip(judged, shifts_of(traces), strict=True))
+        checks = joined_checks([(each.name, shift, each.checks) for each, shift in with_shifts])
+        checks = [*waived(checks, test.waive), *checklist_checks(project, self.name, answers)]
+        checks += joined_checks([(each.name, 0.0, _origin_checks(each, checks)) for each in judged])
+
+        run_date = _date_of_run(judged)
+        first_records = [each.first_record for each in judged if each.first_record]
+        details = {
+            "recording": judged[0].details,
+            "recordings": [{**each.details, "shift": shift} for each, shift in with_shifts],
+            "fingerprints": [fingerprint for each in judged for fingerprint in each.fingerprints],
+            **_inherited_details(first_records, project, self.name),
+            "time_of_day": run_date.time_of_day,
+            "not_as_accepted": any(recording.suspect == NOT_AS_ACCEPTED for recording in recordings),
+        }
+        findings = [*skipped, *project.findings_on(self.name)]
+        findings += (finding for each in judged for finding in each.findings)
+        trace = fit_to_keep(end_to_end(traces), test.limits)
+        result = Result(
+            self.name,
+            _evidence(project, test, judged),
+            tuple(checks),
+            resolution=trace.resolution,
+            findings=tuple(findings),
+            declared=declared,
         )
-    files = first.details.get("recordings") or [first.details.get("recording", {})]
-    if all(file.get("sha256") != details["sha256"] for file in files):
-        pieces = [p for p in taken_apart(original) if is_a_copy(trace, p) or is_a_twin(trace, p)] if files[1:] else []
-        for piece in pieces or [original]:
-            checks = _no_better(checks, piece, declared)
-    when = Dated(first.performed.replace(microsecond=first.moment % 10**6), has_time_of_day(first))
-    part = _Part(recording, trace, checks, details, fingerprints, first, when, findings)
-    # A fault can come back to the sample, and an earlier date would hide it behind a pass.
-    if part.fails and (performed or recording.began) and own_date() > when:
-        return replace(part, when=own_date())
-    message = (
-        f"These samples are record {first.id}, so they keep its date, {when.moment.date()}, its parts and signature. "
-        "If a script ran again to the sample, vary its timing."
-    )
-    return replace(part, findings=(*findings, warning("recording-known", test, message)))
+        return Run((self.writer.file(result, trace, run_date.moment, **details),))
+
+    def _judge_one(self, recording: Recording, test: Test) -> _JudgedRecording:
+        details = {**recording.details, **_file_details(recording), "on_change": self.on_change}
+        samples_hash = details.pop("samples")
+        # An export from the log no longer has the raw samples, so their hash would mean nothing.
+        fingerprints = [samples_hash] if recording.original is None else []
+        trace, checks = _judge_allowing_for_rounding(recording, test)
+        trace = fit_to_keep(trace, test.limits)
+        findings = recording.findings
+
+        known = self.writer.first_with(trace, fingerprints)
+        if known is None:
+            own_date = self._own_date(recording, trace)
+            return _JudgedRecording(recording, trace, checks, details, fingerprints, None, own_date, findings)
+
+        first, first_trace = known
+        if first.machine != self.writer.project.machine_id and not first.simulated:
+            raise InputError(
+                f"{recording.label}: these samples are record {first.id}, of the machine '{first.machine}'. "
+                "Record this machine."
+            )
+        for original in _originals_to_compare(trace, details["sha256"], first, first_trace):
+            checks = _no_better_than(original, checks, test)
+
+        when = RecordingDate(first.performed.replace(microsecond=first.moment % 10**6), has_time_of_day(first))
+        # A fault can come back with exactly the same samples. It then gets its own, later date,
+        # because the first record's date would hide it behind a pass in between.
+        is_dated_failure = _has_failure(checks) and (self.performed or recording.began)
+        if is_dated_failure and self._own_date(recording, trace) > when:
+            when = self._own_date(recording, trace)
+        else:
+            message = (
+                f"These samples are record {first.id}, so they keep its date, {when.moment.date()}, its parts and "
+                "signature. If a script ran again to the sample, vary its timing."
+            )
+            findings = (*findings, warning("recording-known", self.name, message))
+        return _JudgedRecording(recording, trace, checks, details, fingerprints, first, when, findings)
+
+    def _own_date(self, recording: Recording, trace: Trace) -> RecordingDate:
+        commissioned = self.writer.project.file.commissioned
+        seconds = trace.end - trace.start
+        return recording_date(recording.label, self.performed, recording.began, seconds, commissioned)
 
 
-def _files(recording: Recording) -> dict[str, str]:
+def _has_failure(checks: Sequence[Check]) -> bool:
+    return any(check.verdict == "fail" for check in checks)
+
+
+def _date_of_run(judged: Sequence[_JudgedRecording]) -> RecordingDate:
+    """A pass is as old as its oldest recording. A failure has the date of the latest that failed."""
+    failed = [each for each in judged if _has_failure(each.checks)]
+    if failed:
+        return max(each.when for each in failed)
+    return min(each.when for each in judged)
+
+
+def _evidence(project: Project, test: Test, judged: Sequence[_JudgedRecording]) -> Evidence:
+    """One simulated recording or device makes the whole run simulated."""
+    devices = project.devices_for(test.signals.values())
+    has_simulated_device = any(project.devices[name].simulated for name in devices)
+    if has_simulated_device or any(each.is_simulated for each in judged):
+        return "simulated"
+    return "imported"
+
+
+def _file_details(recording: Recording) -> dict[str, str]:
     digests = []
     for path in recording.paths:
         with path.open("rb") as file:
@@ -173,54 +196,106 @@ def _files(recording: Recording) -> dict[str, str]:
     return {"file": " + ".join(path.name for path in recording.paths), "sha256": " ".join(digests)}
 
 
-def _kept_from(firsts: Sequence[Record], project: Project, test: str) -> dict[str, Any]:
-    """If any of them showed another machine than today's, that one counts."""
-    if not firsts:
+def _inherited_details(first_records: Sequence[Record], project: Project, test: str) -> dict[str, Any]:
+    """Return the state of the machine that known samples take over from their first record.
+
+    Of several such records, the one that differs most from today's project counts.
+    """
+    if not first_records:
         return {}
-    now, build = basis_of(project, test), build_of(project)
-    first = max(firsts, key=lambda record: len(changes(as_at_first(record.details, now, build), now)))
+    basis = basis_of(project, test)
+    build = build_of(project)
+
+    def change_count(record: Record) -> int:
+        return len(changes(as_at_first(record.details, basis, build), basis))
+
+    first = max(first_records, key=change_count)
     return {
         "first": first.seal.hash,
-        "basis": as_at_first(first.details, now, build),
+        "basis": as_at_first(first.details, basis, build),
         "build": first.details.get("build"),
         "devices": first.details["devices"],
     }
 
 
-def _within_its_digits(recording: Recording, test: Test) -> tuple[Trace, list[Check]]:
-    """Edges that are called exact were still rounded. Where that matters to a verdict, each gets its bracket."""
-    trace, step = recording.trace, recording.digits
+def _judge_allowing_for_rounding(recording: Recording, test: Test) -> tuple[Trace, list[Check]]:
+    """Judge the recording, and return the trace that the checks rest on.
+
+    The times of "exact" edges were still rounded to the file's digits. So they are judged again,
+    with each edge uncertain by one digit. That second result is used if it changes a verdict.
+    """
+    trace = recording.trace
     checks = judge_trace(trace, test)
+    step = recording.digits
     if not step:
         return trace, checks
-    channels = {
-        role: replace(c, until=np.append(c.until[:-1] - step, c.until[-1]), resolution=step)
-        for role, c in trace.channels.items()
-    }
-    coarse = replace(trace, channels=channels)
-    pairs = zip(checks, judge_trace(coarse, test), strict=True)
-    rounded = [old if (old.verdict, new.verdict) == ("fail", "pass") else new for old, new in pairs]
-    if list(map(severity, rounded)) == list(map(severity, checks)):
+
+    widened_trace = _with_uncertain_edges(trace, step)
+    widened_checks = []
+    for exact, widened in zip(checks, judge_trace(widened_trace, test), strict=True):
+        # Less precise times must never turn a fail into a pass.
+        would_hide_failure = exact.verdict == "fail" and widened.verdict == "pass"
+        widened_checks.append(exact if would_hide_failure else widened)
+    if list(map(severity, widened_checks)) == list(map(severity, checks)):
         return trace, checks
+
     advice = f". The file's times have steps of {show_duration(step)}: write them with more digits"
-    return coarse, [replace(c, reason=c.reason + advice) if severity(c) == 2 else c for c in rounded]
+    return widened_trace, [
+        replace(check, reason=check.reason + advice) if _is_in_doubt(check) else check for check in widened_checks
+    ]
 
 
-def _no_better(checks: list[Check], original: Trace, test: Test) -> list[Check]:
-    """Another file with the same samples can have lost what the first knew of their times."""
-    roles = original.channels.keys()
-    if not roles >= {*required_roles(test, set(roles))}:
+def _is_in_doubt(check: Check) -> bool:
+    """Return whether the check is inconclusive for another reason than a situation that was not seen."""
+    return check.verdict == "inconclusive" and check.unseen is None
+
+
+def _with_uncertain_edges(trace: Trace, step: float) -> Trace:
+    """Return the trace with each value known only until `step` seconds before the next edge."""
+    channels = {}
+    for role, channel in trace.channels.items():
+        until = np.append(channel.until[:-1] - step, channel.until[-1])
+        channels[role] = replace(channel, until=until, resolution=step)
+    return replace(trace, channels=channels)
+
+
+def _originals_to_compare(trace: Trace, sha256: str, first: Record, first_trace: Trace) -> list[Trace]:
+    """Return the stored traces that this one was copied from. There are none for the very same file."""
+    files = first.details.get("recordings") or [first.details.get("recording", {})]
+    if any(file.get("sha256") == sha256 for file in files):
+        return []
+    if len(files) == 1:
+        return [first_trace]
+    matching = [piece for piece in taken_apart(first_trace) if is_a_copy(trace, piece) or is_a_twin(trace, piece)]
+    return matching or [first_trace]
+
+
+def _no_better_than(original: Trace, checks: list[Check], test: Test) -> list[Check]:
+    """Replace each check by that of the original where that is worse.
+
+    A copy can look more precise than the original, as it may have lost the gaps and brackets.
+    """
+    roles = set(original.channels)
+    if not roles.issuperset(required_roles(test, roles)):
         return checks
-    before = {check.id: check for check in judge_trace(original, test)}
-    return [max(check, before.get(check.id, check), key=severity) for check in checks]
+    of_original = {check.id: check for check in judge_trace(original, test)}
+    return [max(check, of_original.get(check.id, check), key=severity) for check in checks]
 
 
-def _of_its_origin(part: _Part, checks: Sequence[Check]) -> list[Check]:
-    recording, found = part.recording, doubts_of_origin(part.first) if part.first else []
+def _origin_checks(judged: _JudgedRecording, checks: Sequence[Check]) -> list[Check]:
+    """Return checks for what is known against the recording apart from its samples."""
+    recording = judged.recording
+    origin_checks = []
     if recording.suspect:
         reason = "a device was stopped, out of safety mode or with another program while it was recorded. Record again"
-        found = [Check("installation", "inconclusive", reason=reason)]
-    if recording.original and _RANKS[recording.original] > _RANKS[worst(check.verdict for check in checks)]:
+        origin_checks.append(Check("installation", "inconclusive", reason=reason))
+    elif judged.first_record:
+        origin_checks += doubts_of_origin(judged.first_record)
+
+    verdict = worst(check.verdict for check in checks)
+    if recording.original and _VERDICT_RANK[recording.original] > _VERDICT_RANK[verdict]:
         reason = f"it was exported from a record whose verdict is {recording.original}. Record again"
-        found.append(Check("original", "fail" if recording.original == "fail" else "inconclusive", reason=reason))
-    return found
+        origin_checks.append(
+            Check("original", "fail" if recording.original == "fail" else "inconclusive", reason=reason)
+        )
+    return origin_checks

@@ -1,4 +1,7 @@
-"""The user's own logic, loaded from the file that they name on the command line. A project never names one."""
+"""Loads the user's own safety logic from a Python file.
+
+Only the command line can name that file, because a project file must never cause code to run.
+"""
 
 import importlib.util
 import sys
@@ -10,17 +13,18 @@ from plcsafety.errors import InputError, suggest
 from plcsafety_simulators.logic.own_logic import Factory
 
 
-def load_logic(place: str, folder: Path = Path()) -> Factory:
-    """`place` is FILE.py:NAME. The file can import its neighbours."""
-    file, _, name = place.rpartition(":")
+def load_logic(reference: str, folder: Path = Path()) -> Factory:
+    """Run the file of `reference`, which is FILE.py:NAME, and return its function NAME."""
+    file, _, name = reference.rpartition(":")
     path = folder / file
     spec = importlib.util.spec_from_file_location(f"plcsafety_logic_{path.stem}", path)
     if not name.isidentifier() or spec is None or spec.loader is None:
-        raise InputError(f"'{place}' does not name a factory of logic. Write it like logic.py:make.")
+        raise InputError(f"'{reference}' does not name a factory of logic. Write it like logic.py:make.")
     if not path.is_file():
         raise InputError(f"{path}: no such file. Check the name and the folder.")
-    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-    sys.path.append(str(path.resolve().parent))
+    module = importlib.util.module_from_spec(spec)
+    sys.modules[spec.name] = module
+    sys.path.append(str(path.resolve().parent))  # The file may import others from its folder.
     try:
         spec.loader.exec_module(module)
     except (Exception, SystemExit) as problem:

@@ -1,4 +1,4 @@
-"""What running or judging tests gives."""
+"""The results of running or judging tests."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +11,17 @@ from plcsafety.reliability.chain.response import Declared
 
 @dataclass(frozen=True, slots=True)
 class Result:
-    """One test's run. `record` is its number in the log; `unsafe` is what could not be made safe after it."""
+    """The result of one test.
+
+    Attributes:
+        id: The test's name.
+        record: Its number in the log, or None if it was not logged.
+        resolution: The time resolution of the samples, in seconds.
+        aborted: Why the run did not finish, if it did not.
+        unsafe: A message for each thing that could not be made safe after the run.
+        stored: False if it should have been logged, and the log refused it.
+        declared: The response times that the parts of its functions declare.
+    """
 
     id: str
     evidence: Evidence
@@ -33,7 +43,7 @@ class Result:
         return cells_of(self.checks)
 
     def to_json(self) -> dict[str, Any]:
-        return {
+        data: dict[str, Any] = {
             "id": self.id,
             "verdict": self.verdict,
             "evidence": self.evidence,
@@ -43,18 +53,22 @@ class Result:
             "unsafe": list(self.unsafe),
             "checks": [check.to_json() for check in self.checks],
             "declared": [each.to_json() for each in self.declared],
-            **({"cells": [cell.to_json() for cell in cells]} if (cells := self.cells) else {}),
         }
+        if cells := self.cells:
+            data["cells"] = [cell.to_json() for cell in cells]
+        return data
 
 
 @dataclass(frozen=True, slots=True)
 class Run:
+    """The results of the tests of one command. `interrupted` is set by Ctrl-C or a like signal."""
+
     tests: tuple[Result, ...]
     interrupted: bool = False
 
     @property
     def verdict(self) -> TestVerdict:
-        """A pass that could not be put on record proves nothing later, so it is inconclusive."""
+        """Return the worst verdict. A pass that could not be logged counts as inconclusive."""
         unstored: list[TestVerdict] = ["inconclusive" for test in self.tests if not test.stored]
         return worst([*(test.verdict for test in self.tests), *unstored])
 

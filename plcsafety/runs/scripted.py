@@ -1,4 +1,4 @@
-"""A run whose stimulus and judge are the user's own Python."""
+"""A run that the user's own pytest test drives and judges, through the `plcsafety_rig` fixture."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -7,10 +7,11 @@ from datetime import datetime
 from plcsafety.checks import Check, CheckVerdict
 from plcsafety.connectors.exports import exports_of
 from plcsafety.errors import DeviceError, StorageError
+from plcsafety.project.project import Project
 from plcsafety.project.vocabulary import response_time
 from plcsafety.runs.record_writer import RecordWriter
 from plcsafety.runs.results import Result
-from plcsafety.runs.site import site_for
+from plcsafety.runs.site import connect_rig
 from plcsafety_rigs.bench.bench import Bench
 from plcsafety_rigs.bench.interrupts import Interrupts
 from plcsafety_rigs.bench.preflight import Mode
@@ -20,49 +21,65 @@ from plcsafety_rigs.bench.session import RigSession
 from plcsafety_simulators.cell import simulated_tests
 from plcsafety_simulators.traits import Traits
 
-Conclude = Callable[[bool | None], None]
-_VERDICTS: dict[bool | None, CheckVerdict] = {True: "pass", False: "fail", None: "inconclusive"}
+# Logs the run. It takes the verdict on the user's own assertions.
+WriteRecord = Callable[[CheckVerdict], None]
 
 
 @contextmanager
-def custom_run(
-    filing: RecordWriter, name: str, traits: Traits | None, later: Callable[[Conclude], None]
+def scripted_run(
+    writer: RecordWriter,
+    name: str,
+    traits: Traits | None,
+    defer: Callable[[WriteRecord], None],
 ) -> Iterator[Rig]:
-    """Every signal of the project is recorded. Without `traits` the rig is real.
+    """Yield a rig that records every signal of the project. Without `traits` it is the real one.
 
-    `later` gets what files the run, to be called once it is known how the test went.
+    pytest knows the outcome of a test only after its fixtures have ended. So the run is not
+    logged here: `defer` gets a function that does it later.
     """
-    project, tests = filing.project, simulated_tests(filing.project)
+    project = writer.project
+    tests = simulated_tests(project)
     mode: Mode = "simulate" if traits else "arm"
-    used = {signal.device for signal in project.signals.values()}
-    response = min((response_time(t) for t in project.tests.values()), default=0.1)
-    resets = {test.drive["reset"] for test in project.tests.values() if "reset" in test.drive}
-    resets |= {signal for signal in project.signals if "reset" in signal.lower()}
+    devices = {signal.device for signal in project.signals.values()}
+    response = min((response_time(test) for test in project.tests.values()), default=0.1)
+    resets = _reset_signals(project)
     if mode == "arm":
-        filing.ensure_storable()
+        writer.ensure_storable()
     with (
-        site_for(project, exports_of(project), mode, used, (), tests, traits) as site,
+        connect_rig(project, exports_of(project), mode, devices, tests=tests, traits=traits) as connected,
         Interrupts(raising=True) as interrupts,
     ):
-        if site.unreachable:
-            raise DeviceError(site.unreachable)
+        if connected.unreachable:
+            raise DeviceError(connected.unreachable)
         began = datetime.now().astimezone()
-        recorder = Recorder(site.connections, project.signals, {}, site.clock, response)
-        session = RigSession(recorder, project.signals, resets, site.clock, interrupts, 2 * response)
+        recorder = Recorder(connected.connections, project.signals, {}, connected.clock, response)
+        session = RigSession(recorder, project.signals, resets, connected.clock, interrupts, 2 * response)
         bench = Bench(recorder, project.signals, {}, lambda role, value: None, interrupts)
         rig = Rig(project, recorder, session, bench)
         with session:
             recorder.start()
             yield rig
 
-        def conclude(passed: bool | None) -> None:
-            undecided = session.unsafe or any(check.verdict == "inconclusive" for check in rig.measurements)
-            checks = (*rig.measurements, Check("assertions", _VERDICTS[None if undecided else passed]))
-            trace, unsafe = session.trace, tuple(session.unsafe)
-            result = Result(name, site.evidence, checks, resolution=trace.resolution, unsafe=unsafe)
-            if not (result := filing.file(result, trace, began, site.survey)).stored:
+        def write_record(verdict: CheckVerdict) -> None:
+            if session.unsafe or any(check.verdict == "inconclusive" for check in rig.measurements):
+                verdict = "inconclusive"
+            checks = (*rig.measurements, Check("assertions", verdict))
+            trace = session.trace
+            result = Result(name, connected.evidence, checks, resolution=trace.resolution, unsafe=tuple(session.unsafe))
+            result = writer.file(result, trace, began, connected.survey)
+            if not result.stored:
                 raise StorageError(result.findings[0].message)
 
-        later(conclude)
+        defer(write_record)
     if session.unsafe:
         raise DeviceError(f"THE RIG IS NOT KNOWN TO BE SAFE: {'; '.join(session.unsafe)}")
+
+
+def _reset_signals(project: Project) -> set[str]:
+    """Return the signals that go to their safe value last.
+
+    A script's signals have no roles, so any with "reset" in its name counts, too.
+    """
+    by_role = {test.drive["reset"] for test in project.tests.values() if "reset" in test.drive}
+    by_name = {signal for signal in project.signals if "reset" in signal.lower()}
+    return by_role | by_name

@@ -1,9 +1,8 @@
-"""Simulated cells built from a project."""
+"""Builds a simulated machine from a project, with a fault if one is asked for."""
 
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
-from plcsafety.api.inputs import ProjectLike, as_project
 from plcsafety.connectors.exports import exports_of
 from plcsafety.errors import InputError
 from plcsafety.project.project import Project
@@ -14,33 +13,40 @@ from plcsafety_simulators.hardware import fault_target
 from plcsafety_simulators.logic.own_logic import Factory
 from plcsafety_simulators.traits import Traits
 
+_S7_ONLY_CPU_FAULTS = ("no heartbeat", "no put/get", "optimised")
+
 
 def traits_for(
     project: Project, fault: str | None, tests: Collection[str] | None, logic: Factory | None = None
 ) -> Traits:
-    """A fault that could not show in any of `tests` is refused: the pass that follows would mislead."""
+    """Return how the simulators behave with this fault, or with the user's own logic.
+
+    A fault that cannot show in this project, or in any of `tests`, is refused. The run would
+    pass, and the user would think that the test had missed the fault.
+    """
     if fault is None:
         return Traits(logic=logic)
     if logic:
         raise InputError("a fault changes the simulators' logic, and yours takes its place. Give one or the other.")
-    found = fault_named(fault)
-    if tests is not None and found.scope.procedures and not any(found.shows_in(project.tests[t]) for t in tests):
-        needs = f" with {found.scope.needs}" if found.scope.needs else ""
-        procedures = " or ".join(found.scope.procedures)
+    chosen = fault_named(fault)
+    can_show = tests is None or any(chosen.shows_in(project.tests[name]) for name in tests)
+    if chosen.scope.procedures and not can_show:
+        needs = f" with {chosen.scope.needs}" if chosen.scope.needs else ""
+        procedures = " or ".join(chosen.scope.procedures)
         raise InputError(
             f"the fault '{fault}' shows only in a run of a {procedures} test{needs}. Choose one, or another fault."
         )
     connectors = {device.connector for device in project.devices.values()}
-    if found.traits.cpu in ("no heartbeat", "no put/get", "optimised") and "s7" not in connectors:
+    if chosen.traits.cpu in _S7_ONLY_CPU_FAULTS and "s7" not in connectors:
         raise InputError(f"the fault '{fault}' needs a device with 'connector: s7'. Choose another fault.")
-    if found.traits.module and not fault_target(project, places_of(project, exports_of(project))):
+    if chosen.traits.module and not fault_target(project, places_of(project, exports_of(project))):
         raise InputError(f"the fault '{fault}' needs a part with 'at'. Add one, or choose another fault.")
-    if found.traits.fault_signals and not any(part.fault_signal for part in project.parts.values()):
+    if chosen.traits.fault_signals and not any(part.fault_signal for part in project.parts.values()):
         raise InputError(f"the fault '{fault}' needs a part with 'fault_signal'. Add one, or choose another fault.")
-    return found.traits
+    return chosen.traits
 
 
-def cell_of(
+def build_cell(
     project: Project,
     devices: Collection[str],
     tests: Collection[str],
@@ -49,21 +55,22 @@ def cell_of(
     stepped: bool = False,
     own_ports: bool = False,
 ) -> SimulatedCell:
+    """Return simulators for these devices and tests. `stepped` replaces real time by a stepped clock."""
     exports = exports_of(project)
-    return SimulatedCell(
-        project, devices, tests, places_of(project, exports), exports, traits, stepped=stepped, own_ports=own_ports
-    )
+    places = places_of(project, exports)
+    return SimulatedCell(project, devices, tests, places, exports, traits, stepped=stepped, own_ports=own_ports)
+
+
+def require_devices(project: Project) -> None:
+    if not project.devices:
+        raise InputError(f"{project.path}: the project has no devices to simulate. Add them under 'devices'.")
 
 
 @contextmanager
-def simulate(project: ProjectLike, *, fault: str | None = None, own_ports: bool = False) -> Iterator[Project]:
-    """Serve the project's devices on loopback in real time, and yield the project pointed at them.
-
-    With `own_ports` they listen on the ports that the project names, and otherwise on free ones.
-    """
-    project = as_project(project)
-    if not project.devices:
-        raise InputError(f"{project.path}: the project has no devices to simulate. Add them under 'devices'.")
+def simulated_project(project: Project, *, fault: str | None, own_ports: bool = False) -> Iterator[Project]:
+    """Run simulators of all devices in real time, and yield the project with their addresses."""
+    require_devices(project)
     tests = simulated_tests(project)
-    with cell_of(project, project.devices, tests, traits_for(project, fault, tests), own_ports=own_ports) as cell:
+    traits = traits_for(project, fault, tests)
+    with build_cell(project, project.devices, tests, traits, own_ports=own_ports) as cell:
         yield cell.project

@@ -1,7 +1,7 @@
-"""A rig ready for one run: simulated or locked, surveyed, and connected."""
+"""Prepares the devices for one run: simulates or locks them, reads their state, and connects."""
 
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -22,11 +22,26 @@ if TYPE_CHECKING:
     from plcsafety_simulators.plant import Plant
     from plcsafety_simulators.traits import Traits
 
-EVIDENCE: Mapping[Mode, Evidence] = {"simulate": "simulated", "arm": "rig", "guided": "guided", "observe": "observed"}
+EVIDENCE_BY_MODE: Mapping[Mode, Evidence] = {
+    "simulate": "simulated",
+    "arm": "rig",
+    "guided": "guided",
+    "observe": "observed",
+}
 
 
 @dataclass(frozen=True, slots=True)
-class Site:
+class ConnectedRig:
+    """The devices of one run, ready for use.
+
+    Attributes:
+        survey: What the devices reported before the run.
+        connections: One for each device whose signals the run reads or writes.
+        evidence: "simulated" if any device is a simulator, whatever the mode.
+        plant: The simulated machine, if this run started one.
+        project: The project, with the simulators' addresses if this run started them.
+    """
+
     survey: Survey
     connections: Mapping[str, Connection]
     clock: Clock
@@ -35,30 +50,43 @@ class Site:
     project: Project
     exports: Mapping[str, Export]
 
-    def lapses(self) -> list[Finding]:
-        """After a run. A CPU that stopped in it left its signals frozen, which looks like a machine at rest."""
+    @property
+    def unreachable(self) -> str | None:
+        """The messages of the needed devices that did not answer, or None if all did."""
+        inventories = [self.survey.inventories[name] for name in self.connections]
+        messages = [each.findings[0].message for each in inventories if each.state == "unreachable"]
+        return " ".join(messages) or None
+
+    def findings_after_run(self) -> list[Finding]:
+        """Close the connections, and read the devices' state again.
+
+        A CPU that stopped during the run leaves its signals frozen, like a machine at rest.
+        """
         for connection in self.connections.values():
-            connection.close()  # some devices take one client at a time
+            connection.close()  # Some devices accept only one client at a time.
         again = survey(self.project, self.survey.inventories, self.exports)
         return program_findings(self.project, again, self.survey)
 
-    def shifted(self, signals: Collection[str]) -> Iterator[tuple[str, str]]:
-        """Each device whose merged reads give one of these signals wrongly, and what to say. It then reads apart."""
-        read = {key: leaf for name in signals for key, leaf in leaves(name, self.project.signals[name]).items()}
-        for name, connection in () if self.plant else self.connections.items():
-            with suppress(DeviceError):  # the run itself says that it cannot be read
-                if wrong := connection.shifted({key: signal for key, signal in read.items() if signal.device == name}):
-                    yield name, f"'{wrong}' has another value when it is read together with its neighbours."
+    def check_merged_reads(self, signals: Collection[str]) -> Iterator[tuple[str, str]]:
+        """Yield a name and a message for each device that answers a merged read wrongly.
 
-    @property
-    def unreachable(self) -> str | None:
-        """Why the run cannot begin."""
-        found = [self.survey.inventories[name] for name in self.connections]
-        return " ".join(each.findings[0].message for each in found if each.state == "unreachable") or None
+        Such a device is read without merging from then on.
+        """
+        if self.plant:
+            return
+        to_read = {key: leaf for name in signals for key, leaf in leaves(name, self.project.signals[name]).items()}
+        for device, connection in self.connections.items():
+            of_device = {key: signal for key, signal in to_read.items() if signal.device == device}
+            try:
+                wrong_signal = connection.shifted(of_device)
+            except DeviceError:
+                continue  # The run itself reports a device that cannot be read.
+            if wrong_signal:
+                yield device, f"'{wrong_signal}' has another value when it is read together with its neighbours."
 
 
 @contextmanager
-def site_for(
+def connect_rig(
     project: Project,
     exports: Mapping[str, Export],
     mode: Mode,
@@ -68,26 +96,36 @@ def site_for(
     traits: "Traits | None" = None,
     *,
     merges: bool = False,
-) -> Iterator[Site]:
-    """`used` are the devices the run talks to. `tests` and `traits` make the simulated machine.
+) -> Iterator[ConnectedRig]:
+    """Yield the connected devices. An armed run also locks them against other plcsafety runs.
 
-    Whoever `merges` reads must ask the site what is `shifted`.
+    Args:
+        used: The devices whose signals the run reads or writes.
+        also_read: Further devices of which only the state and the modules are read.
+        tests: The tests whose logic the simulators provide.
+        traits: How the simulators behave. With None, the real devices are used.
+        merges: Read nearby addresses in one request. The caller must then `check_merged_reads`.
     """
     names = [name for name in project.devices if name in used or name in also_read]
     plant = None
     with ExitStack() as stack:
         if traits is not None:
-            from plcsafety.runs.simulation import cell_of
+            from plcsafety.runs.simulation import build_cell
 
-            cell = stack.enter_context(cell_of(project, names, tests, traits, stepped=True))
-            project, plant = cell.project, cell.plant
+            cell = stack.enter_context(build_cell(project, names, tests, traits, stepped=True))
+            project = cell.project
+            plant = cell.plant
         elif mode == "arm":
             stack.enter_context(sole_driver(project.devices[name] for name in used))
-        found = survey(project, names, exports)
+        before_run = survey(project, names, exports)
         connections = {
             name: stack.enter_context(closing(connection_to(project, name, exports, merges=merges)))
             for name in names
             if name in used
         }
-        evidence = "simulated" if found.simulated else EVIDENCE[mode]
-        yield Site(found, connections, plant or RealClock(), evidence, plant, project, exports)
+        evidence = "simulated" if before_run.simulated else EVIDENCE_BY_MODE[mode]
+        yield ConnectedRig(before_run, connections, plant or RealClock(), evidence, plant, project, exports)
+
+
+Site = ConnectedRig  # rename-pending
+site_for = connect_rig  # rename-pending

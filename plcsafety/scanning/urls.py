@@ -1,4 +1,4 @@
-"""A device that is named by a URL and options, not by a project."""
+"""Builds a device from a URL and options, for use without a project."""
 
 import os
 import re
@@ -14,41 +14,58 @@ from plcsafety.project.devices import PASSWORD_VARIABLE, S7_WEB, Device
 from plcsafety.project.model import problems
 from plcsafety.reading.certificates import read_certificates
 
-FORMS = "https://HOST[:PORT], s7://HOST[:PORT] or modbus://HOST[:PORT]"
-_CONNECTORS = {"https": S7_WEB, S7_WEB: S7_WEB, "s7": "s7", "modbus": "modbus"}
+URL_FORMS = "https://HOST[:PORT], s7://HOST[:PORT] or modbus://HOST[:PORT]"
+_CONNECTOR_BY_SCHEME = {"https": S7_WEB, S7_WEB: S7_WEB, "s7": "s7", "modbus": "modbus"}
 
 
-def stated(**options: object) -> dict[str, str]:
-    """Those that were given, by the names of the device's keys, and spelt as in a project."""
-    given = {key: value for key, value in options.items() if value is not None}
-    if isinstance(given.get("timeout"), int | float):
-        given["timeout"] = f"{given['timeout']} s"
-    return {key: os.fspath(value) if isinstance(value, os.PathLike) else str(value) for key, value in given.items()}
+def is_url(source: str) -> bool:
+    return "://" in source
 
 
-def refuse_without_url(settings: Mapping[str, str]) -> None:
-    for key in settings:
-        raise InputError(f"--{key.replace('_', '-')} goes with a URL. In a project, set it on the device.")
+def device_settings(**options: object) -> dict[str, str]:
+    """Return the options that are not None, written as a device's keys are in a project file."""
+    settings = {}
+    for key, value in options.items():
+        if value is None:
+            continue
+        if key == "timeout" and isinstance(value, int | float):
+            settings[key] = f"{value} s"
+        elif isinstance(value, os.PathLike):
+            settings[key] = os.fspath(value)
+        else:
+            settings[key] = str(value)
+    return settings
 
 
-def device_at(url: str, settings: Mapping[str, str]) -> Device:
-    if "@" in url:  # not shown, as it may hold a password
+def refuse_settings_without_url(source: str, settings: Mapping[str, str]) -> None:
+    """Raise InputError for settings that would have no effect, as the source is not a URL."""
+    if settings and not is_url(source):
+        option = next(iter(settings)).replace("_", "-")
+        raise InputError(f"--{option} goes with a URL. In a project, set it on the device.")
+
+
+def device_from_url(url: str, settings: Mapping[str, str]) -> Device:
+    """Return the device, checked like one in a project file."""
+    if "@" in url:  # The message leaves the URL out, because it may contain a password.
         raise InputError(f"a URL holds no user or password. Give --user, and the password in {PASSWORD_VARIABLE}.")
     try:
         parts = urlsplit(url)
-        data: dict[str, Any] = {"connector": _CONNECTORS[parts.scheme], "host": parts.hostname, **settings}
-        data |= {} if parts.port is None else {"port": str(parts.port)}
+        data: dict[str, Any] = {"connector": _CONNECTOR_BY_SCHEME[parts.scheme], "host": parts.hostname, **settings}
+        if parts.port is not None:
+            data["port"] = str(parts.port)
         if not parts.hostname or parts.path.strip("/") not in ("", "api/jsonrpc") or parts.query:
             raise ValueError
     except (ValueError, KeyError):
-        raise InputError(f"'{re.sub(r'[?#].*', '?...', url)}' is not a device's URL. Write {FORMS}.") from None
+        without_query = re.sub(r"[?#].*", "?...", url)  # The query may contain a secret, too.
+        raise InputError(f"'{without_query}' is not a device's URL. Write {URL_FORMS}.") from None
     if "status_db" in data:
         data["inventory"] = {"db": data.pop("status_db")}
     try:
         device = Device.model_validate(data)
     except ValidationError as failure:
         key, message = next(problems(Device, failure))
-        raise InputError(f"{parts.scheme}://{parts.netloc}: {'.'.join(map(str, key))}: {message}") from None
+        dotted_key = ".".join(map(str, key))
+        raise InputError(f"{parts.scheme}://{parts.netloc}: {dotted_key}: {message}") from None
     if device.certificate is not None:
-        read_certificates(Path(device.certificate))
+        read_certificates(Path(device.certificate))  # A bad file is refused before connecting.
     return device

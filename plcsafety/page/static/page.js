@@ -10,7 +10,7 @@ const SOUNDS = { seen: [[880, 1320], [80]], failed: [[220, 160, 220], [400, 120,
 let state = null, live = null, source = null, heardAt = performance.now(), leastDelay = Infinity, audio = null;
 
 const $ = (id) => document.getElementById(id);
-const WORDS = JSON.parse($("words").textContent);
+const WORDS = JSON.parse($("translations").textContent);
 const term = (context, word) => (Object.hasOwn(WORDS[context], word) ? WORDS[context][word] : word);
 const _ = (message, values) => term("", message).replace(/\{(\w+)\}/g, (slot, name) => values[name]);
 const url = (path) => `${path}${path.includes("?") ? "&" : "?"}token=${encodeURIComponent(TOKEN)}`;

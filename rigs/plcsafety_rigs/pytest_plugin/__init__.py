@@ -1,4 +1,7 @@
-"""The pytest plugin. Until a project is named, it adds options and two fixtures and imports nothing more."""
+"""The pytest plugin's options and fixtures.
+
+pytest loads this module in every run, so it imports the rest only when a project is named.
+"""
 
 from __future__ import annotations
 
@@ -10,9 +13,9 @@ import pytest
 if TYPE_CHECKING:
     from plcsafety.project.project import Project
     from plcsafety_rigs.bench.rig import Rig
-    from plcsafety_rigs.pytest_plugin.items import Plugin
+    from plcsafety_rigs.pytest_plugin.plugin import ProjectPlugin
 
-_NAME = "plcsafety-project"
+_PLUGIN_NAME = "plcsafety-project"
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -29,16 +32,17 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 def pytest_configure(config: pytest.Config) -> None:
     if config.getoption("plcsafety_project"):
-        from plcsafety_rigs.pytest_plugin.items import Plugin
+        from plcsafety_rigs.pytest_plugin.plugin import ProjectPlugin
 
-        config.pluginmanager.register(Plugin(config), _NAME)
+        config.pluginmanager.register(ProjectPlugin(config), _PLUGIN_NAME)
     elif config.getoption("plcsafety_mode"):
         raise pytest.UsageError("--plcsafety-mode needs a project. Add --plcsafety-project FILE.")
 
 
-def _plugin(config: pytest.Config) -> Plugin:
-    plugin: Plugin | None = config.pluginmanager.get_plugin(_NAME)
-    if plugin is None:  # a skip would be green, and nothing was tested
+def _plugin(config: pytest.Config) -> ProjectPlugin:
+    plugin: ProjectPlugin | None = config.pluginmanager.get_plugin(_PLUGIN_NAME)
+    if plugin is None:
+        # This is a failure and not a skip, because a skipped test would leave CI green.
         pytest.fail("no rig: run pytest --plcsafety-project FILE --plcsafety-mode simulate (or arm)", pytrace=False)
     return plugin
 
@@ -51,5 +55,5 @@ def plcsafety_project(pytestconfig: pytest.Config) -> Project:
 
 @pytest.fixture
 def plcsafety_rig(request: pytest.FixtureRequest) -> Iterator[Rig]:
-    """The project's signals, on a simulated cell or the real rig. All are safe again after the test."""
+    """The project's signals, on a simulated cell or the real rig. They return to their safe values after the test."""
     yield from _plugin(request.config).rig(request.node)

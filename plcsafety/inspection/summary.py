@@ -1,0 +1,26 @@
+"""The summary of a file that `plcsafety inspect` prints."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+Plot = tuple[Sequence[float], Sequence[float]]
+
+
+@dataclass(frozen=True, slots=True)
+class FileSummary:
+    """What plcsafety reads from a file, or from one sheet of a workbook.
+
+    Attributes:
+        facts: The output of `--json`.
+        header: The headings of the table for people.
+        plots: For each row of a recording, the lowest and the highest value in each time step.
+            A step without samples has NaN.
+    """
+
+    facts: Mapping[str, Any]
+    title: str
+    header: Sequence[str] = ()
+    rows: Sequence[Sequence[object]] = ()
+    plots: Sequence[Plot] = ()
+    notes: Sequence[str] = ()

@@ -1,0 +1,27 @@
+"""Renders a report in a language, and writes it to a file."""
+
+from pathlib import Path
+
+from plcsafety.language.translation import use_language
+from plcsafety.output import atomic_write
+from plcsafety.project.project import Project
+from plcsafety.reports.compose import compose
+from plcsafety.reports.dossier import Dossier
+
+REPORT_SUFFIXES = (".html", ".htm", ".pdf")
+
+
+def write_report_file(project: Project, dossier: Dossier, path: Path, language: str) -> None:
+    """Write PDF if the name ends in .pdf, and HTML otherwise."""
+    if path.suffix.lower() == ".pdf":
+        from plcsafety.reports.pdf import render
+    else:
+        from plcsafety.reports.html import render
+
+    # Names and the reasons for waivers are the user's own text, and are not translated.
+    checks = [check for runs in dossier.runs.values() for check in runs.shown.checks]
+    waiver_reasons = {check.reason for check in checks if check.verdict == "waived"}
+    with use_language(language, project.names | waiver_reasons):
+        content = render(compose(dossier))
+    with atomic_write(path) as draft:
+        draft.write_bytes(content)

@@ -1,0 +1,35 @@
+"""Warnings about parts of a live run that were repeated, cut short or left out."""
+
+from collections.abc import Iterator
+
+from plcsafety.findings import Finding, warning
+from plcsafety_rigs.bench.runner import Outcome
+from plcsafety_rigs.guided.progress import GuidedProgress
+
+
+def outcome_warnings(test: str, outcome: Outcome) -> Iterator[Finding]:
+    for repeat in outcome.repeats:
+        start, end = (max(time, 0.0) for time in repeat.window)
+        when = f"from {start:.1f} s to {end:.1f} s"
+        message = f"The samples stalled in '{repeat.title}', {when}, so it was done again. The trace holds both."
+        yield warning("situation-repeated", test, message)
+    if outcome.standing:
+        yield from _guided_warnings(test, outcome.standing)
+    if outcome.left_out:
+        message = (
+            f"{outcome.left_out} further scenarios were left out, to keep within twice max_muting_time and five "
+            "minutes. Every check's own situations were provoked. '--explore 1' lifts that bound."
+        )
+        yield warning("tour-shortened", test, message)
+
+
+def _guided_warnings(test: str, progress: GuidedProgress) -> Iterator[Finding]:
+    for step in progress.steps:
+        if step.is_advice:
+            message = (
+                f"Step {step.number} was not done as asked, so a fault that it is there to show could have passed."
+            )
+            yield warning("step-cut-short", test, f"{message} {step.remark}")
+    if progress.voided:
+        when = ", ".join(f"{time:.1f} s" for time in progress.voided)
+        yield warning("situation-repeated", test, f"What was done at {when} could not be judged, and was done again.")
