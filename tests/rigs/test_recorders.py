@@ -117,7 +117,7 @@ def test_a_repeated_header_is_skipped(tmp_path):
 @pytest.mark.parametrize("second", ["time,CH1,CH2,note\n", "TIME,CH1,CH2\n"])
 def test_a_table_above_another_is_not_taken_for_a_title(tmp_path, second):
     text = lines("t,CH1,CH2\n", edges(shot(0.4)), "{},{},{}") + lines(second, edges(shot(0.05)), "{},{},{}")
-    with pytest.raises(InputError, match=r"a\.csv:2: samples stand here"):
+    with pytest.raises(InputError, match=r"a\.csv:2: there are samples here"):
         stop_check(tmp_path, text, on_change=True)
 
 
@@ -142,7 +142,7 @@ def test_files_of_one_channel_each_are_joined_into_shots(tmp_path):
     with pytest.raises(InputError, match="no column 'CH2'"):
         judged("2CH1", "1CH2")
     (tmp_path / "F0001CH2.CSV").write_text(tektronix_channel(in_volts(shot(0.23)), 2, start=-0.15))
-    with pytest.raises(InputError, match="not of one shot"):
+    with pytest.raises(InputError, match="not from one shot"):
         judged("1CH1", "1CH2")
 
 

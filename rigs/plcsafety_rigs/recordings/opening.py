@@ -119,7 +119,7 @@ class _OneShot:
         self.paths = tuple(path for source in sources for path in source.paths)
         self.label = " + ".join(source.label for source in sources)
         self.columns = [column for source in sources for column in source.columns]
-        self.notes = ["These files were taken for the channels of one shot."]
+        self.notes = ["These files were read as the channels of one shot."]
 
     def read(self, columns: Sequence[Column], reading: Reading) -> dict[Column, Series]:
         found: dict[Column, Series] = {}
@@ -130,7 +130,7 @@ class _OneShot:
         step = max(float(time[1] - time[0]) for time in times)
         if any(abs(time[end] - times[0][end]) > 2 * step for time in times for end in (0, -1)):
             raise InputError(
-                f"{self.label}: their times differ, so they are not of one shot. Save all channels at once."
+                f"{self.label}: their times differ, so they are not from one shot. Save all channels at once."
             )
         return found
 

@@ -97,7 +97,9 @@ class ChannelBuilder:
         is_too_large = np.isfinite(series.values) & (np.abs(series.values) >= _LARGEST_VALUE)
         if is_too_large.any():
             where = series.place(int(np.argmax(is_too_large)))
-            raise InputError(f"{where}: {pick.column.text} is beyond any real value. Check the column and its unit.")
+            raise InputError(
+                f"{where}: {pick.column.text} has an impossibly large value. Check the column and its unit."
+            )
         scale = (units[unit] if units else 1.0) * (-1 if pick.inverted else 1)
         return series.values if scale == 1 else np.round(series.values * scale, 9)
 
@@ -164,7 +166,9 @@ def _bit(pick: Pick, series: Series) -> Floats:
     is_word = ~known | ((values == np.round(values)) & (np.abs(values) < 2**_WORD_BITS))
     if not is_word.all() or (pick.bit or 0) >= 64:
         where = series.place(int(np.argmin(is_word)))
-        raise InputError(f"{where}: '{pick}' is no bit of a whole number of up to {_WORD_BITS} bits. Check the column.")
+        raise InputError(
+            f"{where}: '{pick}' is not a bit of a whole number of up to {_WORD_BITS} bits. Check the column."
+        )
     return np.where(known, (np.where(known, values, 0).astype(np.int64) >> (pick.bit or 0)) & 1, np.nan)
 
 

@@ -28,7 +28,7 @@ class TableSource:
         first_line = layout.columns[0].clock.first
         samples_above = [line for line, row in enumerate(grid.head[: first_line - 1], 1) if is_sample(row)]
         if len(samples_above) > 1:
-            message = f"samples stand here, above another table in line {first_line}."
+            message = f"there are samples here, but another table begins in line {first_line}."
             raise grid.error(samples_above[0], f"{message} Give each table a file or sheet of its own.")
         self._grid = grid
         self._layout = layout
@@ -104,7 +104,7 @@ class TableSource:
         is_plausible = np.abs(time) < _LARGEST_TIME
         if not is_plausible.all():
             where = place(int(np.argmin(is_plausible)))
-            raise InputError(f"{where}: {clock.heading} is beyond any real time. Check it.")
+            raise InputError(f"{where}: {clock.heading} has an impossibly large value. Check it.")
         unit_is_known = bool(clock.scale or reading.time_unit or not cells or not cells.is_bare)
         if not unit_is_known and clock.unit:
             message = f"'{clock.heading}' has an unknown unit. Use {times.UNIT_NAMES}, or give --time-unit."

@@ -76,5 +76,5 @@ def _is_sample(row: Sequence[str], start: int) -> bool:
 def _scale(grid: FileRows, line: int, unit: str) -> float:
     scale = times.unit_size(unit or "s")
     if scale is None:
-        raise grid.error(line, f"its horizontal unit is '{unit[:20]}', which is no time. Save the waveform itself.")
+        raise grid.error(line, f"its horizontal unit is '{unit[:20]}', which is not a time. Save the waveform itself.")
     return scale
