@@ -10,7 +10,7 @@ from pathlib import Path
 from plcsafety.components.component import Component, Library, Origin
 from plcsafety.components.families import family_of, kind_of
 from plcsafety.components.installed import TABLE_SUFFIXES
-from plcsafety.components.own import read_table_library, read_yaml_library
+from plcsafety.components.user_libraries import read_table_library, read_yaml_library
 from plcsafety.errors import InputError
 from plcsafety.findings import Finding, note
 from plcsafety.inventory import number_key

@@ -14,7 +14,7 @@ from plcsafety.project.project import Project
 from plcsafety.project.quantities import HOUR
 from plcsafety.reliability.chain import profisafe
 from plcsafety.reliability.chain.link import Link, UnfitData
-from plcsafety.reliability.chain.links import Links
+from plcsafety.reliability.chain.link_calculator import Links
 from plcsafety.reliability.chain.rating import (
     Rating,
     Verdict,
@@ -25,7 +25,7 @@ from plcsafety.reliability.chain.rating import (
     unrated,
 )
 from plcsafety.reliability.installation.comparison import Installation, examine
-from plcsafety.reliability.methods import barrier
+from plcsafety.reliability.methods import laser_guard as barrier
 from plcsafety.reliability.methods.annex_k import AnnexK
 from plcsafety.reliability.parts import wear
 from plcsafety.reliability.parts.figures import RatedPart, rate_part

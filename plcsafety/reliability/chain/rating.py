@@ -10,7 +10,7 @@ from plcsafety.project.functions import Function, Requirement
 from plcsafety.reliability import bands
 from plcsafety.reliability.chain.claims import tightest
 from plcsafety.reliability.chain.link import Link
-from plcsafety.reliability.methods.barrier import LaserGuard
+from plcsafety.reliability.methods.laser_guard import LaserGuard
 from plcsafety.reliability.worksheet import Missing, Term, Worksheet, total
 
 Verdict = Literal["met", "not-met", "unknown"]
