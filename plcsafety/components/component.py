@@ -1,4 +1,4 @@
-"""Components and their use cases."""
+"""The data types of the component database: components, their use cases, and library files."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -11,18 +11,27 @@ Kind = Literal["safety", "standard", "black-channel"]
 
 @dataclass(frozen=True, slots=True)
 class Use:
+    """One use case of a component, such as a dual-channel input, with the figures that apply to it.
+
+    Attributes:
+        labels: The words by which a part's `use` selects it.
+        revision: The revisions of the component for which it is valid, such as ">= V2.0".
+        translations: The labels in the library's other languages, without case, spaces or punctuation.
+        unconfirmed: Whether the figures have not been compared with the manufacturer's document.
+    """
+
     labels: tuple[str, ...]
     figures: Figures
     source: str
     revision: str | None = None
-    translations: frozenset[str] = frozenset()  # the labels in the library's languages, folded
+    translations: frozenset[str] = frozenset()
     remark: str | None = None
-    unconfirmed: bool = False  # nobody has compared the figures with the maker's document
+    unconfirmed: bool = False
 
 
 @dataclass(frozen=True, slots=True)
 class Origin:
-    """A library file, as a report names it."""
+    """A library file, as a report names it. `installed` says that it is in the user's library folder."""
 
     file: str
     sha256: str
@@ -34,13 +43,20 @@ class Origin:
 
 @dataclass(frozen=True, slots=True)
 class Component:
+    """A product with an order number.
+
+    Attributes:
+        uses: Its use cases. Only a component of the kind "safety" has any.
+        origins: The library files that list it. Empty for the bundled data.
+    """
+
     order_number: str
     name: str
     manufacturer: str
     source: str
     kind: Kind = "safety"
     uses: tuple[Use, ...] = ()
-    origins: tuple[Origin, ...] = ()  # none for the bundled data
+    origins: tuple[Origin, ...] = ()
 
     @property
     def unconfirmed(self) -> bool:
@@ -49,7 +65,7 @@ class Component:
 
 @dataclass(frozen=True, slots=True)
 class Library:
-    """One file's entries. An order number can repeat, with another use case or revision."""
+    """The entries of one library file. An order number can repeat, with another use case or revision."""
 
     components: tuple[Component, ...]
     findings: tuple[Finding, ...] = ()

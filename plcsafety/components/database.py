@@ -1,4 +1,4 @@
-"""Order numbers to components. A user's library outranks the bundled data."""
+"""Looks components up by order number. A user's library has priority over the bundled data."""
 
 import hashlib
 from collections.abc import Iterable, Iterator
@@ -19,15 +19,16 @@ from plcsafety.reading.kinds import expecting
 from plcsafety.reading.text import fold, read_bytes
 from plcsafety.resources import CONFIGS
 
-_REMOVE = " It is an installed library: to do without it, delete that file."
+_HOW_TO_UNINSTALL = " It is an installed library: to do without it, delete that file."
 
 
 def read_library(path: Path) -> Library:
+    """Read a library in any supported format."""
     with expecting(path, "library"):
-        return _by_suffix(path)
+        return _read_by_suffix(path)
 
 
-def _by_suffix(path: Path) -> Library:
+def _read_by_suffix(path: Path) -> Library:
     suffix = path.suffix.lower()
     if suffix in (".xml", ".zip"):
         from plcsafety.components.vdma import read_vdma, read_zipped_vdma
@@ -40,17 +41,18 @@ def _by_suffix(path: Path) -> Library:
     raise InputError(f"{path}: not a kind of library that can be read. Give VDMA .xml or .zip, .yaml, .csv or .xlsx.")
 
 
-def _grouped(components: Iterable[Component]) -> dict[str, Component]:
+def _by_order_number(components: Iterable[Component]) -> dict[str, Component]:
     groups: dict[str, list[Component]] = {}
     for component in components:
         groups.setdefault(number_key(component.order_number), []).append(component)
-    return {key: _joined(group) for key, group in groups.items()}
+    return {key: _merge(group) for key, group in groups.items()}
 
 
-def _joined(group: list[Component]) -> Component:
+def _merge(group: list[Component]) -> Component:
+    """Merge the entries for one order number into one component that has all their use cases."""
     if len(group) == 1:
         return group[0]
-    # Entries that disagree on what the thing is cannot vouch for it.
+    # If the entries disagree about the kind, it must not count as a safety component.
     kind = group[0].kind if len({component.kind for component in group}) == 1 else "standard"
     uses = () if kind != "safety" else tuple(use for component in group for use in component.uses)
     origins = tuple(dict.fromkeys(origin for component in group for origin in component.origins))
@@ -58,82 +60,98 @@ def _joined(group: list[Component]) -> Component:
 
 
 @cache
-def bundled() -> dict[str, Component]:
+def bundled_components() -> dict[str, Component]:
+    """Return the components that come with plcsafety, by the `number_key` of their order number."""
     paths = sorted((CONFIGS / "components").glob("*.yaml"))
-    return _grouped(component for path in paths for component in read_yaml_library(path).components)
+    return _by_order_number(component for path in paths for component in read_yaml_library(path).components)
 
 
-def _figures(component: Component) -> set[object]:
+def _comparable_data(component: Component) -> set[object]:
     return {component.kind, *((use.figures, use.unconfirmed) for use in component.uses)}
 
 
-def _knowing_profisafe(component: Component, rival: Component) -> Component:
-    """A VDMA library cannot say that a PFH includes PROFIsafe, but the same PFH may be known to."""
-    including = {use.figures.pfh for use in rival.uses if use.figures.includes_profisafe}
-    uses = (
-        replace(use, figures=use.figures.model_copy(update={"includes_profisafe": True}))
-        if use.figures.includes_profisafe is None and use.figures.pfh in including
-        else use
-        for use in component.uses
-    )
+def _inherit_profisafe_flag(component: Component, existing: Component) -> Component:
+    """Copy `includes_profisafe` from a use case with the same PFH. A VDMA library cannot state that flag."""
+    pfhs_with_profisafe = {use.figures.pfh for use in existing.uses if use.figures.includes_profisafe}
+    uses = []
+    for use in component.uses:
+        if use.figures.includes_profisafe is None and use.figures.pfh in pfhs_with_profisafe:
+            use = replace(use, figures=use.figures.model_copy(update={"includes_profisafe": True}))
+        uses.append(use)
     return replace(component, uses=tuple(uses))
 
 
 class Database:
-    """The bundled components and those of the libraries. Where two libraries share a number, all uses count."""
+    """The bundled components, and those of the user's libraries.
+
+    If two of the user's libraries list one order number, the use cases of both count.
+    """
 
     def __init__(self, libraries: Iterable[Path] = (), installed: Iterable[Path] = ()) -> None:
-        self._components = dict(bundled())
+        self._components = dict(bundled_components())
         self._conflicts: dict[str, Finding] = {}
         findings: list[Finding] = []
-        own: set[str] = set()
+        users_keys: set[str] = set()
         origins: dict[str, Origin] = {}
-        for path, is_installed in (*((path, False) for path in libraries), *((path, True) for path in installed)):
+        files = [(path, False) for path in libraries] + [(path, True) for path in installed]
+        for path, is_installed in files:
             try:
                 digest = hashlib.sha256(read_bytes(path, limits.TABLE_BYTES)).hexdigest()
-                if digest in origins:
+                if digest in origins:  # the same content under another name
                     continue
                 library = read_library(path)
             except InputError as problem:
-                raise InputError(f"{problem}{_REMOVE if is_installed else ''}") from None
-            origins[digest] = Origin(path.name, digest, is_installed)
-            findings += () if is_installed else library.findings  # it told them when it was installed
-            for key, component in _grouped(library.components).items():
-                self._add(key, replace(component, origins=(origins[digest],)), path, rival_is_own=key in own)
-                own.add(key)
-        self.findings, self.origins = tuple(findings), tuple(origins.values())
+                hint = _HOW_TO_UNINSTALL if is_installed else ""
+                raise InputError(f"{problem}{hint}") from None
+            origin = Origin(path.name, digest, is_installed)
+            origins[digest] = origin
+            if not is_installed:  # an installed library's findings were shown when it was installed
+                findings += library.findings
+            for key, component in _by_order_number(library.components).items():
+                self._add(key, replace(component, origins=(origin,)), path, existing_is_users=key in users_keys)
+                users_keys.add(key)
+        self.findings = tuple(findings)
+        self.origins = tuple(origins.values())
 
-    def _add(self, key: str, component: Component, path: Path, *, rival_is_own: bool) -> None:
-        rival = self._components.get(key)
-        component = _knowing_profisafe(component, rival) if rival else component
-        if rival and _figures(rival) != _figures(component):
-            outcome = "the worst of both counts" if rival_is_own else "the library counts"
+    def _add(self, key: str, component: Component, path: Path, *, existing_is_users: bool) -> None:
+        existing = self._components.get(key)
+        if existing:
+            component = _inherit_profisafe_flag(component, existing)
+        if existing and _comparable_data(existing) != _comparable_data(component):
+            outcome = "the worst of both counts" if existing_is_users else "the library counts"
             self._conflicts[key] = note(
-                "library-conflict", component.order_number, f"{path.name} differs from {rival.source}; {outcome}."
+                "library-conflict", component.order_number, f"{path.name} differs from {existing.source}; {outcome}."
             )
-            if rival_is_own:
-                component = _joined([rival, component])
+            if existing_is_users:
+                component = _merge([existing, component])
         self._components[key] = component
 
     def __iter__(self) -> Iterator[Component]:
         return iter(self._components.values())
 
     def find(self, order_number: str | None) -> Component | None:
-        """A module that needs no figures is also known by its family."""
+        """Return the component with exactly this order number.
+
+        A standard or black-channel module needs no figures, so its family is enough to know it.
+        """
         if not order_number:
             return None
         listed = self._components.get(number_key(order_number))
-        if listed is None and (family := family_of(order_number)) and family.kind != "safety":
-            source = "Known by the family of its order number; no safety figure"
-            return Component(order_number, family.name, family.manufacturer, source, family.kind)
-        return listed
+        if listed is not None:
+            return listed
+        family = family_of(order_number)
+        if family is None or family.kind == "safety":
+            return None
+        source = "Known by the family of its order number; no safety figure"
+        return Component(order_number, family.name, family.manufacturer, source, family.kind)
 
     def conflicts(self, order_number: str) -> tuple[Finding, ...]:
+        """Return the finding that two sources disagree about this order number, if they do."""
         conflict = self._conflicts.get(number_key(order_number))
         return (conflict,) if conflict else ()
 
     def neighbour(self, order_number: str) -> Component | None:
-        """A near number, to suggest and never to use."""
+        """Return a component with a similar order number. It may be suggested, but its figures are never used."""
         close = get_close_matches(number_key(order_number)[:60], self._components, n=1, cutoff=0.8)
         return self._components[close[0]] if close else None
 
@@ -142,10 +160,12 @@ class Database:
         return (component.kind if component else kind_of(order_number)) == "safety"
 
     def search(self, query: str) -> list[Component]:
-        """Components whose number, name or manufacturer holds the query, or else each word of it."""
-        texts = [(c, "\n".join(map(fold, (c.order_number, c.name, c.manufacturer)))) for c in self]
-        for words in ([fold(query)], [fold(word) for word in query.split()]):
+        """Return the components whose number, name or manufacturer contains the query, or else all its words."""
+        texts = [(each, "\n".join(map(fold, (each.order_number, each.name, each.manufacturer)))) for each in self]
+        whole_query = fold(query)
+        for words in ([whole_query], [fold(word) for word in query.split()]):
             found = [component for component, text in texts if all(word in text for word in words)]
             if found:
-                return sorted(found, key=lambda c: (fold(c.order_number) != fold(query), c.order_number))
+                # An exact match of the order number comes first.
+                return sorted(found, key=lambda each: (fold(each.order_number) != whole_query, each.order_number))
         return []

@@ -1,4 +1,4 @@
-"""What kind of thing an order number is, from its family alone. A family never gives a failure figure.
+"""Recognises the product family of an order number. A family never gives a failure figure.
 
 The fail-safe CPU families are inferred from the numbers in Siemens' advisory SSA-592380 and its catalogues. The
 other families are partly recalled.
@@ -20,11 +20,12 @@ class Family:
 
 
 def _simatic(*ranges: str) -> str:
-    """SIPLUS variants have other first characters."""
+    """Return a pattern for these SIMATIC number ranges. SIPLUS variants start with 6AG1 or 6AG2, not 6ES7."""
     return f"(?:6ES7|6AG[12])(?:{'|'.join(ranges)})"
 
 
-# Without spaces and hyphens. The first that fits counts, so the fail-safe ranges come first.
+# Each pattern matches the start of an order number without its spaces and hyphens.
+# The first match counts, so the fail-safe ranges come first.
 _FAMILIES = {
     _simatic(r"51\d\d[FGJSUW]", r"615\dDF", r"672\d[FSW]", r"677\d[FSW]"): Family(
         "S7-1500, ET 200SP or ET 200pro F-CPU", "safety", True
@@ -56,15 +57,17 @@ _FAMILIES = {
     ),
     "6GK7[2-5]4": Family("Communication processor", "standard"),
 }
-_ANY = re.compile("|".join(f"({pattern})" for pattern in _FAMILIES))
+# One pattern with a group for each family. The patterns above must therefore have no capturing groups.
+_ANY_FAMILY = re.compile("|".join(f"({pattern})" for pattern in _FAMILIES))
 _BY_GROUP = dict(enumerate(_FAMILIES.values(), 1))
 
 
 def family_of(order_number: str | None) -> Family | None:
-    match = _ANY.match(number_key(order_number or ""))
+    match = _ANY_FAMILY.match(number_key(order_number or ""))
     return _BY_GROUP[match.lastindex or 0] if match else None
 
 
 def kind_of(order_number: str | None) -> Kind | None:
+    """Return whether an order number is fail-safe, standard or a black channel, by its family alone."""
     family = family_of(order_number)
     return family.kind if family else None

@@ -1,4 +1,4 @@
-"""The folder of libraries that count in all of this user's projects."""
+"""Manages the user's library folder. The libraries in it count in all of the user's projects."""
 
 import os
 from pathlib import Path
@@ -20,7 +20,7 @@ def folder() -> Path:
 
 
 def installed_libraries() -> list[Path]:
-    """Hidden files and a spreadsheet's lock files are none."""
+    """List the library files in the folder, without hidden files and the lock files of spreadsheets."""
     try:
         found = sorted(folder().iterdir())
     except FileNotFoundError:
@@ -33,20 +33,27 @@ def installed_libraries() -> list[Path]:
 
 
 def install(name: str, content: bytes) -> tuple[Path, Path | None]:
-    """Where it is now, and where another file of that name was moved to."""
-    target, kept = folder() / name.lstrip(".~$"), None
+    """Store a library in the folder. Return its path, and that of the backup if it replaced another file."""
+    target = folder() / name.lstrip(".~$")  # `installed_libraries` would skip a name that starts so
+    backup = None
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        if target.is_file() and (former := target.read_bytes()) != content:
-            attic = target.parent / "replaced"
-            attic.mkdir(exist_ok=True)
-            names = (attic / f"{target.stem}-{number}{target.suffix}" for number in range(1, 10**6))
-            kept = next(path for path in names if not path.exists())
-            kept.write_bytes(former)
+        if target.is_file() and target.read_bytes() != content:
+            backup = _back_up(target)
     except OSError as cause:
         raise InputError(
             f"{target.parent}: cannot install there ({cause.strerror}). Name a writable folder in {FOLDER_VARIABLE}."
         ) from None
     with whole_file(target) as draft:
         draft.write_bytes(content)
-    return target, kept
+    return target, backup
+
+
+def _back_up(path: Path) -> Path:
+    """Copy a file into the subfolder "replaced", under the first free number."""
+    backups = path.parent / "replaced"
+    backups.mkdir(exist_ok=True)
+    candidates = (backups / f"{path.stem}-{number}{path.suffix}" for number in range(1, 10**6))
+    backup = next(candidate for candidate in candidates if not candidate.exists())
+    backup.write_bytes(path.read_bytes())
+    return backup

@@ -1,4 +1,4 @@
-"""Where a maker publishes its VDMA 66413 library.
+"""Says where a manufacturer publishes its VDMA 66413 library.
 
 The addresses are from a copy of VDMA's list of May 2026, and were not opened. The number ranges are recalled.
 """
@@ -7,7 +7,7 @@ import re
 
 from plcsafety.inventory import number_key
 
-_LIST = "vdma.eu/66413bibo"
+_VDMA_LIST = "vdma.eu/66413bibo"
 _PUBLISHERS = {
     r"6(?:ES|AG|DL|GK|SL|AV|FC)\d|3(?:S[BEKU]|R[AGKMTW]|TK)\d": (
         "Siemens",
@@ -20,10 +20,12 @@ _PUBLISHERS = {
 
 
 def where_to_get(order_number: str) -> str:
-    """The way to figures for a number that has none."""
-    key, install = number_key(order_number), "Install it with 'plcsafety components --add FILE'"
+    """Return advice on where to download a library for this order number."""
+    key = number_key(order_number)
+    install = "Install it with 'plcsafety components --add FILE'"
     for pattern, (maker, where) in _PUBLISHERS.items():
         if re.match(pattern, key):
+            # A number of only digits could also be another manufacturer's.
             whose = f"If it is {maker}'s: {maker}" if key.isdigit() else maker
             return f"{whose} publishes a VDMA 66413 library {where}. {install}."
-    return f"Makers publish a VDMA 66413 library for SISTEMA among their downloads; see {_LIST}. {install}."
+    return f"Makers publish a VDMA 66413 library for SISTEMA among their downloads; see {_VDMA_LIST}. {install}."

@@ -1,1 +1,1 @@
-"""One reading layer for every file a user hands over: text, numbers, YAML, XML and tables."""
+"""Reads the files that users supply: text, numbers, YAML, XML and tables."""

@@ -1,4 +1,4 @@
-"""Bounds on input files. Each is far above any real file and keeps a refusal quick and small."""
+"""Size limits for input files. Each is far above any real file, and bounds the time and memory for a bad one."""
 
 MB = 1024 * 1024
 

@@ -1,4 +1,4 @@
-"""Bytes to text, whichever way the file was saved."""
+"""Reads text files in UTF-8, UTF-16, UTF-32 or Windows-1252, and finds out which of them it is."""
 
 import codecs
 import re
@@ -7,22 +7,25 @@ from pathlib import Path
 from plcsafety.errors import InputError
 from plcsafety.reading.limits import MB
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SPACES = "\u00a0\u202f\u2007\u2009"
-# Windows-1252 leaves five bytes unused, which are letters in other code pages. Windows lets them through, too.
-_WINDOWS = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
-_STRAY, _SOUND = re.compile(r"[\udc80-\udcff]"), re.compile(r"[^\x00-\x7f\udc80-\udcff]")
+_SPECIAL_SPACES = "\u00a0\u202f\u2007\u2009"
+# Windows-1252 leaves five bytes unused, which are letters in other code pages. Windows accepts them, too.
+_CP1252_CHARACTERS = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+_INVALID_BYTE = re.compile(r"[\udc80-\udcff]")  # what "surrogateescape" makes of a byte that is not UTF-8
+_VALID_NON_ASCII = re.compile(r"[^\x00-\x7f\udc80-\udcff]")
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    """Read a file of at most `limit` bytes."""
     try:
         with path.open("rb") as file:
+            # A pipe has no size and a file can grow, so the bytes that were read are counted too.
             data = b"" if path.stat().st_size > limit else file.read(limit + 1)
             too_large = len(data) > limit or path.stat().st_size > limit
     except FileNotFoundError:
@@ -36,52 +39,57 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def _encodings(data: bytes, declared: str | None) -> tuple[str, ...]:
-    for mark, encoding in _MARKS:
+    """Return the encodings to try, in order."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return (encoding,)
     head = data[:400]
-    if head.count(0) > len(head) // 4:
-        return ("utf-16-le",) if head[1::2].count(0) > head[::2].count(0) else ("utf-16-be",)
-    # Editors re-save a file and leave its declaration, so valid UTF-8 outranks what is declared.
-    single_byte = declared and not declared.lower().startswith("utf")
-    return ("utf-8", declared, "cp1252") if declared and single_byte else ("utf-8", "cp1252")
+    if head.count(0) > len(head) // 4:  # in UTF-16, every ASCII character has a zero byte
+        is_little_endian = head[1::2].count(0) > head[::2].count(0)
+        return ("utf-16-le",) if is_little_endian else ("utf-16-be",)
+    # Editors save a file as UTF-8 and leave its declaration unchanged, so UTF-8 is tried first.
+    if declared and not declared.lower().startswith("utf"):
+        return ("utf-8", declared, "cp1252")
+    return ("utf-8", "cp1252")
 
 
 def decode(data: bytes, path: Path, declared: str | None = None) -> str:
-    """Text with plain newlines and plain spaces."""
+    """Decode a file, and normalise its line ends and spaces. `declared` is the encoding that an XML file states."""
     for encoding in _encodings(data, declared):
         try:
             text = _DECODERS[encoding](data) if encoding in _DECODERS else data.decode(encoding)
         except (ValueError, LookupError):
             continue
         if "\0" not in text:
-            return _plain(text)
+            return _normalise(text)
     raise InputError(f"{path}: not a text file in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
 
 
-def _utf8_with_strays(data: bytes) -> str:
-    """A few Windows-1252 bytes pasted into UTF-8 must not garble all its other letters."""
+def _decode_mixed_utf8(data: bytes) -> str:
+    """Decode UTF-8 that may have a few Windows-1252 bytes pasted in. They must not garble the other letters."""
     text = data.decode("utf-8", "surrogateescape")
-    if text.isascii() or not _STRAY.search(text):
+    if text.isascii() or not _INVALID_BYTE.search(text):
         return text
-    if sum(1 for _ in _STRAY.finditer(text)) > sum(1 for _ in _SOUND.finditer(text)):
+    invalid = sum(1 for _ in _INVALID_BYTE.finditer(text))
+    valid = sum(1 for _ in _VALID_NON_ASCII.finditer(text))
+    if invalid > valid:
         raise ValueError("not UTF-8")
-    return _STRAY.sub(lambda stray: _WINDOWS[ord(stray[0]) & 0xFF], text)
+    return _INVALID_BYTE.sub(lambda match: _CP1252_CHARACTERS[ord(match[0]) & 0xFF], text)
 
 
-def _windows(data: bytes) -> str:
-    return codecs.charmap_decode(data, "strict", _WINDOWS)[0]
+def _decode_cp1252(data: bytes) -> str:
+    return codecs.charmap_decode(data, "strict", _CP1252_CHARACTERS)[0]
 
 
-_DECODERS = {"utf-8": _utf8_with_strays, "cp1252": _windows}
+_DECODERS = {"utf-8": _decode_mixed_utf8, "cp1252": _decode_cp1252}
 
 
-def _plain(text: str) -> str:
+def _normalise(text: str) -> str:
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    text = text.removesuffix("\x1a")
+    text = text.removesuffix("\x1a")  # the end-of-file mark of DOS
     if not text.isascii():
-        for space in _SPACES:
+        for space in _SPECIAL_SPACES:
             text = text.replace(space, " ")
         text = text.replace("\ufeff", "").replace("\u200b", "")
     return text
@@ -92,9 +100,10 @@ def read_text(path: Path, limit: int) -> str:
 
 
 def fold(name: str) -> str:
-    """A heading or label without its case, spacing and punctuation."""
+    """Return a heading or label without case, spaces and punctuation, for comparing."""
     return "".join(character for character in name.casefold() if character.isalnum())
 
 
 def xml_safe(text: str) -> str:
+    """Replace the characters that XML does not allow."""
     return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)

@@ -1,4 +1,4 @@
-"""The time column of a recording: numbers with a unit, times of day, or timestamps."""
+"""Reads the time column of a recording: numbers with a unit, times of day, or timestamps."""
 
 import re
 from datetime import datetime, timedelta
@@ -23,15 +23,16 @@ _CLOCK = re.compile(r"(?:(\d{1,5}):([0-5]?\d)|(\d{1,5})):([0-5]\d)(?:[.,](\d+))?
 _FRACTION = re.compile(r":\d\d[.,](\d+)", re.ASCII)
 _EPOCH = datetime(1970, 1, 1)
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
-SPREADSHEET_DAYS = 25_569, 80_000  # 1970 to 2119
+SPREADSHEET_DAYS = 25_569, 80_000  # the day numbers that are taken for a date: 1970 to 2119
 
 
 def unit_size(unit: str) -> float | None:
+    """Return the length of a unit in seconds, or None if it is not a unit of time."""
     return UNITS.get(unit.casefold().strip("()[] "))
 
 
 def timestamp(text: str) -> datetime | None:
-    """ISO 8601, or day.month.year. None if the text holds no date."""
+    """Parse ISO 8601 or day.month.year. Return None if the text holds no date."""
     if match := _DAY_FIRST.fullmatch(text):
         text = f"{match[3]}-{match[2]:0>2}-{match[1]:0>2} {match[4] or '00:00'}"
     if re.match(r"\d{1,2}/\d{1,2}/\d", text):
@@ -45,12 +46,15 @@ def timestamp(text: str) -> datetime | None:
 
 
 def spreadsheet_date(days: float) -> datetime | None:
-    return _SPREADSHEET_EPOCH + timedelta(days) if SPREADSHEET_DAYS[0] <= days <= SPREADSHEET_DAYS[1] else None
+    """Convert a spreadsheet's day number to a date. Return None if it is not a plausible one."""
+    earliest, latest = SPREADSHEET_DAYS
+    return _SPREADSHEET_EPOCH + timedelta(days) if earliest <= days <= latest else None
 
 
 def clock_time(text: str) -> float:
-    """Of hh:mm:ss or mm:ss.fff."""
-    if not (match := _CLOCK.fullmatch(text)):
+    """Convert hh:mm:ss or mm:ss.fff to seconds."""
+    match = _CLOCK.fullmatch(text)
+    if not match:
         raise ValueError(f"{shown(text)} is not a time. Write seconds, or 14:05:09.250")
     hours, minutes, only_minutes, seconds, fraction = match.groups()
     if only_minutes and not fraction:
@@ -59,13 +63,19 @@ def clock_time(text: str) -> float:
 
 
 class TimeCells:
-    """Reads one column into seconds. `scale` is the size of its unit, which a cell's own outranks.
+    """Converts the cells of one time column to seconds.
 
-    Timestamps count from the first, so that their nanoseconds are kept. `is_bare` says that a cell had no unit.
+    `scale` is the column's unit in seconds. A unit in a cell has priority over it. Timestamps are
+    counted from the first one, because a float could not hold both the date and nanoseconds.
+
+    Attributes:
+        began: The first timestamp, if the column has timestamps.
+        is_bare: Whether at least one cell was a number with no unit.
     """
 
     def __init__(self, scale: float) -> None:
-        self._scale, self.is_bare = scale, False
+        self._scale = scale
+        self.is_bare = False
         self.began: datetime | None = None
         self._origin = 0.0
 
@@ -74,7 +84,9 @@ class TimeCells:
             whole = moment.replace(microsecond=0)
             seconds = whole.timestamp() if whole.tzinfo else (whole - _EPOCH).total_seconds()
             if self.began is None:
-                self.began, self._origin = moment, seconds
+                self.began = moment
+                self._origin = seconds
+            # Take the fraction from the text, because datetime keeps only microseconds.
             fraction = _FRACTION.search(text)
             return seconds - self._origin + (float(f"0.{fraction[1]}") if fraction else 0.0)
         if ":" in text:
@@ -86,11 +98,18 @@ class TimeCells:
 
 
 def step(text: str, scale: float) -> float:
-    """What the last digit of a time is worth, in seconds."""
+    """Return the resolution of a time: the value of its last digit, in seconds."""
     if ":" in text:
-        fraction = _FRACTION.search(text)
-        return 10.0 ** -min(len(fraction[1]), 30) if fraction else 1.0 if text.count(":") > 1 else 60.0
+        if fraction := _FRACTION.search(text):
+            return 10.0 ** -min(len(fraction[1]), 30)
+        has_seconds = text.count(":") > 1
+        return 1.0 if has_seconds else 60.0
     if match := _WITH_UNIT.fullmatch(text):
-        text, scale = match[1], UNITS[match[2].casefold()]
+        text = match[1]
+        scale = UNITS[match[2].casefold()]
     match = re.search(r"(?:[.,](\d*))?(?:[eE]([-+]?\d{1,2}))?$", text.strip()[-40:])
-    return scale * 10.0 ** (int(match[2] or 0) - len(match[1] or "")) if match else scale
+    if not match:
+        return scale
+    decimals = len(match[1] or "")
+    exponent = int(match[2] or 0)
+    return scale * 10.0 ** (exponent - decimals)

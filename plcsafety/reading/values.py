@@ -1,10 +1,12 @@
-"""Numbers and truth values as people write them. A bad one raises ValueError with the remedy."""
+"""Parses numbers and truth values as people write them. A bad one raises a ValueError that gives the remedy."""
 
 import math
 import re
 
 _NUMBER = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+# 1,234 or 1.234, where the mark could be a decimal mark or a thousands mark.
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
+# 1 234 567, 1_234 or 1'234, which have only one meaning.
 _SPACED = re.compile(r"[+-]?[1-9]\d{0,2}(?:[ _']\d{3})+(?:[.,]\d+)?", re.ASCII)
 _TRUTH = {
     **dict.fromkeys(("true", "wahr", "yes", "ja", "on", "1"), True),
@@ -13,13 +15,17 @@ _TRUTH = {
 
 
 def shown(text: object) -> str:
-    """A user's value, short enough for a message."""
+    """Quote a user's value for a message, and shorten it if it is long."""
     text = str(text)
     return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
 
 
 def number(text: str, *, thousands: str = ",") -> float:
-    """Read a decimal point or comma. `thousands` are the marks that could also group digits here."""
+    """Parse a number with a decimal point or a decimal comma.
+
+    `thousands` lists the marks that could also be thousands marks here. A number that can then be
+    read in two ways is refused.
+    """
     text = text.strip().replace("\u2212", "-")
     if _SPACED.fullmatch(text):
         text = re.sub(r"[ _']", "", text)
@@ -27,7 +33,8 @@ def number(text: str, *, thousands: str = ",") -> float:
         raise ValueError(f"{shown(text)} is not a number. Write it like 2.5 or 1e-9, with no thousands marks")
     grouped = _GROUPED.fullmatch(text)
     if grouped and grouped[1] in thousands:
-        whole, decimal = text.replace(grouped[1], ""), text.replace(",", ".")
+        whole = text.replace(grouped[1], "")
+        decimal = text.replace(",", ".")
         raise ValueError(f"'{text}' can mean {whole} or {float(decimal):g}. Write {whole}, or {decimal}0")
     value = float(text.replace(",", "."))
     if not math.isfinite(value):

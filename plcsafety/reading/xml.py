@@ -1,4 +1,4 @@
-"""XML without entities, within bounds, and without namespaces in its tags."""
+"""Reads XML within size limits. Entities are refused, and namespaces are removed from the tags."""
 
 import re
 from pathlib import Path
@@ -12,11 +12,13 @@ from plcsafety.reading import limits
 from plcsafety.reading.text import decode, read_bytes
 from plcsafety.reading.yaml import collector_paused
 
-_DECLARED = re.compile(rb"<\?xml[^>]*encoding=[\"']([\w-]+)")
+_DECLARED_ENCODING = re.compile(rb"<\?xml[^>]*encoding=[\"']([\w-]+)")
 _DECLARATION = re.compile(r"\s*<\?xml[^>]*\?>")
 
 
 class _BoundedBuilder(TreeBuilder):
+    """Builds the tree, limits its depth, and removes namespaces."""
+
     def __init__(self, path: Path) -> None:
         super().__init__()
         self._path = path
@@ -38,12 +40,15 @@ def read_xml(path: Path) -> Element:
 
 
 def parse_xml(data: bytes, path: Path) -> Element:
-    declared = _DECLARED.match(data)
+    declared = _DECLARED_ENCODING.match(data)
     text = decode(data, path, declared[1].decode("ascii") if declared else None)
-    del data
-    # Counted before anything is built, so that a refusal costs no memory.
-    if text.count("<") - text.count("</") + text.count('="') + text.count("='") > limits.XML_NODES:
+    del data  # it can be large
+    # Count before the tree is built, so that a file that is refused costs no more memory.
+    elements = text.count("<") - text.count("</")
+    attributes = text.count('="') + text.count("='")
+    if elements + attributes > limits.XML_NODES:
         raise InputError(f"{path}: more than {limits.XML_NODES:,} elements and attributes. Export less at once.")
+    # The text is already decoded, so the parser must not see the declared encoding.
     declaration = _DECLARATION.match(text)
     parser = DefusedXMLParser(target=_BoundedBuilder(path))
     try:

@@ -1,1 +1,1 @@
-"""PFH, PFD, SIL and PL. Pure calculation: no sockets, clocks or files."""
+"""Calculates PFH, PFD, SIL and PL. This package opens no connection and reads no clock."""

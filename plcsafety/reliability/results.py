@@ -1,4 +1,4 @@
-"""What an assessment says."""
+"""The results of an assessment, as the API returns them."""
 
 import math
 import re
@@ -18,41 +18,74 @@ from plcsafety.reliability.chain.rating import (
     Rating,
     Verdict,
     band_levels,
-    bound_of,
     chain_total,
     link_levels,
+    required_bound,
     worst_verdict,
 )
 from plcsafety.reliability.installation.comparison import Installation
-from plcsafety.reliability.parts.figures import RatedPart
+from plcsafety.reliability.parts.rated_part import RatedPart
 from plcsafety.reliability.parts.wear import Replacement
 from plcsafety.reliability.worksheet import CalculationStep, Worksheet
 
 
 def show_level(sil: int | None, pl: int | None, low_demand: bool = False) -> str:
+    """Format a SIL and a PL rank, such as "SIL 2, PL d". Low demand has no PL."""
     if sil is None:
         return "unknown"
-    level = f"SIL {sil}" if sil else "no SIL"
-    return level if low_demand else f"{level}, {f'PL {pl_letter(pl)}' if pl else 'no PL'}"
+    sil_text = f"SIL {sil}" if sil else "no SIL"
+    if low_demand:
+        return sil_text
+    pl_text = f"PL {pl_letter(pl)}" if pl else "no PL"
+    return f"{sil_text}, {pl_text}"
 
 
-def _figures(rating: Rating, verdict: Verdict) -> dict[str, Any]:
+def _describe_margin(margin: float) -> str:
+    """Say how far a figure is from its bound. `margin` is the bound divided by the figure."""
+    if abs(margin - 1) < 0.1:
+        side = "below" if margin > 1 else "above"
+        return f"{100 * abs(1 / margin - 1):.2g} % {side}"
+    if margin > 1:
+        return f"{_three_digits(margin)} times below"
+    return f"{_three_digits(1 / margin)} times"
+
+
+def _three_digits(value: float) -> str:
+    rounded = float(f"{value:.3g}")
+    return f"{rounded:g}"  # 1230, and not 1.23e+03
+
+
+def _rating_json(rating: Rating, verdict: Verdict) -> dict[str, Any]:
     return {"pfh": rating.pfh, "pfd": rating.pfd, "sil": rating.sil, "pl": pl_letter(rating.pl), "verdict": verdict}
 
 
 @dataclass(frozen=True, slots=True)
 class FunctionResult:
+    """The assessment of one safety function.
+
+    Attributes:
+        verdict: The final verdict. Findings can make it worse than `rating.verdict`.
+        function: The function as the project defines it.
+        longest_interval: The longest proof test interval that meets the requirement, in seconds.
+            It is at most the mission time.
+        barrier_steps: The calculation of the passive barrier, if there is one.
+        active_pfh_needed: The PFH that the chain behind a passive barrier must be below. It is
+            infinite if the barrier alone is enough, and None if no chain can be.
+        compared: The rating by each method, if a comparison was requested.
+        basis: "installed" if at least one of its parts was read from a device.
+    """
+
     id: str
     verdict: Verdict
     function: Function
     rating: Rating
     links: tuple[Link, ...]
     findings: tuple[Finding, ...]
-    longest_interval: float | None = None  # seconds, and no more than the mission time
+    longest_interval: float | None = None
     barrier_steps: tuple[CalculationStep, ...] = ()
     active_pfh_needed: float | None = None
     compared: Mapping[str, Rating] | None = None
-    basis: Literal["installed", "design"] = "design"  # whether any of its parts was read from a device
+    basis: Literal["installed", "design"] = "design"
 
     @property
     def pfh(self) -> float | None:
@@ -94,42 +127,46 @@ class FunctionResult:
 
     @property
     def margin(self) -> float | None:
-        """How many times the figure fits under the requirement's bound."""
-        margin = bound_of(self.function) / self.figure if self.figure else math.inf
+        """The requirement's bound divided by the figure. Above 1, the figure is good enough."""
+        margin = required_bound(self.function) / self.figure if self.figure else math.inf
         return margin if math.isfinite(margin) else None
 
     @property
     def shares(self) -> list[float | None]:
-        """Each link's part of the chain's figure."""
-        figures = [link.pfd if self.low_demand else link.pfh for link in self.links]
-        whole = 0.0 if None in figures else math.fsum(figure or 0.0 for figure in figures)
-        return [figure / whole if whole and figure is not None else None for figure in figures]
+        """Each link's fraction of the chain's figure. All are None unless every figure is known."""
+        figures = [link.figure(self.low_demand) for link in self.links]
+        known = [figure for figure in figures if figure is not None]
+        whole = math.fsum(known)
+        if len(known) < len(figures) or not whole:
+            return [None for _ in figures]
+        return [figure / whole for figure in known]
 
     @property
     def limiting_links(self) -> list[Link]:
-        """The links whose claim limit holds the level below the band. None, if the band itself limits."""
+        """The links whose claim limit keeps the level below the band. Empty if the band sets the level."""
         if self.figure is None or self.rating.sil is None or self.function.passive_barrier:
             return []
-        index = 1 if self.function.requires.sil is None else 0
-        level = (self.rating.sil, self.rating.pl)[index]
-        if band_levels(self.figure, self.low_demand)[index] == level:
+        band_sil, band_pl = band_levels(self.figure, self.low_demand)
+        if self.function.requires.sil is None:
+            if band_pl == self.rating.pl:
+                return []
+            return [link for link in self.links if link.limit and link.limit.pl == self.rating.pl]
+        if band_sil == self.rating.sil:
             return []
-        return [link for link in self.links if link.limit and (link.limit.sil, link.limit.pl)[index] == level]
+        return [link for link in self.links if link.limit and link.limit.sil == self.rating.sil]
 
     def advice(self) -> list[str]:
-        """What to do next, in sentences."""
+        """Return sentences that say how much margin there is, and what limits the result."""
         lines = []
         if margin := self.margin:
-            way = f"{float(f'{margin:.3g}'):g} times below" if margin > 1 else f"{float(f'{1 / margin:.3g}'):g} times"
-            if abs(margin - 1) < 0.1:
-                way = f"{100 * abs(1 / margin - 1):.2g} % {'below' if margin > 1 else 'above'}"
-            lines.append(f"The {self.measure} is {way} the bound of {show_figure(bound_of(self.function), 1)}.")
+            bound = show_figure(required_bound(self.function), 1)
+            lines.append(f"The {self.measure} is {_describe_margin(margin)} the bound of {bound}.")
         if limiting := self.limiting_links:
             lines.append(f"The level is set by the claim limit of {', '.join(link.id for link in limiting)}.")
         elif self.rating.sil is not None:
             lines.append(f"The level is set by the {self.measure} band.")
         if self.longest_interval:
-            # 4.564 a would be refused in a project, since its point could be a thousands mark.
+            # Cut 4.564 a to 4.56 a. A project would refuse the first, as its point could be a thousands mark.
             longest = re.sub(r"^(\d\.\d\d)\d ", r"\1 ", show_duration(self.longest_interval))
             lines.append(f"Longest proof test interval that meets it: {longest}.")
         if self.function.passive_barrier and self.pfh is not None:
@@ -142,14 +179,18 @@ class FunctionResult:
         return lines
 
     def explanation(self) -> list[tuple[str, list[str]]]:
-        """Headed groups of lines: each formula with its numbers put in, and each input with its source."""
+        """Return a title and lines for each link and for the function: the formulas, numbers and sources."""
         groups = []
         for link in self.links:
             lines = [str(step) for step in link.steps]
             if link.limit:
                 lines.append(f"Claim limit {show_level(link.limit.sil, link.limit.pl)}: {link.limit.reason}")
-            lines += dict.fromkeys(link.lacks[k] for k in (self.measure.lower(), "limit") if k in link.lacks)
-            groups.append((f"{link.id}: {link.structure}" + (f", {link.method}" if link.method else ""), lines))
+            missing = [link.lacks[key] for key in (self.measure.lower(), "limit") if key in link.lacks]
+            lines += dict.fromkeys(missing)
+            title = f"{link.id}: {link.structure}"
+            if link.method:
+                title += f", {link.method}"
+            groups.append((title, lines))
         sheet = Worksheet()
         if not self.function.passive_barrier:
             chain_total(sheet, "PFH", self.links)
@@ -160,16 +201,17 @@ class FunctionResult:
 
     def to_json(self, *, explained: bool = False) -> dict[str, Any]:
         needed = self.active_pfh_needed
+        limited_by = [link.id for link in self.limiting_links] or ["band"]
         data = {
             "id": self.id,
             "name": self.function.name,
             "required": self.function.requires.text,
             "demand": self.function.demand,
-            **_figures(self.rating, self.verdict),
+            **_rating_json(self.rating, self.verdict),
             "basis": self.basis,
-            "subsystems": [self._link(link, share) for link, share in zip(self.links, self.shares, strict=True)],
+            "subsystems": [self._link_json(link, share) for link, share in zip(self.links, self.shares, strict=True)],
             "margin": self.margin,
-            "limited_by": None if self.sil is None else [link.id for link in self.limiting_links] or ["band"],
+            "limited_by": None if self.sil is None else limited_by,
             "longest_proof_test_interval_hours": self.longest_interval and self.longest_interval / HOUR,
         }
         if any(link.pfh_max is not None for link in self.links) and self.pfh and not self.function.passive_barrier:
@@ -177,12 +219,12 @@ class FunctionResult:
         if self.function.passive_barrier:
             data["active_pfh_needed"] = needed if needed and math.isfinite(needed) else None
         if self.compared is not None:
-            data["compare"] = {method: _figures(r, r.verdict) for method, r in self.compared.items()}
+            data["compare"] = {method: _rating_json(rating, rating.verdict) for method, rating in self.compared.items()}
         if explained:
             data["explanation"] = [{"title": title, "lines": lines} for title, lines in self.explanation()]
         return data
 
-    def _link(self, link: Link, share: float | None) -> dict[str, Any]:
+    def _link_json(self, link: Link, share: float | None) -> dict[str, Any]:
         sil, pl = link_levels(link, self.low_demand)
         data = {"id": link.id, "pfh": link.pfh, "pfd": link.pfd, "sil": sil, "pl": pl_letter(pl), "share": share}
         return data if link.pfh_max is None else {**data, "pfh_max": link.pfh_max}
@@ -190,6 +232,16 @@ class FunctionResult:
 
 @dataclass(frozen=True, slots=True)
 class Assessment:
+    """The assessment of a whole project.
+
+    Attributes:
+        findings: Every finding, the most severe first.
+        replacements: The parts whose service life does not simply end with the machine's.
+        installation: The comparison of the project with the hardware.
+        survey: What was read from the devices. None if the design alone was rated.
+        libraries: The library files that the user named or that a part uses.
+    """
+
     method: str
     functions: tuple[FunctionResult, ...]
     findings: tuple[Finding, ...]
@@ -200,30 +252,34 @@ class Assessment:
     libraries: tuple[Origin, ...] = ()
 
     def sources(self) -> dict[str, list[str]]:
-        """By part, where its figures come from."""
-        return {
-            name: list(dict.fromkeys(part.source(key) for key in Figures.model_fields if key in part.values))
-            for name, part in self.parts.items()
-        }
+        """Return, for each part, where its figures come from."""
+        by_part = {}
+        for name, part in self.parts.items():
+            sources = [part.source(key) for key in Figures.model_fields if key in part.values]
+            by_part[name] = list(dict.fromkeys(sources))
+        return by_part
 
     @property
     def verdict(self) -> Verdict:
-        """A live assessment that checked nothing cannot say that the machine is as designed."""
-        unchecked: list[Verdict] = ["unknown"] if self.survey and not self._installed else []
-        return worst_verdict([*(function.verdict for function in self.functions), *unchecked])
+        """The worst verdict of all functions."""
+        verdicts = [function.verdict for function in self.functions]
+        # A live assessment that read no part cannot say that the machine is as designed.
+        if self.survey and not self._installed_count:
+            verdicts.append("unknown")
+        return worst_verdict(verdicts)
 
     @property
-    def _installed(self) -> int:
+    def _installed_count(self) -> int:
         return sum(function.basis == "installed" for function in self.functions)
 
     @property
     def basis_in_words(self) -> str:
-        designed = len(self.functions) - self._installed
+        designed = len(self.functions) - self._installed_count
         if self.simulated:
             return "simulated devices"
-        if self._installed and designed:
-            return f"{self._installed} as installed, {designed} as designed"
-        return "as installed" if self._installed else "as designed"
+        if self._installed_count and designed:
+            return f"{self._installed_count} as installed, {designed} as designed"
+        return "as installed" if self._installed_count else "as designed"
 
     @property
     def simulated(self) -> bool:

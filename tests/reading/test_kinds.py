@@ -6,7 +6,7 @@ from components.test_downloads import zipped
 from components.test_libraries import VDMA
 from connectors.test_exports import AML, CFG
 from plcsafety import InputError, assess, find_components, load_project, scan
-from plcsafety.reading.kinds import WORDS, kind_of
+from plcsafety.reading.kinds import KIND_NAMES, file_kind
 from project.test_data_blocks import CLASSIC
 from project.test_tags import ASC, FORMS
 from reading.test_office_files import book
@@ -50,9 +50,9 @@ PLACES = {
 def test_each_kind_is_named_in_each_wrong_place(tmp_path, name):
     kind, content = FILES[name]
     (tmp_path / name).write_bytes(content)
-    assert kind_of(tmp_path / name) == kind
+    assert file_kind(tmp_path / name) == kind
     for use in (use for wanted, use in PLACES.items() if kind not in wanted):
-        with pytest.raises(InputError, match=f"{name}: this is {WORDS[kind]}, not .*'plcsafety "):
+        with pytest.raises(InputError, match=f"{name}: this is {KIND_NAMES[kind]}, not .*'plcsafety "):
             use(tmp_path / name)
 
 
@@ -72,7 +72,7 @@ def test_an_export_is_scanned_under_any_name(tmp_path, name):
 
 
 def test_recordings_of_others():
-    assert {kind_of(path) for path in outside("recordings").iterdir()} == {"recording"}
+    assert {file_kind(path) for path in outside("recordings").iterdir()} == {"recording"}
 
 
 @pytest.mark.parametrize(
@@ -80,4 +80,4 @@ def test_recordings_of_others():
 )
 def test_anything_else_is_of_no_kind(tmp_path, content):
     (tmp_path / "a").write_bytes(content)
-    assert [kind_of(path) for path in (tmp_path / "a", tmp_path / "absent", tmp_path)] == [None] * 3
+    assert [file_kind(path) for path in (tmp_path / "a", tmp_path / "absent", tmp_path)] == [None] * 3

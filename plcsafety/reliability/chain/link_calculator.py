@@ -1,20 +1,21 @@
-"""Every link of a project, each calculated once."""
+"""Chooses the method for each link of a project, and calculates each link once."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations, product
 
 from plcsafety.findings import Finding, doubt, warning
 from plcsafety.project.project import Project
-from plcsafety.reliability.chain.claims import BROKEN, Limit, ceilings, tightest
-from plcsafety.reliability.chain.link import Calculation, Link
+from plcsafety.reliability.chain.calculation import Calculation
+from plcsafety.reliability.chain.declared import black_channel_link, declared_link
+from plcsafety.reliability.chain.link import Link
 from plcsafety.reliability.methods import iec61508, iec62061, iso13849
 from plcsafety.reliability.methods.annex_k import AnnexK
-from plcsafety.reliability.methods.categories import broken_in_part, broken_in_subsystem
-from plcsafety.reliability.parts.figures import LOWERED, RatedPart
-from plcsafety.reliability.worksheet import CalculationStep, Missing, Term
+from plcsafety.reliability.methods.categories import check_subsystem_category
+from plcsafety.reliability.parts.rated_part import RatedPart
+from plcsafety.reliability.worksheet import MissingData
 
-_CLOSED_FORMS = {
+_FORMULA_METHODS = {
     "iec61508": iec61508.calculate,
     "iec61508-2000": iec61508.calculate,
     "iec62061": iec62061.calculate,
@@ -22,112 +23,101 @@ _CLOSED_FORMS = {
 }
 
 
-class Links:
+class LinkCalculator:
+    """Calculates links on request and caches them, because several functions can share a link."""
+
     def __init__(self, project: Project, parts: Mapping[str, RatedPart], annex_k: Callable[[], AnnexK]) -> None:
-        self._project, self._parts, self._annex_k = project, parts, annex_k
-        self._done: dict[tuple[str, str, bool, float | None], Link] = {}
+        self._project = project
+        self._parts = parts
+        self._annex_k = annex_k
+        self._cache: dict[tuple[str, str, bool, float | None], Link] = {}
 
     def get(self, name: str, method: str, low_demand: bool, interval: float | None = None) -> Link:
-        """`interval` stands in for the proof test interval, to ask what another would give."""
-        key = name, method, low_demand, interval
-        link = self._done.get(key)
-        if link is None:
-            link = self._done[key] = _doubted_if_perfect(self._calculate(*key), low_demand)
-        return link
+        """Return a link. `interval`, in seconds, replaces the project's proof test interval."""
+        key = (name, method, low_demand, interval)
+        if key not in self._cache:
+            link = self._calculate(name, method, low_demand, interval)
+            self._cache[key] = _check_figure_is_not_zero(link, low_demand)
+        return self._cache[key]
 
     def _calculate(self, name: str, method: str, low_demand: bool, interval: float | None) -> Link:
         settings = self._project.subsystems.get(name)
         if settings is None:
             part = self._parts[name]
-            if part.black_channel or part.is_ready_made:
-                return _declared(part)
-            alone = {"channels": ((name,),), "architecture": None, "markov": None}
-            settings = self._project.file.defaults.model_copy(update=alone)
+            if part.black_channel:
+                return black_channel_link(part)
+            if part.is_ready_made:
+                return declared_link(part)
+            single_channel = {"channels": ((name,),), "architecture": None, "markov": None}
+            settings = self._project.file.defaults.model_copy(update=single_channel)
         if interval is not None:
             settings = settings.model_copy(update={"proof_test_interval": interval})
         channels = [[self._parts[part] for part in channel] for channel in settings.channels]
-        shared = _shared_slot(name, channels)
-        if shared and not shared.doubt:
+        shared_slot = _check_shared_slot(name, channels)
+        if shared_slot and not shared_slot.doubt:
+            # The channels share a standard module, so one fault can defeat both.
             settings = settings.model_copy(update={"architecture": "2oo2"})
         calculation = Calculation(
-            self._project,
-            name,
-            settings,
-            [[part for part in channel if not part.black_channel] or channel for channel in channels],
-            [self._parts[part] for part in settings.test_channel],
-            "markov" if settings.markov else settings.method or method,
-            low_demand,
-            self._annex_k,
+            project=self._project,
+            name=name,
+            settings=settings,
+            channels=[_without_black_channels(channel) for channel in channels],
+            test_channel=[self._parts[part] for part in settings.test_channel],
+            method="markov" if settings.markov else (settings.method or method),
+            low_demand=low_demand,
+            annex_k=self._annex_k,
         )
-        calculation.sheet.findings += filter(None, [shared])
-        if calculation.method != "iso13849":
-            calculation.sheet.findings += broken_in_subsystem(calculation)
+        if shared_slot:
+            calculation.sheet.findings.append(shared_slot)
+        if calculation.method != "iso13849":  # that method checks the category itself
+            calculation.sheet.findings += check_subsystem_category(calculation)
         try:
-            if calculation.method in _CLOSED_FORMS:
-                return _CLOSED_FORMS[calculation.method](calculation)
-            from plcsafety.reliability.methods import (
-                markov,  # SciPy takes longer to import than most projects to assess
-            )
-
-            return markov.drawn(calculation, settings.markov) if settings.markov else markov.generated(calculation)
-        except Missing as missing:
-            return calculation.nothing(str(missing))
+            return _apply_method(calculation)
+        except MissingData as missing:
+            return calculation.to_unknown_link(str(missing))
 
 
-def _shared_slot(name: str, channels: Sequence[Sequence[RatedPart]]) -> Finding | None:
-    """Only a fail-safe module holds two channels that fail apart."""
-    for one, other in (pair for two in combinations(channels, 2) for pair in product(*two)):
-        if one.place and one.place == other.place and (kind := one.kind or other.kind) in ("standard", None):
-            where = f"'{one.name}' and '{other.name}' are in one slot"
-            if kind is None:
-                return doubt("not-redundant", name, f"{where}, of a module that is not known as fail-safe. Name it.")
+def _apply_method(calculation: Calculation) -> Link:
+    if calculation.method in _FORMULA_METHODS:
+        return _FORMULA_METHODS[calculation.method](calculation)
+    # Importing SciPy takes longer than assessing most projects.
+    from plcsafety.reliability.methods import markov
+
+    if calculation.settings.markov:
+        return markov.calculate_drawn(calculation, calculation.settings.markov)
+    return markov.calculate_generated(calculation)
+
+
+def _without_black_channels(channel: list[RatedPart]) -> list[RatedPart]:
+    """Drop the black-channel parts, unless the channel would then be empty."""
+    return [part for part in channel if not part.black_channel] or channel
+
+
+def _pairs_across_channels(channels: Sequence[Sequence[RatedPart]]) -> Iterator[tuple[RatedPart, RatedPart]]:
+    for first, second in combinations(channels, 2):
+        yield from product(first, second)
+
+
+def _check_shared_slot(name: str, channels: Sequence[Sequence[RatedPart]]) -> Finding | None:
+    """Report two channels in one module. They fail independently only if the module is fail-safe."""
+    for one, other in _pairs_across_channels(channels):
+        if not one.place or one.place != other.place:
+            continue
+        kind = one.kind or other.kind
+        where = f"'{one.name}' and '{other.name}' are in one slot"
+        if kind is None:
+            message = f"{where}, of a module that is not known as fail-safe. Name it."
+            return doubt("not-redundant", name, message)
+        if kind == "standard":
             message = f"{where} of a standard module, so they count as 2oo2. Use two modules, or a fail-safe one."
             return warning("not-redundant", name, message)
     return None
 
 
-def _doubted_if_perfect(link: Link, low_demand: bool) -> Link:
-    if (link.pfd if low_demand else link.pfh) != 0 or link.structure == "black channel":
+def _check_figure_is_not_zero(link: Link, low_demand: bool) -> Link:
+    """Add a finding if the link would never fail. Only a black channel may have a figure of 0."""
+    if link.figure(low_demand) != 0 or link.is_black_channel:
         return link
-    message = (
-        f"Its {'PFD' if low_demand else 'PFH'} is 0, which no source gives. Check its figures, and any DC of 100 %."
-    )
+    measure = "PFD" if low_demand else "PFH"
+    message = f"Its {measure} is 0, which no source gives. Check its figures, and any DC of 100 %."
     return replace(link, findings=(*link.findings, doubt("implausible-figure", link.id, message)))
-
-
-def _declared(part: RatedPart) -> Link:
-    if part.black_channel:
-        step = CalculationStep("PFH", Term(0.0), "/h", f"black channel: {part.black_channel}")
-        return Link(part.name, "black channel", 0.0, 0.0, Limit(4, 5, "black channel"), True, steps=(step,))
-    values = part.values
-    figures = {key: part.source(key) for key in ("pfh", "pfd") if key in values}
-    origin = part.source("sil" if "sil" in values else "pl")
-    reason = "declared in the same source" if origin in figures.values() else f"declared ({origin})"
-    limit = Limit.of_part(part, reason)
-    if "at" in values and "component" not in values and not part.sources:
-        hint = " Or use --live, so that the module at its place decides."
-    else:
-        hint = f" Its library says: {part.remark}." if part.remark else ""
-    lacks = {key: f"Give the part '{part.name}' its '{key}'.{hint}" for key in ("pfh", "pfd") if key not in values}
-    if limit is None:
-        lacks["limit"] = f"Give the part '{part.name}' its claim limit, 'sil' or 'pl'.{hint}"
-    if (limit or figures) and (stated := [*ceilings([part]), *filter(None, [limit])]):
-        limit = tightest(stated[::-1])
-    if limit and not limit.remedy and any(LOWERED in source for source in part.sources.values()):
-        limit = replace(
-            limit,
-            reason="its own claim lowers the database's SIL and PL alike",
-            remedy="Remove it, or use a better part.",
-        )
-    if not figures and any(finding.code == "module-unknown" for finding in part.findings):
-        lacks = dict.fromkeys(lacks, f"The module of the part '{part.name}' has no safety data.")
-    category, hft = values.get("category"), values.get("hft")
-    redundant = None if category is None and hft is None else category in ("3", "4") or bool(hft)
-    steps = tuple(
-        CalculationStep(key.upper(), Term(values[key]), "/h" * (key == "pfh"), source)
-        for key, source in figures.items()
-    )
-    structure = f"Category {category}" if category else "declared"
-    link = Link(part.name, structure, values.get("pfh"), values.get("pfd"), limit, redundant, lacks=lacks, steps=steps)
-    broken = tuple(broken_in_part(part))
-    return replace(link, limit=BROKEN, findings=broken) if broken else link

@@ -1,4 +1,4 @@
-"""A chain of links held against a requirement."""
+"""Adds the links of a function, and compares the result with its requirement."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,17 +8,24 @@ from typing import Literal
 from plcsafety.findings import Finding, doubt, note, warning
 from plcsafety.project.functions import Function, Requirement
 from plcsafety.reliability import bands
-from plcsafety.reliability.chain.claims import tightest
+from plcsafety.reliability.chain.claims import lowest_limit
 from plcsafety.reliability.chain.link import Link
 from plcsafety.reliability.methods.laser_guard import LaserGuard
-from plcsafety.reliability.worksheet import Missing, Term, Worksheet, total
+from plcsafety.reliability.worksheet import MissingData, Term, Worksheet, total
 
 Verdict = Literal["met", "not-met", "unknown"]
 
 
 @dataclass(frozen=True, slots=True)
 class Rating:
-    """`pl` is a rank. `gaps` says what is missing, for a verdict that is unknown."""
+    """The figures, the levels and the verdict of a function. A value that is not known is None.
+
+    Attributes:
+        pfh: Per hour.
+        sil: 1 to 4, or 0 for no SIL.
+        pl: 1 to 5 for PL a to e, or 0 for no PL.
+        gaps: A finding for each piece of data that is missing.
+    """
 
     pfh: float | None
     pfd: float | None
@@ -29,128 +36,174 @@ class Rating:
 
 
 def worst_verdict(verdicts: Sequence[Verdict]) -> Verdict:
+    """Combine verdicts. With none, nothing has been shown, so the result is unknown."""
     if "not-met" in verdicts:
         return "not-met"
     return "unknown" if "unknown" in verdicts or not verdicts else "met"
 
 
-def bound_of(function: Function) -> float:
-    """The figure must be below this."""
+def required_bound(function: Function) -> float:
+    """Return the value that the function's PFH or PFD must be below."""
     required = function.requires
     if required.pl:
         return bands.PL_BOUNDS[bands.pl_rank(required.pl)]
-    return (bands.LOW_DEMAND_BOUNDS if function.demand == "low" else bands.SIL_BOUNDS)[required.sil or 1]
+    bounds = bands.LOW_DEMAND_BOUNDS if function.demand == "low" else bands.SIL_BOUNDS
+    return bounds[required.sil or 1]
 
 
 def band_levels(figure: float, low_demand: bool) -> tuple[int, int]:
+    """Return the SIL and the PL rank that a PFH or PFD reaches, before any claim limit. Low demand has no PL."""
     if low_demand:
         return bands.band(figure, bands.LOW_DEMAND_BOUNDS), 0
     return bands.band(figure, bands.SIL_BOUNDS), bands.band(figure, bands.PL_BOUNDS)
 
 
 def link_levels(link: Link, low_demand: bool) -> tuple[int | None, int | None]:
-    figure = link.pfd if low_demand else link.pfh
+    """Return the SIL and the PL rank of one link: the lower of its band and its claim limit."""
+    figure = link.figure(low_demand)
     if figure is None or link.limit is None:
         return None, None
     sil, pl = band_levels(figure, low_demand)
     return min(sil, link.limit.sil), min(pl, link.limit.pl)
 
 
-def _sum(figures: Sequence[float | None]) -> tuple[float | None, float]:
-    """The sum if every figure is known, and the sum of those that are."""
-    known = math.fsum(figure for figure in figures if figure is not None)
-    return (None if None in figures else known), known
+def _sum_of_known(figures: Sequence[float | None]) -> float:
+    return math.fsum(figure for figure in figures if figure is not None)
 
 
 def _reaches(required: Requirement, sil: int, pl: int) -> bool:
-    return (required.sil is not None and sil >= required.sil) or (
-        required.pl is not None and pl >= bands.pl_rank(required.pl)
-    )
+    """Return whether the levels are enough. A robot class names a SIL and a PL, and either will do."""
+    reaches_sil = required.sil is not None and sil >= required.sil
+    reaches_pl = required.pl is not None and pl >= bands.pl_rank(required.pl)
+    return reaches_sil or reaches_pl
 
 
 def rate_chain(name: str, function: Function, links: Sequence[Link]) -> Rating:
-    low = function.demand == "low"
-    (pfh, known_pfh), (pfd, known_pfd) = (_sum([link.pfh for link in links]), _sum([link.pfd for link in links]))
-    # What is missing can only lower these, so falling short of the requirement is already certain.
-    sil, pl = band_levels(known_pfd if low else known_pfh, low)
+    """Rate a function whose links are in series."""
+    low_demand = function.demand == "low"
+    pfhs = [link.pfh for link in links]
+    pfds = [link.pfd for link in links]
+    figures = pfds if low_demand else pfhs
+
+    # Missing data can only lower these levels. If they are already too low, not-met is certain.
+    sil, pl = band_levels(_sum_of_known(figures), low_demand)
     for link in links:
         if link.limit:
-            sil, pl = min(sil, link.limit.sil), min(pl, link.limit.pl)
-    gaps = list(_gaps(links, ("pfd" if low else "pfh", "limit")))
-    if all(link.structure == "black channel" for link in links):
+            sil = min(sil, link.limit.sil)
+            pl = min(pl, link.limit.pl)
+
+    gaps = _missing_data(links, ("pfd" if low_demand else "pfh", "limit"))
+    if all(link.is_black_channel for link in links):
         gaps.append(doubt("data-missing", name, "The chain holds only black-channel parts. Add its safety parts."))
-    settled = not gaps and (pfd if low else pfh) is not None
-    verdict: Verdict = "met" if settled else "unknown"
+    is_complete = not gaps and None not in figures
+
+    verdict: Verdict = "met" if is_complete else "unknown"
     if not _reaches(function.requires, sil, pl):
         verdict = "not-met"
     elif function.requires.redundant:
-        verdict = worst_verdict([verdict, _robot_class_ii(links, known_pfh, gaps)])
-    return Rating(pfh, pfd, sil if settled else None, pl if settled else None, verdict, tuple(gaps))
+        robot_verdict, robot_gaps = _check_robot_class_ii(links, _sum_of_known(pfhs))
+        verdict = worst_verdict([verdict, robot_verdict])
+        gaps += robot_gaps
+    return Rating(
+        pfh=None if None in pfhs else _sum_of_known(pfhs),
+        pfd=None if None in pfds else _sum_of_known(pfds),
+        sil=sil if is_complete else None,
+        pl=pl if is_complete else None,
+        verdict=verdict,
+        gaps=tuple(gaps),
+    )
 
 
-def _gaps(links: Sequence[Link], needed: Sequence[str]) -> Iterator[Finding]:
+def _missing_data(links: Sequence[Link], needed: Sequence[str]) -> list[Finding]:
+    """Return a finding for each of the `needed` quantities that a link lacks."""
+    findings = []
     for link in links:
-        if link.lacks or link.limit is None:
-            for what in needed:
-                if what in link.lacks:
-                    yield doubt("data-missing", link.id, link.lacks[what])
+        for quantity in needed:
+            if quantity in link.lacks:
+                findings.append(doubt("data-missing", link.id, link.lacks[quantity]))
+    return findings
 
 
-def _robot_class_ii(links: Sequence[Link], pfh: float, gaps: list[Finding]) -> Verdict:
+def _check_robot_class_ii(links: Sequence[Link], pfh: float) -> tuple[Verdict, list[Finding]]:
+    """Check the extra demand of robot class II: a low PFH, or else redundancy in every link."""
     if bands.below(pfh, bands.ROBOT_CLASS_II_PFH) or all(link.redundant for link in links):
-        return "met"
+        return "met", []
     if any(link.redundant is False for link in links):
-        return "not-met"
+        return "not-met", []
     message = "At this PFH robot class II needs Category 3 or HFT 1 in every link. Declare 'category' or 'hft'."
-    gaps += (doubt("data-missing", link.id, message) for link in links if link.redundant is None)
-    return "unknown"
+    return "unknown", [doubt("data-missing", link.id, message) for link in links if link.redundant is None]
 
 
 def chain_total(sheet: Worksheet, symbol: str, links: Sequence[Link], *, of_pfd: bool = False) -> Term | None:
-    kind, unit = ("PFD", "") if of_pfd else ("PFH", "/h")
-    figures = {link.id: link.pfd if of_pfd else link.pfh for link in links}
-    terms = [Term(figure, f"{kind}({name})") for name, figure in figures.items() if figure is not None]
-    return sheet.let(symbol, total(terms), unit) if terms and len(terms) == len(links) else None
+    """Write the sum of the links' PFH or PFD on the worksheet. Return None unless every figure is known."""
+    measure = "PFD" if of_pfd else "PFH"
+    figures = {link.id: link.figure(of_pfd) for link in links}
+    terms = [Term(figure, f"{measure}({name})") for name, figure in figures.items() if figure is not None]
+    if not terms or len(terms) != len(links):
+        return None
+    return sheet.let(symbol, total(terms), "" if of_pfd else "/h")
 
 
-def rate_guard(name: str, function: Function, links: Sequence[Link], guard: LaserGuard, sheet: Worksheet) -> Rating:
-    """Behind a passive barrier the level comes from the combined figure, in which the chain keeps to its claim."""
-    active = chain_total(sheet, "p", links)
-    if links and active is None:
-        return Rating(None, None, None, None, "unknown", tuple(_gaps(links, ("pfh",))))
-    limits = [link.limit for link in links if link.limit]
-    if active and limits and bands.below(active.value, (limit := tightest(limits)).best_pfh):
-        active = sheet.let("p'", limit.best_pfh, "/h", f"the best that the chain's claim limit allows: {limit.reason}")
-        message = (
-            f"The chain counts with a PFH of {bands.show_figure(limit.best_pfh)}, the best that its claim limit "
-            "allows. For more, use parts with a higher claim."
-        )
-        sheet.findings.append(note("claim-limit", name, message))
+def rate_laser_guard(
+    name: str, function: Function, links: Sequence[Link], guard: LaserGuard, sheet: Worksheet
+) -> Rating:
+    """Rate a passive barrier together with its active chain, if it has one.
+
+    The level comes from the combined PFH alone. The chain's claim limit does not cap that level.
+    Instead it sets the lowest PFH with which the chain can count.
+    """
+    active_pfh = chain_total(sheet, "p", links)
+    if links and active_pfh is None:
+        return Rating(None, None, None, None, "unknown", tuple(_missing_data(links, ("pfh",))))
+    if active_pfh is not None:
+        active_pfh = _apply_claim_limit(name, active_pfh, links, sheet)
     try:
-        pfh = sheet.let("PFH", guard.pfh(active), "/h").value
-    except Missing as missing:
-        return unrated(name, missing)
+        pfh = sheet.let("PFH", guard.pfh(active_pfh), "/h").value
+    except MissingData as missing:
+        return unknown_rating(name, missing)
     sil, pl = band_levels(pfh, low_demand=False)
     if not _is_enough(function.requires, pfh):
         return Rating(pfh, None, sil, pl, "not-met", ())
-    gaps = tuple(_gaps(links, ("limit",)))
+    # A missing claim limit does not matter if the barrier alone is enough.
+    gaps = tuple(_missing_data(links, ("limit",)))
     if gaps and not _is_enough(function.requires, guard.pfh(None).value):
         return Rating(pfh, None, None, None, "unknown", gaps)
     return Rating(pfh, None, sil, pl, "met", ())
 
 
+def _apply_claim_limit(name: str, active_pfh: Term, links: Sequence[Link], sheet: Worksheet) -> Term:
+    """Raise the active chain's PFH to the lowest value that its claim limit allows."""
+    limits = [link.limit for link in links if link.limit]
+    if not limits:
+        return active_pfh
+    limit = lowest_limit(limits)
+    if not bands.below(active_pfh.value, limit.best_pfh):
+        return active_pfh
+    message = (
+        f"The chain counts with a PFH of {bands.show_figure(limit.best_pfh)}, the best that its claim limit "
+        "allows. For more, use parts with a higher claim."
+    )
+    sheet.findings.append(note("claim-limit", name, message))
+    return sheet.let("p'", limit.best_pfh, "/h", f"the best that the chain's claim limit allows: {limit.reason}")
+
+
 def _is_enough(required: Requirement, pfh: float) -> bool:
-    is_redundant_enough = not required.redundant or bands.below(pfh, bands.ROBOT_CLASS_II_PFH)
-    return _reaches(required, *band_levels(pfh, low_demand=False)) and is_redundant_enough
+    """Return whether a PFH meets the requirement by itself, with no credit for redundancy."""
+    if required.redundant and not bands.below(pfh, bands.ROBOT_CLASS_II_PFH):
+        return False
+    return _reaches(required, *band_levels(pfh, low_demand=False))
 
 
-def claim_findings(function: Function, links: Sequence[Link]) -> Iterator[Finding]:
-    """For a limit that nobody typed, and that keeps the function from its requirement."""
-    for link in () if function.passive_barrier else links:
-        if (limit := link.limit) and limit.remedy and not _reaches(function.requires, limit.sil, limit.pl):
+def check_claim_limits(function: Function, links: Sequence[Link]) -> Iterator[Finding]:
+    """Explain each claim limit that is below the requirement and that the user did not type."""
+    if function.passive_barrier:
+        return
+    for link in links:
+        limit = link.limit
+        if limit and limit.remedy and not _reaches(function.requires, limit.sil, limit.pl):
             message = f"It cannot claim {function.requires.text}: {limit.reason}. {limit.remedy}"
             yield warning("claim-limit", link.id, message)
 
 
-def unrated(name: str, missing: Missing) -> Rating:
+def unknown_rating(name: str, missing: MissingData) -> Rating:
     return Rating(None, None, None, None, "unknown", (doubt("data-missing", name, str(missing)),))

@@ -1,42 +1,62 @@
-"""The design held against what is configured and what is installed."""
+"""Compares the project with the hardware exports and with what the devices report."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from plcsafety.components.database import Database
 from plcsafety.findings import Finding, doubt, error, warning
-from plcsafety.inventory import Export, Inventory, Module, Place, Survey, number_key
+from plcsafety.inventory import Export, Inventory, Module, Place, Survey
 from plcsafety.project.devices import S7_WEB, Device
 from plcsafety.project.parts import Part
 from plcsafety.project.project import Project
-from plcsafety.reliability.installation.places import Unplaced, aligned, live_place, places_of, show_place
+from plcsafety.reliability.installation.places import UnknownStation, align_export, live_place, places_of, show_place
+from plcsafety.reliability.installation.slots import PartSlot, check_unused_slots
+from plcsafety.reliability.installation.slots import in_brackets as in_brackets  # rename-pending
+from plcsafety.reliability.installation.slots import module_faults as module_faults  # rename-pending
+from plcsafety.reliability.installation.slots import same_number as same_number  # rename-pending
+
+# The findings which show that a device is not running its accepted safety program.
+_PROGRAM_CODES = ("cpu-stop", "safety-mode-off", "signature-changed")
 
 
 @dataclass(frozen=True, slots=True)
 class Installation:
-    """By part: its place, the module there and what is wrong with it. By device: what touches all its parts."""
+    """The result of the comparison.
+
+    Attributes:
+        places: The station and slot of each part that has an `at`.
+        modules: By part, the module whose figures count.
+        part_findings: By part, what is wrong with its module or its signals.
+        device_findings: By device, what affects every function that runs on it.
+        other_findings: What affects no function.
+        configured: By device, the module that its export has in each slot.
+    """
 
     places: Mapping[str, Place]
     modules: Mapping[str, Module]
     part_findings: Mapping[str, tuple[Finding, ...]]
     device_findings: Mapping[str, tuple[Finding, ...]]
     other_findings: tuple[Finding, ...]
-    configured: Mapping[str, Mapping[Place, Module]]  # by device, what its export has at each place
+    configured: Mapping[str, Mapping[Place, Module]]
 
     @property
     def findings(self) -> list[Finding]:
-        grouped = (*self.device_findings.values(), *self.part_findings.values(), self.other_findings)
-        return [finding for group in grouped for finding in group]
+        groups = (*self.device_findings.values(), *self.part_findings.values(), self.other_findings)
+        return [finding for group in groups for finding in group]
 
     def touching(self, project: Project, function: str) -> list[Finding]:
-        findings = [f for part in project.parts_of(function) for f in self.part_findings.get(part, ())]
+        """Return the findings that affect a function: those of its parts and those of its devices."""
+        findings: list[Finding] = []
+        for part in project.parts_of(function):
+            findings += self.part_findings.get(part, ())
         if self.device_findings:
-            findings += (f for name in governing_devices(project, function) for f in self.device_findings.get(name, ()))
+            for device in governing_devices(project, function):
+                findings += self.device_findings.get(device, ())
         return findings
 
 
 def controllers(project: Project) -> tuple[str, ...]:
-    """The devices that are set up to say what they hold or run."""
+    """Return the devices that are set up to report their modules or their program."""
     return tuple(
         name
         for name, device in project.devices.items()
@@ -49,163 +69,90 @@ def controllers(project: Project) -> tuple[str, ...]:
 
 
 def governing_devices(project: Project, function: str) -> tuple[str, ...]:
-    """The devices that hold the function's parts. If it places none, any controller could run it."""
+    """Return the devices that run a function. If none of its parts names one, any controller could."""
     return project.devices_of(function) or controllers(project) or tuple(project.devices)
 
 
-def same_number(first: str, second: str) -> bool:
-    return number_key(first) == number_key(second)
-
-
-def examine(project: Project, database: Database, exports: Mapping[str, Export], survey: Survey | None) -> Installation:
+def compare_installation(
+    project: Project, database: Database, exports: Mapping[str, Export], survey: Survey | None
+) -> Installation:
+    """Find the module of each part, and report each difference. Without a `survey`, only exports are compared."""
     inventories = survey.inventories if survey else {}
-    placed = {name: part for name, part in project.parts.items() if part.at}
     places = places_of(project, exports)
-    configured = {
-        name: {m.place: m for m in (aligned(export, inventories.get(name)) or export).modules}
-        for name, export in exports.items()
-    }
+    configured = {}
+    for name, export in exports.items():
+        aligned_export = align_export(export, inventories.get(name)) or export
+        configured[name] = {module.place: module for module in aligned_export.modules}
+
     modules: dict[str, Module] = {}
     part_findings: dict[str, tuple[Finding, ...]] = {}
-    for name, part in placed.items():
-        assert part.at
+    for name, part in project.parts.items():
+        if not part.at:
+            continue
         device = part.at.device
-        if device in inventories and inventories[device].stations:
+        inventory = inventories.get(device)
+        if inventory is not None and inventory.stations:
             try:
-                places[name] = live_place(part.at, inventories[device], exports.get(device))
-            except Unplaced as problem:
-                places[name] = str(part.at.station), part.at.slot
+                places[name] = live_place(part.at, inventory, exports.get(device))
+            except UnknownStation as problem:
+                places[name] = (str(part.at.station), part.at.slot)
                 part_findings[name] = (doubt("module-unknown", name, str(problem)),)
                 continue
-        place = places[name]
-        slot = _Slot(name, show_place(device, place), part.component, exports.get(device), project.devices[device])
-        planned = configured.get(device, {}).get(place)
-        if device in inventories:
-            module, findings = slot.live(inventories[device], inventories[device].at(place), planned)
+        slot = PartSlot(
+            part=name,
+            where=show_place(device, places[name]),
+            component=part.component,
+            device=project.devices[device],
+            export=exports.get(device),
+            planned=configured.get(device, {}).get(places[name]),
+        )
+        if inventory is not None:
+            module, findings = slot.check_device(inventory, inventory.at(places[name]))
         else:
-            module, findings = planned, list(slot.offline(planned))
+            module = slot.planned
+            findings = slot.check_export()
         part_findings[name] = tuple(findings)
         if module:
             modules[name] = module
-    for name, part in project.parts.items() if survey else ():
-        if survey and (found := tuple(_signal_findings(project, name, part, survey))):
-            part_findings[name] = (*part_findings.get(name, ()), *found)
-    used = {part for function in project.functions for part in project.parts_of(function)} if inventories else set()
-    taken = {(part.at.device, places[name]) for name, part in placed.items() if part.at and name in used}
-    holders = {device for device, _ in taken}
-    if asked := {name for name in inventories if project.devices[name].connector == S7_WEB}:
-        holders |= asked & {name for function in project.functions for name in governing_devices(project, function)}
-    device_findings = {
-        name: tuple(device_state(name, project.devices[name], inventory, needs_state=name in holders))
-        for name, inventory in inventories.items()
-    }
-    others = [finding for export in exports.values() for finding in export.findings]
-    for name, inventory in inventories.items():
-        others += _unassigned(name, inventory, configured.get(name), database, taken)
-    return Installation(places, modules, part_findings, device_findings, tuple(others), configured)
+
+    device_findings = {}
+    other_findings = [finding for export in exports.values() for finding in export.findings]
+    if survey:
+        for name, part in project.parts.items():
+            if signal_findings := tuple(_check_signals(project, name, part, survey)):
+                part_findings[name] = part_findings.get(name, ()) + signal_findings
+        used_places = _places_used_by_functions(project, places)
+        for name, inventory in inventories.items():
+            needs_state = name in used_places or _runs_a_function_over_web_api(project, name)
+            device_findings[name] = tuple(
+                check_device_state(name, project.devices[name], inventory, needs_state=needs_state)
+            )
+            used = used_places.get(name, set())
+            other_findings += check_unused_slots(name, inventory, configured.get(name), database, used)
+    return Installation(places, modules, part_findings, device_findings, tuple(other_findings), configured)
 
 
-@dataclass(frozen=True, slots=True)
-class _Slot:
-    part: str
-    where: str
-    component: str | None
-    export: Export | None
-    device: Device
-
-    def _mismatch(self, found: str, wanted: str, according_to: str) -> Finding:
-        message = f"{self.where} holds {found}, and {according_to} says {wanted}. Fit that module, or correct it."
-        return error("module-mismatch", self.part, message)
-
-    def offline(self, planned: Module | None) -> Iterator[Finding]:
-        if self.export is None:
-            return
-        if planned is None:
-            message = f"{self.where} is empty in {self.export.file}. Correct 'at', or export the hardware again."
-            yield error("module-missing", self.part, message)
-        elif planned.order_number and self.component and not same_number(planned.order_number, self.component):
-            yield self._mismatch(f"{planned.order_number} in {self.export.file}", self.component, "the project")
-
-    def live(
-        self, inventory: Inventory, module: Module | None, planned: Module | None
-    ) -> tuple[Module | None, list[Finding]]:
-        if module and module.status == "missing":
-            message = f"{self.where} is empty{in_brackets(module)}. Fit the module, or correct 'at'."
-            return None, [error("module-missing", self.part, message)]
-        if module is None:
-            if any(finding.doubt for finding in inventory.findings):
-                return None, []
-            return planned, [self._unseen("does not list"), *(self.offline(planned) if planned else ())]
-        findings = list(module_faults(self.part, self.where, module))
-        is_explained = any(finding.code == "permission-denied" and finding.doubt for finding in inventory.findings)
-        if module.status == "unknown" and not is_explained:
-            findings.append(self._not_healthy(module) if module.details else self._unseen("gives no status for"))
-        if module.fail_safe and module.safety_mode is None and inventory.safety_mode:
-            message = f"The safety mode of {self.where} cannot be read. Check the module in TIA Portal."
-            findings.append(doubt("safety-mode-unknown", self.part, message))
-        if module.order_number is None and module.unidentified:
-            message = f"The order number of {self.where} is not known: {module.unidentified}. Check it in TIA Portal."
-            return None, [*findings, doubt("module-unknown", self.part, message)]
-        if module.order_number is None:
-            return self._by_type(module, planned, findings)
-        if self.component and not same_number(module.order_number, self.component):
-            findings.append(self._mismatch(module.order_number, self.component, "the project"))
-        elif self.export and (wanted := differs_from_export(module, planned)):
-            findings.append(self._mismatch(module.order_number, wanted, self.export.file))
-        return module, findings
-
-    def _by_type(
-        self, module: Module, planned: Module | None, findings: list[Finding]
-    ) -> tuple[Module | None, list[Finding]]:
-        """An S7-300 or 400 confirms a module's type, but only the export knows its order number."""
-        if not (planned and planned.order_number and module.source == "device") or module.wrong_type:
-            return None, [*findings, self._unseen("gives no order number for")]
-        message = f"The CPU confirms only the type in {self.where}; the order number is the export's. Read the label."
-        findings += [warning("module-by-export", self.part, message), *self.offline(planned)]
-        return replace(module, order_number=planned.order_number, source="export"), findings
-
-    def _not_healthy(self, module: Module) -> Finding:
-        message = f"{self.where} is not known to be healthy{in_brackets(module)}. Clear the cause, and read it again."
-        return doubt("module-unknown", self.part, message)
-
-    def _unseen(self, verb: str) -> Finding:
-        remedy = (
-            "Its firmware lists no modules over the Web API. Update it, or add the status block under inventory.db."
-            if self.device.connector == S7_WEB
-            else "An S7-1200/1500 needs the connector s7-web or inventory.db, an S7-300/400 inventory.file, and a "
-            "Modbus device a profile that lists modules."
-        )
-        message = f"The device {verb} {self.where}, so what is installed there is not known. {remedy}"
-        return doubt("module-unknown", self.part, message)
+def _places_used_by_functions(project: Project, places: Mapping[str, Place]) -> dict[str, set[Place]]:
+    """Return, by device, the slots that hold a part of a function."""
+    used: dict[str, set[Place]] = {}
+    for function in project.functions:
+        for part in project.parts_of(function):
+            if location := project.parts[part].at:
+                used.setdefault(location.device, set()).add(places[part])
+    return used
 
 
-def differs_from_export(module: Module, planned: Module | None) -> str | None:
-    """What the export says instead, if it disagrees."""
-    if planned is None:
-        return "nothing"
-    if planned.order_number and module.order_number and not same_number(planned.order_number, module.order_number):
-        return planned.order_number
-    return None
+def _runs_a_function_over_web_api(project: Project, device: str) -> bool:
+    if project.devices[device].connector != S7_WEB:
+        return False
+    return any(device in governing_devices(project, function) for function in project.functions)
 
 
-def in_brackets(module: Module) -> str:
-    return f" ({'; '.join(module.details)})" if module.details else ""
-
-
-def module_faults(subject: str, where: str, module: Module) -> Iterator[Finding]:
-    details = in_brackets(module)
-    if module.safety_mode is False:
-        yield error("safety-mode-off", subject, f"{where} reports that its safety mode is off. Turn it back on.")
-    if module.wrong_type:
-        found = f"is {module.order_number}, " if module.order_number else "is "
-        yield error("module-mismatch", subject, f"{where} {found}not the configured type{details}. Fit the right one.")
-    elif module.status in ("fault", "passivated"):
-        state = "faulty" if module.status == "fault" else "passivated"
-        yield error("module-fault", subject, f"{where} is {state}{details}. Clear the fault and acknowledge it.")
-
-
-def _signal_findings(project: Project, name: str, part: Part, survey: Survey) -> Iterator[Finding]:
-    for signal in filter(None, (part.fault_signal, part.cycles_signal)):
+def _check_signals(project: Project, name: str, part: Part, survey: Survey) -> Iterator[Finding]:
+    """Check that the part's fault signal and counter could be read, and that the fault signal is off."""
+    for signal in (part.fault_signal, part.cycles_signal):
+        if not signal:
+            continue
         device = project.signals[signal].device
         if device not in survey.inventories:
             continue
@@ -217,82 +164,66 @@ def _signal_findings(project: Project, name: str, part: Part, survey: Survey) ->
             yield error("module-fault", name, f"Its fault signal '{signal}' is on. Repair the part.")
 
 
-def device_state(name: str, device: Device, inventory: Inventory, *, needs_state: bool) -> Iterator[Finding]:
+def check_device_state(name: str, device: Device, inventory: Inventory, *, needs_state: bool) -> Iterator[Finding]:
+    """Check that a device is running, in safety mode, with the accepted program.
+
+    `needs_state` says that a function depends on the device, so that an unknown state is reported too.
+    """
     yield from inventory.findings
-    explained = any(finding.doubt for finding in inventory.findings)
     if inventory.state == "stop":
         yield doubt("cpu-stop", name, "It is in STOP, so nothing it reports is current. Put it into RUN.")
         return
-    if inventory.state == "unknown" and needs_state and not explained:
+    # If the device could not be read, one finding says so. Each value that is missing needs no other.
+    has_read_problem = any(finding.doubt for finding in inventory.findings)
+    report_unknown = needs_state and not has_read_problem
+    if inventory.state == "unknown" and report_unknown:
         message = "It does not say whether it is running. Give it a status block, or a profile with 'run'."
         yield doubt("inventory-stale", name, message)
     if inventory.no_safety_program:
         message = "It holds no safety program, so it performs no safety function. Download the accepted program."
-        yield error("no-safety-program", name, message) if needs_state else warning("no-safety-program", name, message)
+        make_finding = error if needs_state else warning
+        yield make_finding("no-safety-program", name, message)
     if inventory.safety_mode is False:
         yield error("safety-mode-off", name, "It runs with safety mode off. Restart the F-CPU to turn it back on.")
-    elif inventory.safety_mode is None and needs_state and not explained and device.connector == S7_WEB:
-        message = "It does not give its safety mode. If it is an F-CPU with older firmware, add inventory.safety_mode."
-        yield doubt("safety-mode-unknown", name, message)
-    elif inventory.safety_mode is None and needs_state and not explained and device.connector == "s7":
-        if device.inventory.db:
-            yield doubt("safety-mode-unknown", name, "The status block does not know the safety mode. Wire its input.")
-        else:
-            message = "The safety mode is not read. Add inventory.db or inventory.safety_mode."
-            yield warning("safety-mode-unknown", name, message)
-    if device.expect and inventory.signature is None and not explained:
+    elif inventory.safety_mode is None and report_unknown:
+        yield from _unknown_safety_mode(name, device)
+    if device.expect and inventory.signature is None and not has_read_problem:
         message = "Its signature cannot be read. Add inventory.db, inventory.signature or a profile."
         yield doubt("signature-unknown", name, message)
     elif device.expect and inventory.signature and int(inventory.signature, 16) != int(device.expect.signature, 16):
-        yield error(
-            "signature-changed",
-            name,
+        message = (
             f"The safety program's signature is {inventory.signature}, and {device.expect.signature} was accepted. "
-            "Load the accepted program, or accept and test this one.",
+            "Load the accepted program, or accept and test this one."
         )
+        yield error("signature-changed", name, message)
+
+
+def _unknown_safety_mode(name: str, device: Device) -> Iterator[Finding]:
+    if device.connector == S7_WEB:
+        message = "It does not give its safety mode. If it is an F-CPU with older firmware, add inventory.safety_mode."
+        yield doubt("safety-mode-unknown", name, message)
+    elif device.connector == "s7" and device.inventory.db:
+        message = "The status block does not know the safety mode. Wire its input."
+        yield doubt("safety-mode-unknown", name, message)
+    elif device.connector == "s7":
+        message = "The safety mode is not read. Add inventory.db or inventory.safety_mode."
+        yield warning("safety-mode-unknown", name, message)
 
 
 def program_findings(project: Project, survey: Survey, before: Survey | None = None) -> list[Finding]:
-    """What says that a device's signals are not those of its accepted program, running."""
+    """Report each device whose signals do not come from its accepted program in RUN.
+
+    `before` is an earlier survey. A device that was running then must still say that it is.
+    """
     findings = []
     for name, inventory in survey.inventories.items():
         was_running = before is not None and before.inventories[name].state == "run"
         if was_running and inventory.state in ("unknown", "unreachable"):
             findings.append(doubt("inventory-stale", name, "It no longer says that it is running. Check it."))
-        found = device_state(name, project.devices[name], inventory, needs_state=False)
-        findings += (f for f in found if f.code in ("cpu-stop", "safety-mode-off", "signature-changed"))
+        state_findings = check_device_state(name, project.devices[name], inventory, needs_state=False)
+        findings += [finding for finding in state_findings if finding.code in _PROGRAM_CODES]
     return findings
 
 
-def _unassigned(
-    device: str,
-    inventory: Inventory,
-    configured: Mapping[Place, Module] | None,
-    database: Database,
-    taken: set[tuple[str, Place]],
-) -> Iterator[Finding]:
-    """What no function depends on cannot fail one, so it only warns."""
-    present = {module.place: module for module in inventory.modules if module.status != "missing"}
-    for place, module in present.items():
-        if (device, place) in taken:
-            continue
-        where, planned = show_place(device, place), (configured or {}).get(place)
-        number = module.order_number or (planned.order_number if planned else None)
-        if module.fail_safe or database.is_safety_module(number):
-            message = f"The safety module {number or module.name} belongs to no function. Add it as a part with 'at'."
-            yield warning("module-unassigned", where, message)
-        if configured is not None and (wanted := differs_from_export(module, planned)):
-            yield warning("module-mismatch", where, f"It holds {number or 'a module'}, and the export says {wanted}.")
-        yield from (replace(finding, severity="warning") for finding in module_faults(where, "The module", module))
-    gone = {m.place: m for m in inventory.modules if m.place not in present and (device, m.place) not in taken}
-    for place, module in gone.items():
-        yield warning("module-missing", show_place(device, place), f"The slot is empty{in_brackets(module)}.")
-    for place, module in (configured or {}).items() if inventory.complete else ():
-        if (
-            place not in present
-            and place not in gone
-            and (device, place) not in taken
-            and database.is_safety_module(module.order_number)
-        ):
-            message = f"The export has {module.order_number} here, and the device does not list it."
-            yield warning("module-missing", show_place(device, place), message)
+examine = compare_installation  # rename-pending
+device_state = check_device_state  # rename-pending

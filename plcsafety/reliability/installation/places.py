@@ -1,4 +1,8 @@
-"""Which station a part means: in the export, and in a device that names its stations."""
+"""Finds the station that a part's `at` means, in a hardware export and in a device.
+
+A station can be given by its name or its number. The export and the device can number the same
+station differently, and two stations of one device can have the same number.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -9,7 +13,7 @@ from plcsafety.project.parts import Location
 from plcsafety.project.project import Project
 
 
-class Unplaced(Exception):
+class UnknownStation(Exception):
     """It is not certain which station is meant."""
 
 
@@ -26,15 +30,16 @@ def _numbered(stations: Sequence[Station], number: int) -> list[Station]:
 
 
 def places_of(project: Project, exports: Mapping[str, Export]) -> dict[str, Place]:
-    """As designed. With no export, a station's name stays a name until its device is read."""
-    return {name: _place(project, name, part.at, exports) for name, part in project.parts.items() if part.at}
+    """Return each part's place as designed. With no export, a station name cannot be resolved yet, and is kept."""
+    return {name: _designed_place(project, name, part.at, exports) for name, part in project.parts.items() if part.at}
 
 
-def _place(project: Project, name: str, at: Location, exports: Mapping[str, Export]) -> Place:
+def _designed_place(project: Project, name: str, at: Location, exports: Mapping[str, Export]) -> Place:
     if isinstance(at.station, int) or at.device not in exports:
         return at.station, at.slot
     stations = exports[at.device].stations
-    if len(found := _named(stations, at.station)) != 1:
+    found = _named(stations, at.station)
+    if len(found) != 1:
         hint = "Give its number." if found else suggest(at.station, (station.name for station in stations))
         raise project.document.error(
             ("parts", name, "at", "station"),
@@ -44,41 +49,65 @@ def _place(project: Project, name: str, at: Location, exports: Mapping[str, Expo
 
 
 def live_place(at: Location, inventory: Inventory, export: Export | None) -> Place:
-    """For a device that names its stations."""
+    """Return a part's place in a device that names its stations. Raise UnknownStation unless exactly one fits."""
     stations = inventory.stations
     if isinstance(at.station, int):
-        if len(sharing := _numbered(stations, at.station)) > 1:
+        sharing = _numbered(stations, at.station)
+        if len(sharing) > 1:
             names = " or ".join(f"'{station.name}'" for station in sharing)
-            raise Unplaced(f"{len(sharing)} stations have the number {at.station}. Give 'station' as {names}.")
+            raise UnknownStation(f"{len(sharing)} stations have the number {at.station}. Give 'station' as {names}.")
         return at.station, at.slot
     found = _named(stations, at.station)
     if not found and export:
-        stated = [station for station in _named(export.stations, at.station) if not station.counted]
-        found = [twin for station in stated if (twin := _counterpart(station, export, inventory))]
+        # The device may know the station by its number, if the export states one.
+        for planned in _named(export.stations, at.station):
+            if planned.counted:
+                continue
+            if in_device := _station_in_device(planned, export, inventory):
+                found.append(in_device)
     if len(found) != 1:
         hint = "Rename one." if found else suggest(at.station, (station.name for station in stations))
-        raise Unplaced(f"The CPU has {len(found) or 'no'} stations named '{at.station}'. {hint}")
-    return found[0].name if len(_numbered(stations, found[0].number)) > 1 else found[0].number, at.slot
+        raise UnknownStation(f"The CPU has {len(found) or 'no'} stations named '{at.station}'. {hint}")
+    station = found[0]
+    if _shares_its_number(station, inventory):
+        return station.name, at.slot
+    return station.number, at.slot
 
 
-def _counterpart(planned: Station, export: Export, inventory: Inventory) -> Station | None:
-    """The device's station of the same name, or else of the same number if the export has no other claim to it."""
-    found = _named(inventory.stations, planned.name)
-    if not found and len(found := _numbered(inventory.stations, planned.number)) == 1:
-        return None if _named(export.stations, found[0].name) else found[0]
-    return found[0] if len(found) == 1 else None
+def _shares_its_number(station: Station, inventory: Inventory) -> bool:
+    return len(_numbered(inventory.stations, station.number)) > 1
 
 
-def aligned(export: Export | None, inventory: Inventory | None) -> Export | None:
-    """The export with its modules at the places by which the device knows them."""
+def _station_in_device(planned: Station, export: Export, inventory: Inventory) -> Station | None:
+    """Return the device's station for a station of the export: by name, or else by number."""
+    by_name = _named(inventory.stations, planned.name)
+    if by_name:
+        return by_name[0] if len(by_name) == 1 else None
+    by_number = _numbered(inventory.stations, planned.number)
+    if len(by_number) != 1:
+        return None
+    # If its name is also in the export, it belongs to that other station.
+    return None if _named(export.stations, by_number[0].name) else by_number[0]
+
+
+def align_export(export: Export | None, inventory: Inventory | None) -> Export | None:
+    """Return the export with its modules moved to the station numbers and names that the device uses."""
     if export is None or inventory is None or not inventory.stations:
         return export
-    moved: dict[int, tuple[int, str | None]] = {}
+    new_station: dict[int, tuple[int, str | None]] = {}
     for planned in export.stations:
-        if twin := _counterpart(planned, export, inventory):
-            shared = len(_numbered(inventory.stations, twin.number)) > 1
-            moved[planned.number] = twin.number, twin.name if shared else None
+        in_device = _station_in_device(planned, export, inventory)
+        if in_device is None:
+            new_station[planned.number] = (planned.number, f"{planned.name} (export)")
+        elif _shares_its_number(in_device, inventory):
+            new_station[planned.number] = (in_device.number, in_device.name)
         else:
-            moved[planned.number] = planned.number, f"{planned.name} (export)"
-    modules = (replace(m, station=moved[m.station][0], known_as=moved[m.station][1]) for m in export.modules)
+            new_station[planned.number] = (in_device.number, None)
+    modules = []
+    for module in export.modules:
+        number, name = new_station[module.station]
+        modules.append(replace(module, station=number, known_as=name))
     return replace(export, modules=tuple(modules))
+
+
+aligned = align_export  # rename-pending

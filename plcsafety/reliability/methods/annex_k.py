@@ -1,4 +1,7 @@
-"""Table K.1 of ISO 13849-1: PFH by category, DCavg and MTTFd."""
+"""Reads and interpolates Table K.1 of ISO 13849-1, which gives the PFH by category, DCavg and MTTFd.
+
+The bundled table is recalled, and was not compared with the standard. A project can supply its own.
+"""
 
 import math
 from bisect import bisect_right
@@ -10,40 +13,51 @@ from plcsafety.findings import Finding
 from plcsafety.project.quantities import RATE_UNITS, TIME_UNITS, YEAR, plain_number, unit_of
 from plcsafety.reading.tables import NO_UNIT, Heading, Table, read_tables, with_units
 from plcsafety.reliability.bands import below
-from plcsafety.reliability.worksheet import Missing, Term, Worksheet, call
+from plcsafety.reliability.worksheet import MissingData, Term, Worksheet, call
 from plcsafety.resources import CONFIGS
 
 BUNDLED = CONFIGS / "tables" / "iso13849-annex-k.csv"
 _COLUMNS = ("cat2_dc60", "cat2_dc90", "cat3_dc60", "cat3_dc90", "cat4_dc99")
-_YEARS = ("mttfdyears", "mttfd")
+_MTTFD_HEADINGS = ("mttfdyears", "mttfd")
 
 
 @dataclass(frozen=True, slots=True)
 class AnnexK:
+    """Table K.1, as read from a file.
+
+    Attributes:
+        recalled: Whether this is the bundled table.
+        columns: For each column, its rows: the MTTFd in years, and the PFH per hour.
+    """
+
     file: str
     recalled: bool
-    columns: Mapping[str, tuple[tuple[float, float], ...]]  # rows of MTTFd in years and PFH
+    columns: Mapping[str, tuple[tuple[float, float], ...]]
     findings: tuple[Finding, ...] = ()
 
     def look_up(self, sheet: Worksheet, column: str, mttfd: Term) -> Term:
-        """Log PFH interpolated in log MTTFd. Past the last row, the last row counts."""
+        """Return the PFH, interpolating log PFH in log MTTFd. Beyond the last row, the last row counts."""
         rows = self.columns[column]
         if below(mttfd.value, rows[0][0]):
-            raise Missing(f"{self.file} has no row of {column} for {mttfd.value:.3g} a. Complete the 'annex_k' table.")
+            raise MissingData(
+                f"{self.file} has no row of {column} for {mttfd.value:.3g} a. Complete the 'annex_k' table."
+            )
         index = max(bisect_right(rows, (mttfd.value, math.inf)) - 1, 0)
         around = rows[index : index + 2]
-        low, *high = (sheet.let(f"K({column}, {years:g} a)", pfh, "/h", self.file) for years, pfh in around)
-        if not high:
-            return low
-        start, end = around[0][0], around[1][0]
-        way = call("ln", math.log, mttfd / start) / call("ln", math.log, Term(end) / start)
-        return sheet.let(f"K({column})", low * (high[0] / low) ** way, "/h")
+        pfhs = [sheet.let(f"K({column}, {years:g} a)", pfh, "/h", self.file) for years, pfh in around]
+        if len(pfhs) == 1:
+            return pfhs[0]
+        start_pfh, end_pfh = pfhs
+        start_years = around[0][0]
+        end_years = around[1][0]
+        fraction = call("ln", math.log, mttfd / start_years) / call("ln", math.log, Term(end_years) / start_years)
+        return sheet.let(f"K({column})", start_pfh * (end_pfh / start_pfh) ** fraction, "/h")
 
 
 def read_annex_k(path: Path) -> AnnexK:
-    """The table can run on over several sheets, or give each category one."""
+    """Read the table from CSV or XLSX. It can continue over several sheets, or have a sheet for each category."""
     wanted = f"the columns mttfd_years, {', '.join(_COLUMNS)}"
-    tables, notes = read_tables(path, lambda header: any(h.name in _YEARS for h in header), wanted)
+    tables, notes = read_tables(path, lambda header: any(h.name in _MTTFD_HEADINGS for h in header), wanted)
     columns: dict[str, list[tuple[float, float]]] = {name: [] for name in _COLUMNS}
     for table in tables:
         for line, name, years, pfh in _entries(with_units(table, _is_unit)):
@@ -57,10 +71,12 @@ def read_annex_k(path: Path) -> AnnexK:
 
 
 def _is_unit(heading: Heading, unit: str) -> bool:
+    """Return whether a cell is a unit and not a number. The only digit in a unit is that of "1/h"."""
     return not any(character.isdigit() for character in unit_of(unit).removeprefix("1/"))
 
 
-def _size(table: Table, index: int, units: Mapping[str, float], default: float) -> float:
+def _unit_factor(table: Table, index: int, units: Mapping[str, float], default: float) -> float:
+    """Return the factor that converts a column's values to the unit whose size is `default`."""
     heading = table.header[index]
     unit = unit_of(heading.unit)
     if unit and unit not in units:
@@ -69,17 +85,22 @@ def _size(table: Table, index: int, units: Mapping[str, float], default: float) 
 
 
 def _entries(table: Table) -> Iterator[tuple[int, str, float, float]]:
-    """Line, column, MTTFd in years and PFH."""
-    first = table.column(*_YEARS) or 0
-    year = _size(table, first, TIME_UNITS, YEAR)
-    indexes = {name: index for name in _COLUMNS if (index := table.column(name)) is not None}
-    sizes = {name: _size(table, index, RATE_UNITS, 1.0) for name, index in indexes.items()}
+    """Yield the line, the column, the MTTFd in years and the PFH of each cell that is filled."""
+    mttfd_index = table.column(*_MTTFD_HEADINGS) or 0
+    mttfd_factor = _unit_factor(table, mttfd_index, TIME_UNITS, YEAR)
+    indexes = {}
+    for name in _COLUMNS:
+        index = table.column(name)
+        if index is not None:
+            indexes[name] = index
+    pfh_factors = {name: _unit_factor(table, index, RATE_UNITS, 1.0) for name, index in indexes.items()}
     for line, cells in table.rows:
         for name, index in indexes.items():
-            if cells[index] in NO_UNIT:
+            if cells[index] in NO_UNIT:  # an empty cell, or a dash
                 continue
             try:
-                years, pfh = plain_number(cells[first]), plain_number(cells[index])
+                mttfd = plain_number(cells[mttfd_index])
+                pfh = plain_number(cells[index])
             except ValueError as problem:
                 raise table.error(line, f"{problem}.") from None
-            yield line, name, years * year, pfh * sizes[name]
+            yield line, name, mttfd * mttfd_factor, pfh * pfh_factors[name]

@@ -1,58 +1,65 @@
-"""A category's needs for channels and coverage (ISO 13849-1, 6.2), where another method gives the figure."""
+"""Checks a category's requirements on channels and DC (ISO 13849-1, 6.2) where another method gives the PFH."""
 
 from collections.abc import Iterator
 
 from plcsafety.findings import Finding, error
 from plcsafety.reliability.bands import below
-from plcsafety.reliability.chain.link import Calculation
-from plcsafety.reliability.parts.figures import RatedPart
-from plcsafety.reliability.parts.rates import rates
-from plcsafety.reliability.worksheet import Missing, Worksheet
+from plcsafety.reliability.chain.calculation import Calculation
+from plcsafety.reliability.parts.rated_part import RatedPart
+from plcsafety.reliability.parts.rates import failure_rates
+from plcsafety.reliability.worksheet import MissingData, Worksheet
 
-LEAST_DC = {"2": 0.6, "3": 0.6, "4": 0.99}
-LEAST_TESTS = 25
+MIN_DC = {"2": 0.6, "3": 0.6, "4": 0.99}  # the DCavg that each category needs
+MIN_CATEGORY_2_TESTS = 25  # for each demand; below 100 the PFH is raised by 10 %
 
 
-def _broken(name: str, category: str, need: str) -> Finding:
+def _rule_broken(name: str, category: str, need: str) -> Finding:
     return error("category-rule", name, f"Category {category} needs {need}. Build it so, or lower 'category'.")
 
 
-def _low_coverage(name: str, category: str, dc: float | None) -> Iterator[Finding]:
-    if dc is not None and below(dc, least := LEAST_DC.get(category, 0.0)):
-        yield _broken(name, category, f"a DCavg of {100 * least:g} %; it has {100 * dc:.6g} %")
+def _check_coverage(name: str, category: str, dc: float | None) -> Iterator[Finding]:
+    required = MIN_DC.get(category, 0.0)
+    if dc is not None and below(dc, required):
+        yield _rule_broken(name, category, f"a DCavg of {100 * required:g} %; it has {100 * dc:.6g} %")
 
 
-def broken_in_part(part: RatedPart) -> Iterator[Finding]:
-    """What a ready-made part says against its own category."""
+def check_part_category(part: RatedPart) -> Iterator[Finding]:
+    """Report the values of a ready-made part that contradict its own category."""
     if category := part.values.get("category"):
         if category in ("3", "4") and part.values.get("hft") == 0:
-            yield _broken(part.name, category, "two channels; it has an hft of 0")
-        yield from _low_coverage(part.name, category, part.values.get("dc"))
+            yield _rule_broken(part.name, category, "two channels; it has an hft of 0")
+        yield from _check_coverage(part.name, category, part.values.get("dc"))
 
 
-def broken_in_subsystem(calculation: Calculation) -> Iterator[Finding]:
-    settings, name, category = calculation.settings, calculation.name, calculation.category
+def check_subsystem_category(calculation: Calculation) -> Iterator[Finding]:
+    """Report each requirement of its category that a subsystem does not meet."""
+    settings = calculation.settings
+    name = calculation.name
+    category = calculation.category
     if category is None:
         return
-    if settings.markov:
+    if settings.markov:  # a drawn chain has no channels to check, only its stated HFT
         if category in ("3", "4") and settings.hft == 0:
-            yield _broken(name, category, "two channels; it has an hft of 0")
+            yield _rule_broken(name, category, "two channels; it has an hft of 0")
         return
-    is_redundant_within = len(calculation.parts) == 1 and bool(calculation.parts[0].values.get("hft"))
+    is_internally_redundant = len(calculation.parts) == 1 and bool(calculation.parts[0].values.get("hft"))
     is_single = len(calculation.channels) == 1 or settings.architecture == "2oo2"
-    if category in ("3", "4") and is_single and not is_redundant_within:
-        yield _broken(name, category, "two channels that can each stop the machine")
+    if category in ("3", "4") and is_single and not is_internally_redundant:
+        yield _rule_broken(name, category, "two channels that can each stop the machine")
     if category == "2" and settings.category and not calculation.test_channel:
-        yield _broken(name, category, "a test_channel; it has none")
-    if category == "2" and (tests := settings.tests_per_demand) is not None and tests < LEAST_TESTS:
-        yield _broken(name, category, f"tests_per_demand of 100, or of 25 at 10 % more PFH; it has {tests:g}")
-    yield from _low_coverage(name, category, _average_coverage(calculation))
+        yield _rule_broken(name, category, "a test_channel; it has none")
+    tests = settings.tests_per_demand
+    if category == "2" and tests is not None and tests < MIN_CATEGORY_2_TESTS:
+        yield _rule_broken(name, category, f"tests_per_demand of 100, or of 25 at 10 % more PFH; it has {tests:g}")
+    yield from _check_coverage(name, category, _average_coverage(calculation))
 
 
 def _average_coverage(calculation: Calculation) -> float | None:
+    """Return the DCavg, ΣλDD / ΣλD, or None if it is not known."""
     try:
-        each = [rates(Worksheet(), part) for part in calculation.parts]
-    except Missing:
+        part_rates = [failure_rates(Worksheet(), part) for part in calculation.parts]
+    except MissingData:
         return None
-    detected, undetected = sum(r.detected.value for r in each), sum(r.undetected.value for r in each)
+    detected = sum(rates.detected.value for rates in part_rates)
+    undetected = sum(rates.undetected.value for rates in part_rates)
     return detected / (detected + undetected) if detected + undetected else None

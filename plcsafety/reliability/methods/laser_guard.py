@@ -1,4 +1,8 @@
-"""The hybrid laser guard of Lugauer, Stiehl and Zaeh, "Functional safety of hybrid laser safety systems"."""
+"""The hybrid laser guard of Lugauer, Stiehl and Zaeh, "Functional safety of hybrid laser safety systems".
+
+A wall resists a stray beam for some time. An active chain must switch the laser off before the
+beam burns through. The method is not in a standard.
+"""
 
 import math
 from collections.abc import Sequence
@@ -9,46 +13,61 @@ from plcsafety.findings import note, warning
 from plcsafety.project.functions import PassiveBarrier
 from plcsafety.project.project import Project
 from plcsafety.project.quantities import HOUR
-from plcsafety.reliability.worksheet import Missing, Term, Worksheet, call
+from plcsafety.reliability.worksheet import MissingData, Term, Worksheet, call
 
-_NORMALITY_LEVEL = 0.05
+_NORMALITY_LEVEL = 0.05  # the significance level of the Shapiro-Wilk test
 
 
 @dataclass(frozen=True, slots=True)
 class LaserGuard:
-    """`interval` is t in hours; the others are the chances of burning through within t and within r."""
+    """The passive barrier of a laser guard.
+
+    Attributes:
+        interval: t, the inspection interval in hours.
+        within_interval: F(t), the probability that the beam burns through within t.
+        within_response: F(r), the same within the active chain's response time r, if r is stated.
+    """
 
     interval: Term
     within_interval: Term
     within_response: Term | None
 
     def pfh(self, active: Term | None) -> Term:
-        """Equations 4 and 12."""
-        t, f_t, f_r = self.interval, self.within_interval, self.within_response
+        """Return the PFH of the barrier alone, or with an active chain of this PFH (equations 4 and 12)."""
+        t = self.interval
+        f_t = self.within_interval
+        f_r = self.within_response
         if active is None:
             return f_t / t
         if f_r is None:
-            raise Missing("Add the active chain's 'response_time' to 'passive_barrier'.")
+            raise MissingData("Add the active chain's 'response_time' to 'passive_barrier'.")
         return f_t * (f_r + t * active * (1 - f_r)) / t
 
     def active_pfh_needed(self, bound: float) -> float | None:
-        """Infinite if the barrier does it alone, and None if no active chain is quick enough."""
-        t, f_t = self.interval.value, self.within_interval.value
+        """Return the PFH that the active chain must be below, for the guard's PFH to be below `bound`.
+
+        It is infinite if the barrier alone is enough, and None if the response time is too long for any chain.
+        """
+        t = self.interval.value
+        f_t = self.within_interval.value
         f_r = self.within_response.value if self.within_response else 0.0
         if f_t / t < bound:
             return math.inf
-        room = bound * t / f_t - f_r
-        return room / (t * (1 - f_r)) if room > 0 else None
+        allowed = bound * t / f_t - f_r
+        return allowed / (t * (1 - f_r)) if allowed > 0 else None
 
 
-def _normal(z: float) -> float:
+def _normal_cdf(z: float) -> float:
     return math.erfc(-z / math.sqrt(2)) / 2
 
 
-def guard(project: Project, function: str, barrier: PassiveBarrier, sheet: Worksheet) -> LaserGuard:
-    def given(key: str, symbol: str) -> Term:
-        if (value := getattr(barrier, key)) is None:
-            raise Missing(f"Add '{key}' to 'passive_barrier'.")
+def build_laser_guard(project: Project, function: str, barrier: PassiveBarrier, sheet: Worksheet) -> LaserGuard:
+    """Calculate F(t) and F(r). The wall's protection time is taken to be normally distributed."""
+
+    def barrier_input(key: str, symbol: str) -> Term:
+        value = getattr(barrier, key)
+        if value is None:
+            raise MissingData(f"Add '{key}' to 'passive_barrier'.")
         return sheet.let(symbol, value, "s", project.cite(("functions", function, "passive_barrier", key)))
 
     message = "The level comes from the method of Lugauer, Stiehl and Zaeh, which is not in a standard."
@@ -62,12 +81,14 @@ def guard(project: Project, function: str, barrier: PassiveBarrier, sheet: Works
             message = f"{origin} names no unit, and its times are taken as seconds. Head the column 'time [s]'."
             sheet.findings.append(warning("unit-assumed", function, message))
     else:
-        mean, deviation = given("mean", "μ"), given("standard_deviation", "σ")
-    interval = given("inspection_interval", "ts")
-    within_interval = sheet.let("F(t)", call("Φ", _normal, (interval - mean) / deviation))
+        mean = barrier_input("mean", "μ")
+        deviation = barrier_input("standard_deviation", "σ")
+    interval = barrier_input("inspection_interval", "ts")
+    within_interval = sheet.let("F(t)", call("Φ", _normal_cdf, (interval - mean) / deviation))
     within_response = None
     if barrier.response_time is not None:
-        within_response = sheet.let("F(r)", call("Φ", _normal, (given("response_time", "r") - mean) / deviation))
+        response_time = barrier_input("response_time", "r")
+        within_response = sheet.let("F(r)", call("Φ", _normal_cdf, (response_time - mean) / deviation))
     return LaserGuard(sheet.let("t", interval / HOUR, "h"), within_interval, within_response)
 
 
@@ -75,10 +96,10 @@ def _check_normal(sheet: Worksheet, function: str, times: Sequence[float]) -> No
     from scipy.stats import shapiro  # slow to import, and only measured times need it
 
     stride = math.ceil(len(times) / 5000)  # the test's p-value holds up to 5000 samples
-    chance = float(shapiro(times[::stride]).pvalue)
-    if chance < _NORMALITY_LEVEL:
+    p_value = float(shapiro(times[::stride]).pvalue)
+    if p_value < _NORMALITY_LEVEL:
         message = (
-            f"The protection times do not look normal (Shapiro-Wilk p = {chance:.2g}), so early burn-through "
+            f"The protection times do not look normal (Shapiro-Wilk p = {p_value:.2g}), so early burn-through "
             "may be likelier than calculated. Look at the shortest times."
         )
         sheet.findings.append(warning("samples-not-normal", function, message))

@@ -1,173 +1,152 @@
-"""Parts with their figures: the database's, overridden key by key by the project's own."""
+"""Finds the figures of a part: it looks the module up in the database, and reports what is missing."""
 
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
-from plcsafety.components.component import Component, Kind, Use
+from plcsafety.components.component import Component, Use
 from plcsafety.components.database import Database
 from plcsafety.components.publishers import where_to_get
-from plcsafety.components.uses import describe, matching_uses
+from plcsafety.components.uses import describe_use, matching_uses
 from plcsafety.errors import suggest
 from plcsafety.findings import Finding, doubt, note, warning
-from plcsafety.inventory import Place, number_key
-from plcsafety.project.parts import RATE_FAMILIES, spelt
+from plcsafety.inventory import number_key
 from plcsafety.project.project import Project
 from plcsafety.project.quantities import show_duration
-from plcsafety.reliability.bands import both_limits, pl_letter, show_figure
+from plcsafety.reliability.bands import show_figure
+from plcsafety.reliability.parts.library_figures import merge_figures
+from plcsafety.reliability.parts.rated_part import RATE_KEYS, RatedPart
 
-RATE_KEYS = frozenset(key for family in RATE_FAMILIES for key in family)
-_DATA_KEYS = RATE_KEYS | {"pfh", "pfd"}
-_LIVES = {"mttfd", "b10d", "b10"}
-_WORST_IS_HIGHEST = {"pfh", "pfd", "dangerous_fraction", "response_time", "type"} | (RATE_KEYS - _LIVES)
-LOWERED = "lowered with the part's own claim limit"
-_CATEGORY_ORDER = "B1234"
-_CLAIMS = ("sil", "pl", "category", "hft", "mission_time")  # a part can lower its library's, and not raise them
+_FAILURE_DATA_KEYS = RATE_KEYS | {"pfh", "pfd"}
 _PLACEHOLDERS = {"null", "none", "nil", "false", "true", "yes", "no", "off", "tbd", "todo", "unknown", "n", "a", "xxx"}
 
 
-@dataclass(frozen=True, slots=True)
-class RatedPart:
-    """`values` holds only what is known. `sources` names the origin of what is not the project's own."""
-
-    name: str
-    project: Project
-    values: Mapping[str, Any]
-    sources: Mapping[str, str] = field(default_factory=dict)
-    black_channel: str | None = None  # the source that says so
-    remark: str | None = None
-    findings: tuple[Finding, ...] = ()
-    order_number: str | None = None
-    kind: Kind | None = None  # of its module, if that is known
-    place: tuple[str, Place] | None = None  # with its device
-
-    @property
-    def unconfirmed(self) -> bool:
-        return any(finding.code == "figures-unconfirmed" for finding in self.findings)
-
-    def source(self, key: str) -> str:
-        if key in self.sources:
-            return self.sources[key]
-        line = self.project.cite(("parts", self.name, spelt(key)))
-        return f"{self.values['source']} ({line})" if "source" in self.values else line
-
-    @property
-    def has_rates(self) -> bool:
-        return not RATE_KEYS.isdisjoint(self.values)
-
-    @property
-    def is_ready_made(self) -> bool:
-        """Declared figures count, unless the project states a rate over a database's PFH."""
-        declared = [key for key in ("pfh", "pfd") if key in self.values]
-        own_rate = any(key in self.values and key not in self.sources for key in RATE_KEYS)
-        return not self.has_rates or any(key not in self.sources or not own_rate for key in declared)
-
-
 def rate_part(project: Project, database: Database, name: str, found: str | None) -> RatedPart:
-    """`found` is the order number at the part's place, if it is known. It decides the figures."""
-    return _with_b10d(_stated(project, database, name, found))
+    """Return the part `name` with its figures.
+
+    `found` is the order number of the module in the part's slot, if that is known. It has priority
+    over the `component` in the project, because the installed module decides the figures.
+    """
+    return _convert_b10(_look_up(project, database, name, found))
 
 
-def _with_b10d(part: RatedPart) -> RatedPart:
-    """B10d is B10 over the dangerous share of failures, and wear and rates know only B10d."""
+def _convert_b10(part: RatedPart) -> RatedPart:
+    """Add B10d = B10 / dangerous fraction, because failure rates and wear are calculated from B10d only."""
     if "b10" not in part.values:
         return part
-    values, share = dict(part.values), part.values.get("dangerous_fraction")
-    b10d = values["b10"] / (share or 1.0)
-    if values.get("b10d", math.inf) <= b10d:  # a library's entry and its use can state one each
+    values = dict(part.values)
+    dangerous_fraction = values.get("dangerous_fraction")
+    b10d = values["b10"] / (dangerous_fraction or 1.0)
+    # A library's entry and its use case can state one each. The lower counts.
+    if values.get("b10d", math.inf) <= b10d:
         del values["b10"]
         return replace(part, values=values)
-    message = "Its 'b10' counts failures of every kind. Give its 'dangerous_fraction', or 'b10d' instead."
-    findings = part.findings if share else (*part.findings, doubt("data-missing", part.name, message))
+    if not dangerous_fraction:
+        message = "Its 'b10' counts failures of every kind. Give its 'dangerous_fraction', or 'b10d' instead."
+        part = _with_finding(part, doubt("data-missing", part.name, message))
     sources = {**part.sources, "b10d": part.source("b10")}
-    return replace(part, values=values | {"b10d": b10d}, sources=sources, findings=findings)
+    return replace(part, values=values | {"b10d": b10d}, sources=sources)
 
 
-def _stated(project: Project, database: Database, name: str, found: str | None) -> RatedPart:
-    part = project.parts[name]
-    own = {key: getattr(part, key) for key in part.model_fields_set}
-    order_number = found or part.component
+def _with_finding(part: RatedPart, finding: Finding) -> RatedPart:
+    return replace(part, findings=(*part.findings, finding))
+
+
+def _look_up(project: Project, database: Database, name: str, found: str | None) -> RatedPart:
+    declared = project.parts[name]
+    own = {key: getattr(declared, key) for key in declared.model_fields_set}
+    order_number = found or declared.component
     if order_number is None:
         return RatedPart(name, project, own)
     component = database.find(order_number)
-    rated = RatedPart(name, project, own, findings=database.conflicts(order_number), order_number=order_number)
-    as_designed = part.component is not None and number_key(part.component) == number_key(order_number)
-
-    def with_finding(finding: Finding) -> RatedPart:
-        return replace(rated, findings=(*rated.findings, finding))
+    part = RatedPart(name, project, own, findings=database.conflicts(order_number), order_number=order_number)
+    as_designed = declared.component is not None and number_key(declared.component) == number_key(order_number)
+    has_own_data = not _FAILURE_DATA_KEYS.isdisjoint(own)
+    # The part's own figures describe a module only if the project says which module they are for.
+    own_data_applies = as_designed and has_own_data
 
     if component and component.kind == "black-channel":
-        if not as_designed:  # an `at` that is one slot off must not add a PFH of 0
+        if not as_designed:  # an `at` that is wrong by one slot must not give a PFH of 0
             message = f"Its place holds {order_number} ({component.name}). Correct 'at', or name that 'component'."
-            return with_finding(doubt("module-unknown", name, message))
-        return replace(rated, black_channel=component.source) if _DATA_KEYS.isdisjoint(own) else rated
+            return _with_finding(part, doubt("module-unknown", name, message))
+        return part if has_own_data else replace(part, black_channel=component.source)
+
     if not component or not component.uses:
-        return with_finding(_no_data(database, name, order_number, component, own, as_designed=as_designed))
-    uses = matching_uses(component, part.use, part.revision)
-    unconfirmed = any(use.unconfirmed for use in uses)
-    stands_alone = as_designed and not _DATA_KEYS.isdisjoint(own) and not {"sil", "pl"}.isdisjoint(own)
-    if stands_alone and (unconfirmed or not (uses or component.origins)):
-        return with_finding(note("own-figures", name, f"Only the part's own figures count for {order_number}."))
+        if own_data_applies:
+            message = f"The database has no safety data for {order_number}; the part's own count."
+            return _with_finding(part, note("own-figures", name, message))
+        return _with_finding(part, _no_data_finding(database, name, order_number, component))
+
+    uses = matching_uses(component, declared.use, declared.revision)
+    is_unconfirmed = any(use.unconfirmed for use in uses)
+    no_bundled_use_fits = not uses and not component.origins
+    is_fully_stated = own_data_applies and ("sil" in own or "pl" in own)
+    if is_fully_stated and (is_unconfirmed or no_bundled_use_fits):
+        message = f"Only the part's own figures count for {order_number}."
+        return _with_finding(part, note("own-figures", name, message))
+
     if not uses:
-        problem = _no_use(component, part.use, part.revision)
+        problem = _why_no_use_fits(component, declared.use, declared.revision)
         if as_designed:
-            raise project.document.error(("parts", name, "use" if part.use else "revision"), problem)
-        return with_finding(doubt("module-unknown", name, problem))
-    listed = _inherited(component, uses, {})[0]
-    raised = [key for key in _CLAIMS if key in own and key in listed and _rank(key, own[key]) > _rank(key, listed[key])]
-    own = {
-        key: value
-        for key, value in own.items()
-        if key not in raised and (key not in _CLAIMS or value != listed.get(key))
-    }
-    values, sources = _inherited(component, uses, own)
-    findings = [*rated.findings, *_outlived(project, name, values | own)]
-    for key in raised:
+            raise project.document.error(("parts", name, "use" if declared.use else "revision"), problem)
+        return _with_finding(part, doubt("module-unknown", name, problem))
+
+    # The part's `source` cannot confirm the figures of another module than the one that it names.
+    source_applies = as_designed or declared.component is None
+    return _with_library_figures(part, component, uses, declared.source if source_applies else None)
+
+
+def _with_library_figures(
+    part: RatedPart, component: Component, uses: Sequence[Use], compared_with: str | None
+) -> RatedPart:
+    """Merge the library's figures into the part. `compared_with` is the document that confirms them."""
+    merged = merge_figures(component, uses, part.values)
+    sources = merged.sources
+    findings = [*part.findings, *_check_mission_time(part.project, part.name, merged.values)]
+    for key in merged.refused_claims:
         message = (
-            f"Its '{key}' is above that of {order_number}, and the lower counts. Pick a 'use', or correct the library."
+            f"Its '{key}' is above that of {part.order_number}, and the lower counts. "
+            "Pick a 'use', or correct the library."
         )
-        findings.append(warning("claim-limit", name, message))
-    findings += [_not_chosen(name, component, uses)] if len(uses) > 1 else []
-    if unconfirmed and _names_a_document(part.source) and (as_designed or part.component is None):
-        checked = f"compared with {part.source} ({project.cite(('parts', name, 'source'))})"
-        sources = {key: f"{source}; {checked}" for key, source in sources.items()}
-    elif unconfirmed:
-        findings.append(_unconfirmed(name, component, values))
-    return RatedPart(name, project, values | own, sources, None, uses[0].remark, tuple(findings), order_number)
+        findings.append(warning("claim-limit", part.name, message))
+    if len(uses) > 1:
+        findings.append(_use_not_chosen_finding(part.name, component, uses))
+    if any(use.unconfirmed for use in uses):
+        if _names_a_document(compared_with):
+            line = part.project.cite(("parts", part.name, "source"))
+            sources = {key: f"{source}; compared with {compared_with} ({line})" for key, source in sources.items()}
+        else:
+            findings.append(_unconfirmed_finding(part.name, component, merged.library_values))
+    return replace(
+        part,
+        values=merged.values,
+        sources=sources,
+        remark=uses[0].remark,
+        findings=tuple(findings),
+        claim_lowered=merged.claim_lowered,
+    )
 
 
 def _names_a_document(source: str | None) -> bool:
-    """YAML's words for nothing, and what people type to fill a field, name none."""
+    """Return whether `source` is more than a placeholder such as "null", "tbd" or "n/a"."""
     words = re.findall(r"[^\W_]+", (source or "").casefold())
     return len("".join(words)) > 2 and not _PLACEHOLDERS.issuperset(words)
 
 
-def _unconfirmed(name: str, component: Component, values: Mapping[str, Any]) -> Finding:
+def _unconfirmed_finding(name: str, component: Component, values: Mapping[str, Any]) -> Finding:
     figures = [f"{key.upper()} {show_figure(values[key])}" for key in ("pfh", "pfd") if key in values]
-    figures += (f"{key.upper()} {values[key]}" for key in ("sil", "pl") if key in values)
-    return doubt(
-        "figures-unconfirmed",
-        name,
+    figures += [f"{key.upper()} {values[key]}" for key in ("sil", "pl") if key in values]
+    message = (
         f"The figures of {component.order_number} ({', '.join(figures)}) have not been compared with its maker's "
         f"document. Compare them, and name that document under the part's 'source'. "
-        f"{where_to_get(component.order_number)}",
+        f"{where_to_get(component.order_number)}"
     )
+    return doubt("figures-unconfirmed", name, message)
 
 
-def _no_data(
-    database: Database,
-    name: str,
-    order_number: str,
-    component: Component | None,
-    own: Mapping[str, Any],
-    *,
-    as_designed: bool,
-) -> Finding:
-    # Own figures describe a module only if the project says which module they are for.
-    if as_designed and not _DATA_KEYS.isdisjoint(own):
-        return note("own-figures", name, f"The database has no safety data for {order_number}; the part's own count.")
+def _no_data_finding(database: Database, name: str, order_number: str, component: Component | None) -> Finding:
     if component:
         named = f" ({component.name})" if component.name else ""
         message = f"{order_number}{named} is a standard module with no safety data. Use a safety module."
@@ -181,81 +160,34 @@ def _no_data(
     return doubt("module-unknown", name, message)
 
 
-def _no_use(component: Component, labels: Sequence[str], revision: str | None) -> str:
-    known = {label for use in component.uses for label in use.labels}
-    strange = [label for label in labels if not matching_uses(component, [label], None)]
-    if strange:
-        return f"{component.order_number} has no use labelled '{strange[0]}'. {suggest(strange[0], sorted(known))}"
-    wanted = f"[{', '.join(labels)}]" + (f" in revision {revision}" if revision else "")
-    return f"no use of {component.order_number} fits {wanted}. It has: {'; '.join(map(describe, component.uses))}."
+def _why_no_use_fits(component: Component, labels: Sequence[str], revision: str | None) -> str:
+    for label in labels:
+        if not matching_uses(component, [label], None):
+            known = sorted({known for use in component.uses for known in use.labels})
+            return f"{component.order_number} has no use labelled '{label}'. {suggest(label, known)}"
+    wanted = f"[{', '.join(labels)}]"
+    if revision:
+        wanted += f" in revision {revision}"
+    available = "; ".join(map(describe_use, component.uses))
+    return f"no use of {component.order_number} fits {wanted}. It has: {available}."
 
 
-def _not_chosen(name: str, component: Component, uses: Sequence[Use]) -> Finding:
-    return warning(
-        "use-not-chosen",
-        name,
+def _use_not_chosen_finding(name: str, component: Component, uses: Sequence[Use]) -> Finding:
+    message = (
         f"{len(uses)} use cases of {component.order_number} fit, and the worst counts: "
-        f"{'; '.join(map(describe, uses))}. Pick one with 'use' or 'revision'.",
+        f"{'; '.join(map(describe_use, uses))}. Pick one with 'use' or 'revision'."
     )
+    return warning("use-not-chosen", name, message)
 
 
-def _values(use: Use) -> dict[str, Any]:
-    return {key: getattr(use.figures, key) for key in use.figures.model_fields_set}
-
-
-def _rank(key: str, value: Any) -> Any:
-    return _CATEGORY_ORDER.index(value) if key == "category" else value
-
-
-def _inherited(
-    component: Component, uses: Sequence[Use], own: Mapping[str, Any]
-) -> tuple[dict[str, Any], dict[str, str]]:
-    """Key by key the worst of the uses, less what the project replaces. A key that one use lacks is unknown."""
-    columns = [_values(use) for use in uses]
-    if len(uses) > 1 and any("sil" in column for column in columns) and any("pl" in column for column in columns):
-        for column in columns:
-            if limits := both_limits(column.get("sil"), column.get("pl")):
-                column["sil"] = limits[0]
-                column |= {"pl": pl_letter(limits[1])} if limits[1] else {}
-    if not all("b10" in column for column in columns):
-        for column in (column for column in columns if "b10" in column):  # so that it compares with the others
-            b10d = column["b10"] / (own.get("dangerous_fraction") or column.get("dangerous_fraction") or 1.0)
-            column["b10d"] = min(b10d, column.get("b10d", b10d))
-    replaced = set(own)
-    for family in RATE_FAMILIES:
-        if not replaced.isdisjoint(family):
-            replaced |= RATE_KEYS - {*family}
-            break
-    values, sources = {}, {}
-    for key in set.intersection(*map(set, columns)):
-        ranks = [_rank(key, column[key]) for column in columns]
-        worst = ranks.index(max(ranks) if key in _WORST_IS_HIGHEST else min(ranks))
-        use = uses[worst]
-        labels = f" as {describe(use)}" if use.labels else ""
-        remark = f"; {use.remark}" if use.remark else ""
-        values[key], sources[key] = (columns[worst][key], f"{component.order_number}{labels}: {use.source}{remark}")
-    if any(own.get(key, values.get(key)) != values.get(key) for key in ("pfh", "pfd")):
-        replaced.add("includes_profisafe")  # that was said of the library's figures
-    for key, value in _lowered(values, own).items():
-        values[key], sources[key] = value, f"{component.order_number}, {LOWERED}"
-    kept = values.keys() - replaced
-    return {key: values[key] for key in kept}, {key: sources[key] for key in kept}
-
-
-def _lowered(listed: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
-    """A part that lowers the PL lowers the SIL with it, and the reverse."""
-    theirs, ours = (both_limits(values.get("sil"), values.get("pl")) for values in (listed, own))
-    if theirs is None or ours is None or {"sil", "pl"} <= own.keys():
-        return {}
-    if "pl" in own:
-        return {"sil": min(theirs[0], ours[0])} if ours[1] < theirs[1] and "sil" in listed else {}
-    # With no SIL at all, PL a is the most that is left.
-    return {"pl": pl_letter(max(min(theirs[1], ours[1]), 1))} if ours[0] < theirs[0] and "pl" in listed else {}
-
-
-def _outlived(project: Project, name: str, values: Mapping[str, Any]) -> list[Finding]:
-    if values.get("mission_time", project.file.mission_time) >= project.file.mission_time:
+def _check_mission_time(project: Project, name: str, values: Mapping[str, Any]) -> list[Finding]:
+    """Warn if the part's figures are valid for less than the machine's mission time."""
+    machine_mission = project.file.mission_time
+    part_mission = values.get("mission_time", machine_mission)
+    if part_mission >= machine_mission:
         return []
-    span, mission = show_duration(values["mission_time"]), show_duration(project.file.mission_time)
-    message = f"Its figures hold for {span}, and the mission time is {mission}. Proof-test or replace it by then."
+    message = (
+        f"Its figures hold for {show_duration(part_mission)}, and the mission time is "
+        f"{show_duration(machine_mission)}. Proof-test or replace it by then."
+    )
     return [warning("mission-time", name, message)]
