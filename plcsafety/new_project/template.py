@@ -16,7 +16,7 @@ from plcsafety.errors import DeviceError, InputError
 from plcsafety.files import File
 from plcsafety.inventory import Module
 from plcsafety.output import create_file
-from plcsafety.project.devices import S7_WEB
+from plcsafety.project.connector_types import S7_WEB
 from plcsafety.reading.kinds import misplaced
 from plcsafety.resources import CONFIGS
 from plcsafety.scanning.matching import is_safety_module

@@ -10,7 +10,7 @@ from plcsafety.connectors.exports import exports_of, is_export, read_export
 from plcsafety.connectors.survey import read_inventory
 from plcsafety.findings import Finding, doubt, error, note, ranked
 from plcsafety.inventory import Inventory, Module
-from plcsafety.project.devices import S7_WEB, Device
+from plcsafety.project.devices import Device
 from plcsafety.project.profiles import load_profile
 from plcsafety.project.project import Project
 from plcsafety.reliability.installation.comparison import device_state, examine, in_brackets, module_faults
@@ -81,6 +81,6 @@ def _module_status_findings(device: str, module: Module) -> Iterator[Finding]:
 
 
 def _modules_not_listed(name: str, device: Device) -> Finding:
-    is_siemens = device.connector in ("s7", S7_WEB)
-    remedy = "--status-db, or scan the hardware export" if is_siemens else "--profile"
+    has_status_block = device.connector_type.has_status_block
+    remedy = "--status-db, or scan the hardware export" if has_status_block else "--profile"
     return note("modules-not-listed", name, f"It does not name its I/O modules this way. Add {remedy}.")

@@ -10,12 +10,12 @@ from urllib.parse import urlsplit
 from pydantic import ValidationError
 
 from plcsafety.errors import InputError
-from plcsafety.project.devices import PASSWORD_VARIABLE, S7_WEB, Device
+from plcsafety.project.connector_types import CONNECTOR_BY_SCHEME
+from plcsafety.project.devices import PASSWORD_VARIABLE, Device
 from plcsafety.project.model import problems
 from plcsafety.reading.certificates import read_certificates
 
 URL_FORMS = "https://HOST[:PORT], s7://HOST[:PORT] or modbus://HOST[:PORT]"
-_CONNECTOR_BY_SCHEME = {"https": S7_WEB, S7_WEB: S7_WEB, "s7": "s7", "modbus": "modbus"}
 
 
 def is_url(source: str) -> bool:
@@ -50,7 +50,7 @@ def device_from_url(url: str, settings: Mapping[str, str]) -> Device:
         raise InputError(f"a URL holds no user or password. Give --user, and the password in {PASSWORD_VARIABLE}.")
     try:
         parts = urlsplit(url)
-        data: dict[str, Any] = {"connector": _CONNECTOR_BY_SCHEME[parts.scheme], "host": parts.hostname, **settings}
+        data: dict[str, Any] = {"connector": CONNECTOR_BY_SCHEME[parts.scheme], "host": parts.hostname, **settings}
         if parts.port is not None:
             data["port"] = str(parts.port)
         if not parts.hostname or parts.path.strip("/") not in ("", "api/jsonrpc") or parts.query:
