@@ -16,8 +16,8 @@ from plcsafety.records.store import verify
 from plcsafety.records.store.schema import transaction
 
 
-def _functions(path: Path, count: int) -> None:
-    """Each with a sensor of its own. Ten share a pair of contactors, and all share the logic."""
+def _write_project(path: Path, count: int) -> None:
+    """Write `count` functions. Each has its own sensor, ten share two contactors, and all share the logic."""
     lines = ["plcsafety: 1", "defaults: {proof_test_interval: 1 a, mttr: 8 h, beta: 10 %, beta_d: 5 %}", "parts:"]
     lines += ["  cpu: {component: 6ES7512-1SK01-0AB0}", "  di: {component: 6ES7136-6BA00-0CA0}"]
     lines += (f"  sensor{n}: {{pfh: {1 + n / count:.5f}e-9, sil: 3}}" for n in range(count))
@@ -34,7 +34,7 @@ def _functions(path: Path, count: int) -> None:
 
 def assess(folder: Path) -> Iterator[Row]:
     for count in (1000, 10_000):
-        _functions(folder / f"{count}.yaml", count)
+        _write_project(folder / f"{count}.yaml", count)
     works = [command(PLCSAFETY, "assess", f"{count}.yaml", "--json", cwd=folder) for count in (10_000, 1000)]
     load = python("import yaml; yaml.load(open('10000.yaml'), yaml.CSafeLoader)", folder)
     large, small, reading = medians([*works, load], 5)
@@ -47,16 +47,17 @@ def judge(folder: Path) -> Iterator[Row]:
     states = [row.partition(",")[2] for row in rows]
     lines = (f"{n / 1000:.3f},{states[n // 10 % len(states)]}\n" for n in range(1_000_000))
     (folder / "long.csv").write_text(header + "\n" + "".join(lines))
-    words = (PLCSAFETY, "judge", shutil.copy(EXAMPLES / "recordings.yaml", folder), "muting", "long.csv")
+    arguments = (PLCSAFETY, "judge", shutil.copy(EXAMPLES / "recordings.yaml", folder), "muting", "long.csv")
     load = python("import numpy; numpy.loadtxt('long.csv', delimiter=',', skiprows=1)", folder)
-    ours, reading = medians([command(*words, cwd=folder), load], 7)
+    ours, reading = medians([command(*arguments, cwd=folder), load], 7)
     yield Row("`judge` of a million samples", ours, "`numpy.loadtxt`", reading, 3)
-    yield Row("Its peak memory", peak_megabytes(*words, cwd=folder), "the limit", 300, 1, unit="MB")
+    yield Row("Its peak memory", peak_megabytes(*arguments, cwd=folder), "the limit", 300, 1, unit="MB")
 
 
 def scope(folder: Path) -> Iterator[Row]:
-    """Ten million noisy samples of one stop."""
-    rng, time = np.random.default_rng(1), (np.arange(10_000_000) - 2_000_000) * 1e-7
+    """Judge ten million noisy samples of one stop."""
+    rng = np.random.default_rng(1)
+    time = (np.arange(10_000_000) - 2_000_000) * 1e-7
     volts = (24 * (time < edge) + rng.normal(0, 0.3, len(time)) for edge in (0, 0.06))
     np.savetxt(folder / "shot.csv", np.stack([time, *volts], 1), "%.7e,%.3f,%.3f", header="TIME,CH1,CH2", comments="")
     (folder / "door.yaml").write_text(
@@ -138,15 +139,15 @@ def log(folder: Path) -> Iterator[Row]:
         for number in range(1, count):
             opened.append(replace(entry, moment=entry.moment - number))
 
-    def on(count: int, *words: str) -> tuple[object, ...]:
-        return (PLCSAFETY, *words, project, "--log", folder / f"{count}.sqlite")
+    def with_log(count: int, *arguments: str) -> tuple[object, ...]:
+        return (PLCSAFETY, *arguments, project, "--log", folder / f"{count}.sqlite")
 
-    for words in (("due",), ("log", "list")):
-        times = medians([command(*on(count, *words), codes=(0, 1)) for count in (10_000, 10)], 7)
-        yield Row(f"`{' '.join(words)}` with 10,000 records", times[0], "with 10", times[1], 2)
-    times = medians([command(*on(count, "log", "verify")) for count in (10_000, 1000)], 3)
+    for arguments in (("due",), ("log", "list")):
+        times = medians([command(*with_log(count, *arguments), codes=(0, 1)) for count in (10_000, 10)], 7)
+        yield Row(f"`{' '.join(arguments)}` with 10,000 records", times[0], "with 10", times[1], 2)
+    times = medians([command(*with_log(count, "log", "verify")) for count in (10_000, 1000)], 3)
     yield Row("`log verify` of 10,000 records", times[0], "of 1,000", times[1], 10)
-    large, small = (peak_megabytes(*on(count, "log", "verify"), cwd=folder) for count in (10_000, 1000))
+    large, small = (peak_megabytes(*with_log(count, "log", "verify"), cwd=folder) for count in (10_000, 1000))
     yield Row("Its peak memory", large, "of 1,000", small, 1.1, unit="MB")
 
 

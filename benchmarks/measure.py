@@ -1,4 +1,4 @@
-"""Timing two things in turn, so that both meet the same machine."""
+"""Times a piece of work and its baseline in turn, so that both see the same load on the computer."""
 
 import subprocess
 import sys
@@ -17,7 +17,12 @@ Work = Callable[[], object]
 
 @dataclass(frozen=True)
 class Row:
-    """With `faster`, the baseline over the measurement must reach `goal`; else their ratio must stay within it."""
+    """One result, printed as a row of a Markdown table.
+
+    Attributes:
+        goal: The highest allowed ratio of `measured` to `baseline`.
+        faster: The ratio is turned round, and `goal` is the least allowed speed-up.
+    """
 
     work: str
     measured: float
@@ -35,34 +40,45 @@ class Row:
     def reached(self) -> bool:
         return self.ratio >= self.goal if self.faster else self.ratio <= self.goal
 
-    def _shown(self, value: float) -> str:
+    def _with_unit(self, value: float) -> str:
         if self.unit != "s":
             return f"{value:.0f} {self.unit}".rstrip()
-        return f"{value:.4g} s" if value >= 1 else f"{value * 1e3:.3g} ms" if value >= 1e-3 else f"{value * 1e6:.3g} µs"
+        if value >= 1:
+            return f"{value:.4g} s"
+        if value >= 1e-3:
+            return f"{value * 1e3:.3g} ms"
+        return f"{value * 1e6:.3g} µs"
 
     def __str__(self) -> str:
-        ratio = f"{self.ratio:.2f}{' faster' if self.faster else ''}"
-        goal = f"{'≥' if self.faster else '≤'} {self.goal:g}"
-        cells = (self.work, self._shown(self.measured), self.baseline_name, self._shown(self.baseline), ratio, goal)
-        return f"| {' | '.join(cells)} | {'yes' if self.reached else 'NO'} |"
+        cells = (
+            self.work,
+            self._with_unit(self.measured),
+            self.baseline_name,
+            self._with_unit(self.baseline),
+            f"{self.ratio:.2f} faster" if self.faster else f"{self.ratio:.2f}",
+            f"≥ {self.goal:g}" if self.faster else f"≤ {self.goal:g}",
+            "yes" if self.reached else "NO",
+        )
+        return f"| {' | '.join(cells)} |"
 
 
 def medians(works: Sequence[Work], rounds: int, *, warm_up: bool = True) -> list[float]:
-    """The median time of each, after one round to warm up."""
+    """Return the median time of each piece of work in seconds, after one round to warm up."""
+    warm_up_rounds = 1 if warm_up else 0
     times: list[list[float]] = [[] for _ in works]
-    for _ in range(rounds + warm_up):
+    for _ in range(rounds + warm_up_rounds):
         for work, taken in zip(works, times, strict=True):
             began = time.perf_counter()
             work()
             taken.append(time.perf_counter() - began)
-    return [median(taken[warm_up:]) for taken in times]
+    return [median(taken[warm_up_rounds:]) for taken in times]
 
 
-def command(*words: object, cwd: Path | None = None, codes: tuple[int, ...] = (0,)) -> Work:
+def command(*arguments: object, cwd: Path | None = None, codes: tuple[int, ...] = (0,)) -> Work:
     def run() -> None:
-        result = subprocess.run(list(map(str, words)), cwd=cwd, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
+        result = subprocess.run(list(map(str, arguments)), cwd=cwd, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE)
         if result.returncode not in codes:
-            raise RuntimeError(f"{words} ended with {result.returncode}: {result.stderr.decode()}")
+            raise RuntimeError(f"{arguments} ended with {result.returncode}: {result.stderr.decode()}")
 
     return run
 
@@ -71,8 +87,11 @@ def python(code: str, cwd: Path | None = None) -> Work:
     return command(sys.executable, "-c", code, cwd=cwd)
 
 
-def peak_megabytes(*words: object, cwd: Path) -> float:
-    """Through a small process of its own, because a child's peak starts at its parent's size. Linux only."""
+def peak_megabytes(*arguments: object, cwd: Path) -> float:
+    """Return a command's peak memory. This works only on Linux.
+
+    A small process starts the command, because a child's peak begins at its parent's size.
+    """
     code = "import resource as r, subprocess as s, sys; s.call(sys.argv[1:], stdout=s.DEVNULL); "
     code += "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
-    return int(subprocess.check_output([sys.executable, "-c", code, *map(str, words)], cwd=cwd)) / 1024
+    return int(subprocess.check_output([sys.executable, "-c", code, *map(str, arguments)], cwd=cwd)) / 1024

@@ -1,4 +1,4 @@
-"""The page: how soon a change is on it, and what open pages cost the sampling. The first needs Chromium."""
+"""Benchmarks of the page: how soon it shows a change (needs Chromium), and how it slows the sampling."""
 
 import json
 import random
@@ -28,13 +28,14 @@ _STAMP = """() => new MutationObserver(() => stamps.push(Date.now()))
 
 @contextmanager
 def _served(folder: Path) -> Iterator[tuple[str, SimulatedCell]]:
-    """`serve` in a process of its own, which takes the simulators in this one for a machine."""
+    """Run `serve` in its own process, connected to simulators that run in this one."""
     demo = yaml.load((EXAMPLES / "demo.yaml").read_text(encoding="utf-8"), yaml.BaseLoader)
     project = load_project(EXAMPLES / "demo.yaml")
     with build_cell(project, project.devices, ["infeed_muting"], Traits()) as cell:
         for name, device in cell.project.devices.items():
             demo["devices"][name]["port"] = device.port
-        (path := folder / "demo.yaml").write_text(yaml.safe_dump(demo), encoding="utf-8")
+        path = folder / "demo.yaml"
+        path.write_text(yaml.safe_dump(demo), encoding="utf-8")
         command = [PLCSAFETY, "serve", path, "--port", "0"]
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
             try:
@@ -72,19 +73,21 @@ def delay(folder: Path) -> Iterator[Row]:
 
 
 def _listen(stream: Iterator[bytes]) -> None:
-    with suppress(Exception):  # it is closed under us
+    with suppress(Exception):  # The main thread closes the stream.
         for _ in stream:
             pass
 
 
 def five_pages(folder: Path) -> Iterator[Row]:
-    """The pages are plain readers of the events, as a phone's drawing costs the laptop nothing."""
+    """Each page is only a reader of the events, because drawing on a phone costs the server nothing."""
     with _served(folder) as (url, cell):
-        requests, access = [0], cell.plant.access
+        requests = 0
+        access = cell.plant.access
 
-        def counted(**how: bool) -> object:
-            requests[0] += 1
-            return access(**how)
+        def counted(**options: bool) -> object:
+            nonlocal requests
+            requests += 1
+            return access(**options)
 
         cell.plant.access = counted
         _start_a_test(url)
@@ -94,11 +97,11 @@ def five_pages(folder: Path) -> Iterator[Row]:
                 for _ in range(pages):
                     stream = stack.enter_context(_OPENER.open(url.replace("/?", "/events?")))
                     threading.Thread(target=_listen, args=(stream,), daemon=True).start()
-                before = requests[0]
+                before = requests
                 for number in range(6):
                     cell.plant.act({"muting_1": number % 2 == 0})
                     time.sleep(0.5)
-                periods[pages].append(3 / (requests[0] - before))
+                periods[pages].append(3 / (requests - before))
         yield Row(
             "Time between requests in a test, five pages open", median(periods[5]), "none open", median(periods[0]), 1.1
         )

@@ -1,4 +1,4 @@
-"""The report of a plant: 100 functions, each with a muting test, and 5,000 records."""
+"""A benchmark of the report for a whole plant: 100 functions, each with a muting test, and 5,000 records."""
 
 import json
 from collections.abc import Iterator
@@ -14,14 +14,20 @@ from plcsafety.records.store.schema import transaction
 from plcsafety.trace import Trace
 from sampling import project_of
 
-_FUNCTIONS, _RUNS = 100, 50
+_FUNCTIONS = 100
+_RUNS = 50  # of each test
 
 
 def _earlier(entry: RecordRow, months: int) -> RecordRow:
-    when, pace = datetime.fromisoformat(entry.performed) - timedelta(30 * months), 1 + months / 97
-    trace, body = Trace.from_bytes(entry.trace), json.dumps({**json.loads(entry.body), "fingerprints": []})
-    channels = {role: replace(c, since=c.since * pace, until=c.until * pace) for role, c in trace.channels.items()}
-    packed = Trace(channels, trace.start * pace, trace.end * pace).to_bytes()
+    """Return an older copy of the record. Its trace is stretched, so that it is not a duplicate."""
+    when = datetime.fromisoformat(entry.performed) - timedelta(30 * months)
+    stretch = 1 + months / 97
+    trace = Trace.from_bytes(entry.trace)
+    body = json.dumps({**json.loads(entry.body), "fingerprints": []})
+    channels = {
+        role: replace(c, since=c.since * stretch, until=c.until * stretch) for role, c in trace.channels.items()
+    }
+    packed = Trace(channels, trace.start * stretch, trace.end * stretch).to_bytes()
     return replace(entry, performed=when.isoformat(), moment=microseconds(when), body=body, trace=packed)
 
 

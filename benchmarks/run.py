@@ -37,8 +37,8 @@ BENCHMARKS = {
 
 
 def main(names: list[str]) -> int:
-    if strange := [name for name in names if name not in BENCHMARKS]:
-        sys.exit(f"no benchmark {strange[0]}. Choose from: {', '.join(BENCHMARKS)}")
+    if unknown := [name for name in names if name not in BENCHMARKS]:
+        sys.exit(f"no benchmark {unknown[0]}. Choose from: {', '.join(BENCHMARKS)}")
     print(f"Python {platform.python_version()} on {platform.system()} {platform.machine()}, {os.cpu_count()} cores\n")
     print("| Work | Measured | Baseline | Its figure | Ratio | Goal | Reached |\n|---|---|---|---|---|---|---|")
     missed = False

@@ -24,7 +24,7 @@ from plcsafety.project.devices import Signal
 from plcsafety_rigs.bench.clock import RealClock
 from plcsafety_rigs.bench.recorder import Recorder
 
-_TURN = 50 * PERIOD
+_ROUND_TIME = 50 * PERIOD  # seconds
 HOST = "127.0.0.1"
 
 
@@ -39,8 +39,11 @@ def free_port() -> int:
 
 
 @contextmanager
-def serving(*words: object) -> Iterator[list[str]]:
-    with subprocess.Popen(list(map(str, words)), stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as process:
+def serving(*arguments: object) -> Iterator[list[str]]:
+    """Start a server process, and yield the words of the first line that it prints."""
+    with subprocess.Popen(
+        list(map(str, arguments)), stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as process:
         try:
             assert process.stdout
             yield process.stdout.readline().split()
@@ -82,19 +85,23 @@ def _recorded_brackets(connection: Connection, signals: Mapping[str, Signal]) ->
     recorder.try_reading()
     recorder.hurry(math.inf)
     recorder.start()
-    time.sleep(_TURN)
+    time.sleep(_ROUND_TIME)
     recorder.stop()
     channel = recorder.trace().channels["bit"]
-    low, high = channel.until[:-1] + origin, channel.since[1:] + origin
-    if outside := int((np.floor((high + 1e-5) / PERIOD) == np.floor((low - 1e-5) / PERIOD)).sum()):
+    low = channel.until[:-1] + origin
+    high = channel.since[1:] + origin
+    # The bit flips at each multiple of PERIOD, so a true bracket contains one.
+    misses_edge = np.floor((high + 1e-5) / PERIOD) == np.floor((low - 1e-5) / PERIOD)
+    if outside := int(misses_edge.sum()):
         raise AssertionError(f"the true time lies outside {outside} of {len(low)} brackets")
     return high - low
 
 
 def _bare_loop(port: int) -> tuple[np.ndarray, np.ndarray]:
-    """Round trips, and brackets of the same edges from nothing but library reads: what this machine allows."""
+    """Return the round trips and brackets of plain library reads, the best that this computer can do."""
     with ModbusTcpClient(HOST, port=port) as client:
-        reads, end = [], time.perf_counter() + _TURN
+        reads = []
+        end = time.perf_counter() + _ROUND_TIME
         while not reads or reads[-1][1] < end:
             reads.append((client.read_coils(0).bits[0], time.perf_counter()))
     bits, stamps = np.array(reads).T
@@ -102,15 +109,16 @@ def _bare_loop(port: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def bracket(folder: Path) -> Iterator[Row]:
-    turns = []
+    rounds = []
     with serving(sys.executable, Path(__file__).with_name("devices.py"), 1, 0) as (port,):
-        device, signal = {"connector": "modbus", "host": HOST, "port": port}, {"device": "d", "address": "coil 0"}
+        device = {"connector": "modbus", "host": HOST, "port": port}
+        signal = {"device": "d", "address": "coil 0"}
         project = project_of(folder, devices={"d": device}, signals={"bit": signal})
         for _ in range(20):
             with closing(connection_to(project, "d", {})) as connection:
                 ours = _recorded_brackets(connection, project.signals)
-            turns.append((ours, *_bare_loop(int(port))))
-    widths, round_trips, bare = map(np.concatenate, zip(*turns, strict=True))
+            rounds.append((ours, *_bare_loop(int(port))))
+    widths, round_trips, bare = map(np.concatenate, zip(*rounds, strict=True))
     figures = {
         "Width of a bracket, 99th percentile": np.percentile(widths, 99),
         "Its median": np.median(widths),
@@ -135,5 +143,6 @@ def ten_minute_muting(folder: Path) -> Iterator[Row]:
     (folder / "cell.yaml").write_text(text, encoding="utf-8")
     began = time.perf_counter()
     assert run_tests(folder / "cell.yaml", ["infeed_muting"], mode="simulate").verdict == "pass"
-    took, machine_time = time.perf_counter() - began, open_log(folder / "cell.yaml").trace(1).end
+    took = time.perf_counter() - began
+    machine_time = open_log(folder / "cell.yaml").trace(1).end
     yield Row("Muting test with a ten-minute limit, simulated", took, "real time", machine_time, 50, faster=True)

@@ -14,12 +14,17 @@ from measure import PLCSAFETY, Row, medians
 from plcsafety.connectors.survey import connection_to
 from sampling import HOST, free_port, project_of, serving
 
-_PDU, _PARTS = 480, 39  # of the simulator
+_PDU = 480  # bytes, in the simulator
+_PARTS = 39  # address ranges in one request, in the simulator
 Words = dict[int, Sequence[int]]  # the words of each block
 
 
 def _least_requests(blocks: Words) -> int:
-    """A bound: N requests hold N * _PARTS parts, which at best leave out the widest gaps, and must fit N replies."""
+    """Return a lower bound for the number of requests.
+
+    N requests have N * _PARTS ranges. At best these leave out the widest gaps, and the rest must
+    fit into N replies.
+    """
     gaps = sorted((2 * (b - a - 1) for words in blocks.values() for a, b in pairwise(sorted(words))), reverse=True)
     spanned = sum(4 + 2 * (max(words) - min(words) + 1) for words in blocks.values())
     saved = [max(0, gap - 4) for gap in gaps]

@@ -1,4 +1,4 @@
-"""Small projects, one machine to each, in every arrangement that the procedures know."""
+"""Small projects with one machine each, in every arrangement that the procedures support."""
 
 from plcsafety import load_project
 from plcsafety.runs.live import LiveRun
@@ -17,7 +17,9 @@ DISTANCE = {"resolution": 30, "installed": 500, "run_down_time": "50 ms"}
 
 def machine(procedure, inputs, outputs, limits, *, update_time="0 s", **options):
     """Inputs are coils of a Modbus rig, and outputs are read from an S7."""
-    signals, drive, observe = {}, {}, {}
+    signals = {}
+    drive = {}
+    observe = {}
     for number, role in enumerate(inputs):
         analog = {"address": "holding 0", "type": "int", "scale": 0.1, "safe": 0} if role == "disturbance" else {}
         signals[f"in_{role}"] = {
@@ -26,7 +28,8 @@ def machine(procedure, inputs, outputs, limits, *, update_time="0 s", **options)
             "safe": role == "operator_inside",
             **analog,
         }
-        signals[f"in_{role}"] |= {"invert": True} if role == "operator_inside" else {}
+        if role == "operator_inside":
+            signals[f"in_{role}"]["invert"] = True
         drive[role] = f"in_{role}"
     for number, role in enumerate(outputs):
         analog = role in ("speed", "position")
@@ -67,6 +70,7 @@ def stop(inputs=("guard_clear", "reset"), limits=None, **options):
 
 
 def held(procedure, inputs, **options):
+    """A hold-to-run machine: two-hand control or an enabling switch."""
     return machine(procedure, inputs, ["output_on"], {"response_time": "100 ms"}, **options)
 
 
@@ -92,9 +96,8 @@ CROSSES = {
 
 def matrix(crosses=CROSSES, limits=None, *, effects=None, reset=True, update_time="0 s", **options):
     """Causes are coils of a Modbus rig, and effects are read from an S7."""
-    project = machine(
-        "matrix", ["reset"] * reset, [], {"response_time": "100 ms", **(limits or {})}, update_time=update_time
-    )
+    inputs = ["reset"] if reset else []
+    project = machine("matrix", inputs, [], {"response_time": "100 ms", **(limits or {})}, update_time=update_time)
     names = dict.fromkeys([*(name for marked in crosses.values() for name in marked), *(effects or {})])
     project["signals"] |= {
         **{name: {"device": "rig", "address": f"coil {n}", "safe": False} for n, name in enumerate(crosses, 1)},

@@ -1,3 +1,5 @@
+"""The command as a whole: the demo, exit codes, the width and encoding of its output, and the public names."""
+
 import subprocess
 import sys
 
@@ -103,6 +105,12 @@ def test_help_imports_nothing_heavy():
 def test_every_public_name_resolves(package):
     assert all(getattr(package, name) for name in package.__all__)
     assert not hasattr(package, "no_such_name")
+
+
+def test_each_public_function_has_its_own_file_in_the_api():
+    functions = [name for name in plcsafety.__all__ if name.islower() and name != "__version__"]
+    for name in functions:
+        assert getattr(plcsafety, name).__module__ == f"plcsafety.api.{name}"
 
 
 def test_redirected_output_is_utf_8_whatever_the_locale(cli):

@@ -1,4 +1,4 @@
-"""`plcsafety serve`, and somebody at its page who knows only what the page says."""
+"""Starts `plcsafety serve`, and uses it as an HTTP client or as an operator who follows the page."""
 
 import json
 import re
@@ -60,14 +60,14 @@ class Client:
             assert response.status == 200, content
             return json.loads(content) if response.headers["content-type"] == "application/json" else content
 
-    def until(self, event, holds):
-        """The first event of that kind that fits."""
+    def until(self, event, condition):
+        """Return the first event of that kind that meets the condition."""
         with self.open("events") as stream:
             for count, line in enumerate(stream):
                 assert count < 20_000, "it never came"
                 if line == f"event: {event}\n".encode():
                     data = json.loads(next(each for each in stream if each.startswith(b"data: "))[6:])
-                    if holds(data):
+                    if condition(data):
                         return data
         raise AssertionError("the stream ended")
 
@@ -82,31 +82,33 @@ def page_at(url, size):
     expect.set_options(timeout=60_000)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page, trouble = browser.new_page(viewport=size), []
-        page.on("pageerror", trouble.append)
-        page.on("console", lambda message: "Content Security" in message.text and trouble.append(message.text))
+        page = browser.new_page(viewport=size)
+        problems = []
+        page.on("pageerror", problems.append)
+        page.on("console", lambda message: "Content Security" in message.text and problems.append(message.text))
         origin = url.partition("?")[0]
-        page.on("request", lambda request: request.url.startswith((origin, "blob:")) or trouble.append(request.url))
+        page.on("request", lambda request: request.url.startswith((origin, "blob:")) or problems.append(request.url))
         page.add_init_script(_SPY)
         page.goto(url)
         yield page
         browser.close()
-    assert trouble == []
+    assert problems == []
 
 
 class Hands:
-    """Does what the large step says, with the keyboard alone."""
+    """An operator who does what the current step says, using only the keyboard."""
 
     def __init__(self, page):
         from playwright.sync_api import expect
 
-        self.page, self.expect = page, expect
+        self.page = page
+        self.expect = expect
 
     def press(self, name):
         self.page.get_by_role("button", name=name, exact=True).press("Enter")
 
     def put(self, name, is_on, then=0.3):
-        """`then` is how long the hand rests. The machine needs that long to see it."""
+        """Set a switch, and wait `then` seconds so that the machine sees it."""
         control = self.page.locator("#controls").get_by_role("button", name=name, exact=True)
         if control.get_attribute("aria-pressed") != str(is_on).lower():
             control.press("Space")

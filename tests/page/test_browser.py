@@ -5,7 +5,7 @@ import signal
 import pytest
 
 from page.browsing import DESKTOP, PHONE, Hands, needs_chromium, page_at, served
-from page.test_serve import NASTY, picture
+from page.test_serve import INJECTION, picture
 from plcsafety import open_log
 from support import example, posix_only, thorough_only, write_project
 
@@ -28,7 +28,7 @@ def project(tmp_path):
     demo = example("demo.yaml")
     muting, zones = demo["tests"]["infeed_muting"], demo["tests"]["zones"]
     muting["limits"] |= {"response_time": "200 ms", "max_muting_time": "6 s"}
-    zones |= {"limits": {"response_time": "200 ms"}, "checklist": [NASTY], "effects": {}}
+    zones |= {"limits": {"response_time": "200 ms"}, "checklist": [INJECTION], "effects": {}}
     zones["matrix"] = {"front_door": ["spindle"], "estop_panel": ["spindle", "loader"]}
     return write_project(tmp_path, demo | {"tests": {"infeed_muting": muting, "zones": zones}})
 
@@ -43,12 +43,12 @@ def test_a_sound_machine(cli, project, size):
         hands = Hands(page)
         hands.expect(page.locator("#glance")).to_contain_text("6ES7136-6BA00-0CA0")
         assert page.locator("#glance tr", has_text="SF2").inner_text().endswith("✓ met") and fits(page, size)
-        hands.begin("infeed_muting", NASTY)
+        hands.begin("infeed_muting", INJECTION)
         hands.work(MUTING)
         assert page.locator("#steps li", has_text="✓ seen").count() == 11 and fits(page, size)
         assert page.evaluate("tones >= 6 && felt.length >= 6")
         assert hands.finish() == "✓ pass"
-        hands.begin("zones", NASTY)
+        hands.begin("zones", INJECTION)
         assert page.locator("#grid td").all_inner_texts() == ["x?", "?", "x?", "x?"]
         hands.work(ZONES)
         assert [text.isdigit() or text for text in page.locator("#grid td").all_inner_texts()] == [
@@ -60,16 +60,16 @@ def test_a_sound_machine(cli, project, size):
         hands.press("✓ Yes")
         page.get_by_label("Photo").set_input_files({"name": "a.jpg", "mimeType": "image/jpeg", "buffer": picture()})
         hands.expect(page.locator("#photo-0 img")).to_have_js_property("naturalWidth", 40)
-        page.locator("#note-0").fill(NASTY)
+        page.locator("#note-0").fill(INJECTION)
         assert hands.finish() == "✓ pass"
         page.get_by_role("link", name="Record 2").press("Enter")
         hands.expect(page.locator("#records img.chart").first).not_to_have_js_property("naturalWidth", 0)
-        assert page.locator("#records").inner_text().count(NASTY) == 4 and fits(page, size)
+        assert page.locator("#records").inner_text().count(INJECTION) == 4 and fits(page, size)
         with page.expect_download(timeout=120_000) as download:
             hands.press("Download the report, PDF")
         assert download.value.path().read_bytes().startswith(b"%PDF")
     assert [(r.verdict, r.evidence, r.tester) for r in open_log(project).records()] == [
-        ("pass", "simulated", NASTY)
+        ("pass", "simulated", INJECTION)
     ] * 2
 
 

@@ -1,4 +1,4 @@
-"""`serve` through its socket: who is refused, what it never does, and what it keeps."""
+"""Tests of `serve` over HTTP: access control, that it never writes to a device, and what it records."""
 
 import hashlib
 import io
@@ -22,7 +22,7 @@ from rigs.served import ROOMY, behind_proxies
 from support import Command, posix_only, write_project
 from wire import modbus_writes, s7_writes
 
-NASTY = "<img src=x onerror=alert(1)> =1+1 '; --"
+INJECTION = "<img src=x onerror=alert(1)> =1+1 '; --"
 GETS = ["", "page.js", "page.css", "events", "machine", "records", "records/1", "report.pdf", "nothing"]
 
 
@@ -40,7 +40,7 @@ def page(tmp_path_factory):
         yield Client(url)
 
 
-def begun(client, test="it", **more):
+def start_run(client, test="it", **more):
     client("runs", {"test": test, **more})
     return f"runs/{client.run('running')['number']}"
 
@@ -63,7 +63,7 @@ def test_a_foreign_host_or_origin_is_refused(page):
 
 
 def test_an_upload_must_be_a_photo_of_a_fair_size(page):
-    run = begun(page)
+    run = start_run(page)
     svg = b'<svg xmlns="http://www.w3.org/2000/svg"><script>alert(1)</script></svg>'
     for content in (b"", svg, b"\xff\xd8\xff" + svg, picture("PNG")[:60], picture("TIFF")):
         assert page.status(f"{run}/photos/0", content, "PUT") == 415
@@ -85,11 +85,11 @@ def test_wrong_and_late_requests_change_nothing(page):
     for body in (b"{", [], {"test": 1}, {"test": "it", "mode": "arm"}, {"test": "it", "tester": "x" * 201}):
         assert page.status("runs", body) == 400
     assert page.status("runs", {"test": "other"}) == page.status("desk/fault", {"fault": "other"}) == 409
-    first = begun(page)
+    first = start_run(page)
     assert page.status("runs", {"test": "it"}) == page.status("machine") == 409
     page(f"{first}/end", {"wish": "finish"})
     assert page.run("done")["result"]["verdict"] == "inconclusive"
-    second = begun(page)
+    second = start_run(page)
     assert page.status(f"{first}/end", {"wish": "finish"}) == page.status(f"{first}/sheet/0", {"answer": True}) == 409
     page(f"{second}/end", {"wish": "finish"})
     page.run("done")
@@ -106,7 +106,7 @@ def test_the_page_never_writes_to_a_device(cli, tmp_path):
         assert client("report.pdf").startswith(b"%PDF")
         assert client.status("desk", {"test": "it", "control": 0, "on": True}) == 404
         assert client.status("desk/fault", {"fault": None}) == 404
-        client(f"{begun(client)}/end", {"wish": "finish"})
+        client(f"{start_run(client)}/end", {"wish": "finish"})
         client.run("done")
         proxies["plc"].spoil = lambda request, reply: []  # it hangs
         assert "out_output_on" not in client.until("live", lambda live: "plc" in live["problem"])["values"]
@@ -115,25 +115,26 @@ def test_the_page_never_writes_to_a_device(cli, tmp_path):
 
 
 def test_photos_outlive_a_crash_lie_under_the_hash_and_reach_the_report(cli, tmp_path):
-    path = write_project(tmp_path, stop(limits=ROOMY, checklist=["Firmly mounted?", NASTY]))
+    path = write_project(tmp_path, stop(limits=ROOMY, checklist=["Firmly mounted?", INJECTION]))
     with served(cli, "serve", path, "--simulate", "--port", 0) as (url, process):
-        run = begun(client := Client(url), tester=NASTY)
+        client = Client(url)
+        run = start_run(client, tester=INJECTION)
         client(f"{run}/photos/0", picture("PNG"), "PUT")
-        client(f"{run}/sheet/0", {"answer": True, "note": NASTY})
+        client(f"{run}/sheet/0", {"answer": True, "note": INJECTION})
         process.kill()
     with served(cli, "serve", path, "--simulate", "--port", 0) as (url, _):
         client = Client(url)
         assert client.until("state", bool)["tests"][0]["paused"]
-        client(f"{begun(client)}/end", {"wish": "pause"})
+        client(f"{start_run(client)}/end", {"wish": "pause"})
         assert client.run("paused")["result"]["record"] is None
-        run = begun(client)
+        run = start_run(client)
         client(f"{run}/sheet/1", {"answer": False})
         client(f"{run}/end", {"wish": "pause"})
         assert client.run("done")["result"] | {"findings": []} == {"verdict": "fail", "record": 1, "findings": []}
         photo, html, pdf = client("records/1/photos/0"), client("report.html").decode(), client("report.pdf")
         assert client("records/1/charts/0").startswith(b"<svg")
     record = open_log(path).record(1)
-    assert (record.tester, record.evidence, record.checklist[0].note) == (NASTY, "simulated", NASTY)
+    assert (record.tester, record.evidence, record.checklist[0].note) == (INJECTION, "simulated", INJECTION)
     assert record.checklist[0].photo == photo and "data:image/jpeg" in html and "<img" not in html
     assert [image.image.size for sheet in pypdf.PdfReader(io.BytesIO(pdf)).pages for image in sheet.images] == [
         (40, 20)
@@ -146,10 +147,11 @@ def test_photos_outlive_a_crash_lie_under_the_hash_and_reach_the_report(cli, tmp
 def test_a_no_that_came_just_before_a_crash_is_filed_as_a_failure(cli, tmp_path):
     path = write_project(tmp_path, stop(limits=ROOMY, checklist=["Firmly mounted?"]))
     with served(cli, "serve", path, "--simulate", "--port", 0) as (url, process):
-        (client := Client(url))(f"{begun(client)}/sheet/0", {"answer": False})
+        client = Client(url)
+        client(f"{start_run(client)}/sheet/0", {"answer": False})
         process.kill()
     with served(cli, "serve", path, "--simulate", "--port", 0) as (url, _):
-        begun(Client(url), anew=True)
+        start_run(Client(url), anew=True)
     assert open_log(path).record(1).verdict == "fail"
 
 
@@ -174,7 +176,7 @@ def test_a_terminal_gets_a_qr_code_and_a_stop_files_the_run(cli, tmp_path):
     ours, theirs = os.openpty()
     with cli.start("demo", "--serve", stdout=theirs) as process, os.fdopen(ours, encoding="utf-8") as screen:
         try:
-            begun(Client(screen.readline().split()[1]), "zones")
+            start_run(Client(screen.readline().split()[1]), "zones")
             assert "█" in screen.readline()
         finally:
             process.terminate()

@@ -1,3 +1,5 @@
+"""The pytest plugin, run in a pytest process of its own."""
+
 import json
 import subprocess
 import sys
@@ -41,7 +43,7 @@ def run_pytest(folder, *arguments):
     return result, {case.get("name"): case for case in cases}
 
 
-def red(cases):
+def not_passed(cases):
     return {name for name, case in cases.items() if any(child.tag in ("failure", "error", "skipped") for child in case)}
 
 
@@ -49,7 +51,7 @@ def red(cases):
 @pytest.mark.long
 def test_functions_and_tests_are_items(examples, workers):
     result, cases = run_pytest(examples, "--plcsafety-project", "demo.yaml", "--plcsafety-mode", "simulate", *workers)
-    assert (result.returncode, len(cases), red(cases)) == (0, 8, set()), result.stdout
+    assert (result.returncode, len(cases), not_passed(cases)) == (0, 8, set()), result.stdout
     properties = {p.get("name"): p.get("value") for p in cases["test[infeed_muting]"].iter("property")}
     assert 0 < json.loads(properties["unmuted-stop.measured"])[1] <= 0.1
     log = open_log(examples / "demo.yaml")
@@ -75,7 +77,7 @@ def test_fail_and_inconclusive_are_red(examples, fault, failing):
         "--plcsafety-no-log",
     ]
     result, cases = run_pytest(examples, *arguments)
-    assert (result.returncode, red(cases)) == (1, failing)
+    assert (result.returncode, not_passed(cases)) == (1, failing)
     assert not (examples / "demo.records.sqlite").exists()
 
 
@@ -85,7 +87,7 @@ def test_a_missing_rig_is_red(tmp_path, mode):
     (tmp_path / "test_own.py").write_text(OWN_TESTS)
     result, cases = run_pytest(tmp_path, "--plcsafety-project", "project.yaml", *mode)
     assert result.returncode == 1
-    assert red(cases) == {name for name in cases if mode or not name.startswith("assess")}
+    assert not_passed(cases) == {name for name in cases if mode or not name.startswith("assess")}
     assert ("refused" if mode else "no rig") in result.stdout
 
 
@@ -94,7 +96,7 @@ def test_a_users_own_rig_tests(examples):
     result, cases = run_pytest(
         examples, "--plcsafety-project", "demo.yaml", "--plcsafety-mode", "simulate", "-m", "not plcsafety"
     )
-    assert (len(cases), red(cases)) == (3, {"test_stop[1 ms]"}), result.stdout
+    assert (len(cases), not_passed(cases)) == (3, {"test_stop[1 ms]"}), result.stdout
     assert "response.measured" in {p.get("name") for p in cases["test_stop[100 ms]"].iter("property")}
     assert [row["verdict"] for row in open_log(examples / "demo.yaml").summaries()] == ["pass", "fail", "pass"]
 
