@@ -21,7 +21,8 @@ LogFile = Annotated[
     Path | None, typer.Option("--log", metavar="FILE", help="The log. Default: PROJECT.records.sqlite.")
 ]
 Language = Annotated[
-    str, typer.Option("--language", metavar="en|de", help="Of the report, the operator's steps and the page.")
+    str,
+    typer.Option("--language", metavar="en|de", help="The language of the report, the operator's steps and the page."),
 ]
 NoLog = Annotated[bool, typer.Option("--no-log", help="Do not record the result.")]
 Tester = Annotated[str | None, typer.Option("--tester", metavar="NAME", help="Who did it. Default: your login.")]
@@ -64,7 +65,7 @@ Timeout = Annotated[
 ]
 
 TimeUnit = Annotated[
-    str | None, typer.Option(metavar="UNIT", help="Of times that have none: s, ms, us, ns, min, h or d.")
+    str | None, typer.Option(metavar="UNIT", help="The unit of times that have none: s, ms, us, ns, min, h or d.")
 ]
 
 _EXIT_CODES = {"met": 0, "pass": 0, "ok": 0, "intact": 0, "unknown": 3, "inconclusive": 3}

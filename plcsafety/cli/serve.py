@@ -16,7 +16,7 @@ DEFAULT_PORT = 8750
 def serve(
     project: options.ProjectFile,
     host: Annotated[
-        str, typer.Option(metavar="ADDRESS", help="An address of this computer that the phone reaches. It takes TLS.")
+        str, typer.Option(metavar="ADDRESS", help="An address of this computer that the phone reaches. Uses TLS.")
     ] = "127.0.0.1",
     port: Annotated[int, typer.Option(metavar="N", min=0, max=65535, help="0 picks a free one.")] = DEFAULT_PORT,
     simulate: options.Simulate = False,
@@ -62,10 +62,10 @@ def serve_until_stopped(
         for other in others:
             warn(f"Also at {other}")
         if served.fingerprint:
-            warn(f"The browser will warn of the certificate. Go on if its SHA-256 is {served.fingerprint}.")
+            warn(f"The browser will warn about the certificate. Continue if its SHA-256 is {served.fingerprint}.")
         else:
             warn("Only this computer can open it. For a phone, give --host this computer's address.")
-        warn("Whoever has the address can record tests. Ctrl-C stops it.")
+        warn("Anyone who has the address can record tests. Ctrl-C stops it.")
         if browser:
             import webbrowser
 

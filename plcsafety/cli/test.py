@@ -27,7 +27,7 @@ def test(
     simulate: options.Simulate = False,
     arm: Annotated[bool, typer.Option("--arm", help="Drive the real machine. It will move.")] = False,
     guided: Annotated[bool, typer.Option("--guided", help="Tell an operator what to do, and only read.")] = False,
-    anew: Annotated[bool, typer.Option("--anew", help="With --guided: do not take up an unfinished run.")] = False,
+    anew: Annotated[bool, typer.Option("--anew", help="With --guided: do not resume an unfinished run.")] = False,
     observe: Annotated[
         str | None, typer.Option(metavar="DURATION", help="Watch production for this long, such as 8h.")
     ] = None,
@@ -154,7 +154,7 @@ def _with_announcements(project: "Project", show: Callable[["Progress"], None]) 
 
 def _duration_text(name: str, seconds: float | None) -> str:
     if seconds is None:
-        return f"{name}: its plugin does not say beforehand how long it will take."
+        return f"{name}: its plugin does not say in advance how long it will take."
     minutes, rest = divmod(round(seconds), 60)
     duration = f"{minutes} min {rest} s" if minutes else f"{rest} s"
     return f"{name} will take about {duration}."

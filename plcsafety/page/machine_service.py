@@ -178,7 +178,7 @@ class MachineService:
     def _why_unavailable(self, name: str) -> str:
         """Return why the test cannot be done from the page, or "" if it can."""
         if not procedure_of(self.project.tests[name]).steps:
-            return "Its procedure is a plugin's. Use 'plcsafety test --guided'."
+            return "Its procedure comes from a plugin. Use 'plcsafety test --guided'."
         try:
             preflight(self.project, name, "guided")
         except InputError as problem:
@@ -250,7 +250,7 @@ class MachineService:
     def current_run(self, number: int) -> PageRun:
         """Return the run if it has this number. A delayed request must not act on a later run."""
         if self.page_run is None or self.page_run.number != number:
-            raise InputError("that run is over, so this was not taken.")
+            raise InputError("this run has ended, so the input was not accepted.")
         return self.page_run
 
     def set_fault(self, fault: str | None) -> "Future[None]":

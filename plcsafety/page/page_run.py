@@ -60,7 +60,7 @@ class PageRun:
 
     def _refuse_if_ended(self) -> None:
         if self.operator.request or self.is_over:
-            raise InputError("this run is over, so that was not taken.")
+            raise InputError("this run has ended, so the input was not accepted.")
 
     def end(self, request: Literal["pause", "finish"]) -> None:
         with self._lock:

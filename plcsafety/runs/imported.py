@@ -156,7 +156,7 @@ class ImportedRun:
         else:
             message = (
                 f"These samples are record {first.id}, so they keep its date, {when.moment.date()}, its parts and "
-                "signature. If a script ran again to the sample, vary its timing."
+                "signature. If a script ran again and gave identical samples, vary its timing."
             )
             findings = (*findings, warning("recording-known", self.name, message))
         return _JudgedRecording(recording, trace, checks, details, fingerprints, first, when, findings)

@@ -232,7 +232,7 @@ class LiveRun:
     def _merged_read_warnings(self, test: Test, rig: ConnectedRig) -> tuple[Finding, ...]:
         """Before the run a wrong merged read is only a warning, as the run then avoids merging."""
         return tuple(
-            warning("reads-shifted", device, f"{message} It is read apart. {_READ_GAPS_REMEDY}")
+            warning("reads-shifted", device, f"{message} Its reads are no longer merged. {_READ_GAPS_REMEDY}")
             for device, message in rig.check_merged_reads(self._signals_read(test))
         )
 

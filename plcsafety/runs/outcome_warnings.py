@@ -18,7 +18,7 @@ def outcome_warnings(test: str, outcome: Outcome) -> Iterator[Finding]:
     if outcome.left_out:
         message = (
             f"{outcome.left_out} further scenarios were left out, to keep within twice max_muting_time and five "
-            "minutes. Every check's own situations were provoked. '--explore 1' lifts that bound."
+            "minutes. All situations that the checks need were tested. '--explore 1' removes that limit."
         )
         yield warning("tour-shortened", test, message)
 
@@ -27,7 +27,7 @@ def _guided_warnings(test: str, progress: GuidedProgress) -> Iterator[Finding]:
     for step in progress.steps:
         if step.is_advice:
             message = (
-                f"Step {step.number} was not done as asked, so a fault that it is there to show could have passed."
+                f"Step {step.number} was not done as asked, so the fault that it should show may have been missed."
             )
             yield warning("step-cut-short", test, f"{message} {step.remark}")
     if progress.voided:

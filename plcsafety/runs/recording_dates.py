@@ -66,7 +66,7 @@ def _why_implausible(moment: datetime, now: datetime, commissioned: date | None)
     if commissioned and moment.date() < commissioned:
         return "before the machine was commissioned"
     if moment.year <= LAST_DEFAULT_YEAR:
-        return "as by a controller whose clock was never set"
+        return "which suggests a controller whose clock was never set"
     # The year is compared first, because `astimezone` can overflow for a very late date.
     if moment.year > now.year + 1 or moment.astimezone() > now + _TIME_ZONE_SPAN:
         return "which lies in the future"

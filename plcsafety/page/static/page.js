@@ -245,7 +245,7 @@ async function superviseConnection() {
   // An EventSource does not say why it failed. A 403 means that the server has a new token.
   const response = await fetch(withToken("page.css")).catch(() => null);
   if (response?.status === 403) {
-    showConnectionProblem(_("✗ The laptop has started anew. Scan its new code."));
+    showConnectionProblem(_("✗ plcsafety was restarted on the laptop. Scan its new code."));
   }
 }
 
@@ -320,7 +320,7 @@ function showSetup() {
   byId("fault-choice").hidden = !simulator;
   if (!simulator) return;
   render("fault", simulator.faults, () => [
-    h("option", { value: "" }, _("None: a sound machine")),
+    h("option", { value: "" }, _("None: a machine without faults")),
     simulator.faults.map(({ name, description, tests: shownBy }) =>
       h("option", { value: name }, `${name}: ${description} (${shownBy.join(", ")})`)),
   ]);
@@ -331,10 +331,10 @@ function testCard(test) {
   const title = h("h3", {}, test.name ? `${test.id}: ${test.name}` : test.id);
   if (test.why_not) return h("div", { class: "card" }, title, small("p", test.why_not));
   const values = { name: test.id };
-  const label = test.paused ? _("Go on with {name}", values) : _("Start {name}", values);
+  const label = test.paused ? _("Resume {name}", values) : _("Start {name}", values);
   const buttons = [
     h("button", { class: "primary", onclick: () => startRun(test.id, false) }, label),
-    test.paused && h("button", { onclick: () => startRun(test.id, true) }, _("Begin anew")),
+    test.paused && h("button", { onclick: () => startRun(test.id, true) }, _("Start from the beginning")),
   ];
   return h("div", { class: "card" }, title, h("div", { class: "row" }, buttons));
 }

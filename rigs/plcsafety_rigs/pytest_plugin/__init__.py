@@ -26,7 +26,7 @@ def pytest_addoption(parser: pytest.Parser) -> None:
     add("--plcsafety-logic", metavar="FILE.py:NAME", help="simulate with this logic of your own")
     add("--plcsafety-log", metavar="FILE", help="the log (default: beside the project)")
     add("--plcsafety-no-log", action="store_true", help="do not record the runs")
-    add("--plcsafety-tester", metavar="NAME", help="who answers for the runs")
+    add("--plcsafety-tester", metavar="NAME", help="who is responsible for the runs")
     add("--plcsafety-key", metavar="FILE", help="sign the records with this private key")
 
 
