@@ -93,13 +93,15 @@ class Chain(Model):
     def _check_states(self) -> Self:
         states = self.states
         if len(states) > MAX_STATES:
-            raise KeyProblem("transitions", f"more than {MAX_STATES} states. Lump those that behave alike")
+            raise KeyProblem("transitions", f"more than {MAX_STATES} states. Combine states that behave the same")
         for key, named_states in (("start", (self.start,)), ("dangerous", self.dangerous)):
             for state in named_states:
                 if state not in states:
                     raise KeyProblem(key, f"no transition mentions the state '{state}'. States: {', '.join(states)}")
         if self.start in self.dangerous:
-            raise KeyProblem("start", f"the chain starts in the dangerous state '{self.start}'. Start it working")
+            raise KeyProblem(
+                "start", f"the chain starts in the dangerous state '{self.start}'. Start in a working state"
+            )
         for transition in self.transitions:
             if transition.source == transition.target:
                 raise KeyProblem("transitions", f"'{transition.source}' leads to itself. Name another state")

@@ -98,9 +98,11 @@ class Figures(Model):
                 "dangerous_fraction", "at 0, 'b10' gives no B10d. Give the data sheet's share, such as 73 %"
             )
         if {"lambda_du", "dc"} <= given:
-            raise KeyProblem("dc", "lambda_du and lambda_dd already fix the coverage. Remove 'dc', or use lambda_d")
+            raise KeyProblem(
+                "dc", "lambda_du and lambda_dd already determine the coverage. Remove 'dc', or use lambda_d"
+            )
         if {"lambda_total", "lambda_s"} <= given:
-            raise KeyProblem("lambda_s", "'lambda' with 'dangerous_fraction' already fixes it. Remove 'lambda_s'")
+            raise KeyProblem("lambda_s", "'lambda' with 'dangerous_fraction' already determines it. Remove 'lambda_s'")
         return self
 
 
@@ -139,7 +141,7 @@ class Part(Figures):
             raise KeyProblem("cycle_time", "give either operations_per_year or cycle_time")
         if (self.use or self.revision) and not (self.component or self.at):
             key = "use" if self.use else "revision"
-            raise KeyProblem(key, f"'{key}' picks among a component's figures. Add 'component' or 'at'")
+            raise KeyProblem(key, f"'{key}' selects figures of a component. Add 'component' or 'at'")
         return self
 
 

@@ -75,7 +75,7 @@ def _amount(text: str, thousands: str = ",.") -> float:
     if value < 0:
         raise ValueError(f"{shown(text)} is negative, which is impossible here. Check the sign")
     if value > _MAX_VALUE or 0 < value < 1e-30:
-        raise ValueError(f"{shown(text)} is beyond any real figure. Check the exponent")
+        raise ValueError(f"{shown(text)} is too large or too small to be a real figure. Check the exponent")
     return value
 
 

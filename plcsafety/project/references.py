@@ -78,7 +78,9 @@ def _refuse_derived(document: Document, key: Key, name: str, signals: dict[str, 
     """These signals are read with one device's inventory, so they may only combine bools of that device."""
     devices = {leaf.device for leaf in leaf_signals(name, signals[name]).values()}
     if signals[name].magnitude or len(devices) > 1:
-        raise document.error(key, f"'{name}' is derived, which here is only for bools of one device. Name another.")
+        raise document.error(
+            key, f"'{name}' is derived. Here a derived signal may only combine bools of one device. Name another."
+        )
 
 
 def _check_subsystem(document: Document, file: ProjectFile, name: str, subsystem: Subsystem) -> None:
@@ -103,12 +105,14 @@ def _check_subsystem(document: Document, file: ProjectFile, name: str, subsystem
     if count > 1 and not subsystem.architecture and not subsystem.category:
         raise document.error(at, "say how the channels vote. Add 'architecture' or 'category'.")
     if subsystem.route == "2H" and not subsystem.field_data:
-        raise document.error((*at, "route"), "Route 2H rests on field experience. Name it under 'field_data'.")
+        raise document.error((*at, "route"), "Route 2H needs field experience. Name its source under 'field_data'.")
 
 
 def _refuse_repeats(document: Document, key: Key, names: Iterable[str]) -> None:
     seen: set[str] = set()
     for name in names:
         if name in seen:
-            raise document.error(key, f"'{name}' appears twice. Each physical item, or use of one, is its own part.")
+            raise document.error(
+                key, f"'{name}' appears twice. Define a separate part for each physical item, and for each use of it."
+            )
         seen.add(name)

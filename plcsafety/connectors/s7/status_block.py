@@ -102,7 +102,7 @@ def read_status_block(read: Callable[[int, int], bytes], db: int) -> StatusBlock
     while HEADER.unpack(read(0, HEADER.size))[1] == first_heartbeat:
         if time.perf_counter() > deadline:
             raise StaleBlockError(
-                f"The heartbeat in DB{db} has stood for 1 s. Check that the CPU runs and calls the FB."
+                f"The heartbeat in DB{db} has not changed for 1 s. Check that the CPU runs and calls the FB."
             )
         time.sleep(0.005)
     previous = None

@@ -89,7 +89,9 @@ class Https:
                     break
                 data += piece
         if len(data) > _MAX_REPLY_BYTES:
-            raise DeviceError(f"its reply is larger than {_MAX_REPLY_BYTES >> 20} MB, as no CPU's is. {_NOT_THE_API}")
+            raise DeviceError(
+                f"its reply is larger than {_MAX_REPLY_BYTES >> 20} MB, which no CPU sends. {_NOT_THE_API}"
+            )
         return bytes(data)
 
 

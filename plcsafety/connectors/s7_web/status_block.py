@@ -54,7 +54,7 @@ def read_block(read: ReadCalls, start: int, size: int) -> bytes:
         if isinstance(value, str) and len(value) <= 1:  # a Char
             value = ord(value or "\0")
         if not isinstance(value, int) or not 0 <= value < 256**length >> bit:
-            remedy = "Grant the right read_value" if value == Refusal(DENIED) else "Import its present source"
+            remedy = "Grant the right read_value" if value == Refusal(DENIED) else "Import the block's current source"
             raise RefusedError(f"{_BLOCK}.{name}: {value if isinstance(value, Refusal) else 'wrong type'}. {remedy}.")
         for index, byte in enumerate((value << bit).to_bytes(length)):
             data[offset + index] |= byte

@@ -78,7 +78,7 @@ def browse(read: ReadCalls, top: object) -> HardwareNode:
 
 
 def _endless_tree_error() -> DeviceError:
-    return DeviceError("its tree of modules does not end, as a CPU's does. Check 'host' and 'port'.")
+    return DeviceError("its tree of modules is too deep or too large for a real CPU. Check 'host' and 'port'.")
 
 
 def _find_entry(hwid: int, entries: list[object], depth: int = 0) -> object:

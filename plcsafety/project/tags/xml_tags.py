@@ -72,7 +72,7 @@ def _why_no_offsets(block: Element) -> str:
         return OPTIMISED
     is_instance = block.tag.endswith("InstanceDB") or _value(block, "InstanceOfName")
     if is_instance or len(block.findall("AttributeList/Interface/Sections/Section[Member]")) > 1:
-        return "its block is an instance, which is not laid out here. Give 'address' instead"
+        return "its block is an instance, for which no offsets are computed. Give 'address' instead"
     return "" if layout == "standard" else "the export states no MemoryLayout. Export the block with its defaults"
 
 
