@@ -1,4 +1,4 @@
-"""Devices with the habits that are met on site. They share no code with the product."""
+"""Test devices with the faults and habits of real ones in the field. They share no code with the product."""
 
 import socket
 import struct
@@ -55,7 +55,7 @@ class Gateway(Listener):
                 self._client.sendall(reply + crc(reply))
 
 
-class ClosesUp(ModbusDevice):
+class ShiftingDevice(ModbusDevice):
     """It gives the registers that it has, one after another, wherever they are."""
 
     def _answer(self, pdu):

@@ -1,4 +1,4 @@
-"""Through a proxy that spoils one reply: a call returns, never with a wrong value, and writes once."""
+"""A proxy corrupts one reply. Every call returns, no value is wrong, and a write is sent once."""
 
 import threading
 from contextlib import contextmanager, suppress
@@ -79,7 +79,7 @@ SPOILERS = {
 
 @pytest.mark.parametrize("spoiler", SPOILERS)
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_spoilt_read_fails_and_the_next_is_current(tmp_path, kind, spoiler):
+def test_a_corrupted_read_fails_and_the_next_is_current(tmp_path, kind, spoiler):
     with line(tmp_path, kind) as made:
         made.holds(1)
         made.proxy.once(SPOILERS[spoiler](made))
@@ -93,7 +93,7 @@ def test_a_spoilt_read_fails_and_the_next_is_current(tmp_path, kind, spoiler):
 
 @pytest.mark.parametrize("spoiler", SPOILERS)
 @pytest.mark.parametrize("kind", KINDS)
-def test_a_write_whose_reply_is_spoilt_is_applied_once(tmp_path, kind, spoiler):
+def test_a_write_whose_reply_is_corrupted_is_applied_once(tmp_path, kind, spoiler):
     with line(tmp_path, kind) as made:
         made.proxy.once(SPOILERS[spoiler](made))
         with pytest.raises(DeviceError):

@@ -8,7 +8,7 @@ from contextlib import closing, suppress
 import pytest
 
 from connectors.connected import connected
-from connectors.field_devices import ClosesUp, Door, Fragmenting, Gateway, Wago
+from connectors.field_devices import Door, Fragmenting, Gateway, ShiftingDevice, Wago
 from machines import loaded, stop
 from plcsafety import DeviceError, InputError, load_project, open_log, run_tests, scan, simulate, watch
 from plcsafety.connectors.survey import connection_to
@@ -136,7 +136,7 @@ def test_each_bundled_profile_scans_its_simulator(tmp_path, profile):
     assert found.devices[0].inventory.state in ("run", "unknown") and "device-unreachable" not in codes(found.findings)
 
 
-def test_the_simulator_holds_to_the_profile(tmp_path):
+def test_the_simulator_follows_the_profile(tmp_path):
     devices = {
         n: {"connector": "modbus", "host": "127.0.0.1", "profile": n}
         for n in ("pnozmulti2", "flexi-compact", "wago750")
@@ -184,8 +184,8 @@ def with_a_hole(folder, port, **settings):
     return load_project(write_project(folder, project))
 
 
-def test_a_block_that_closes_up_is_read_apart(tmp_path):
-    with ClosesUp(input={0: 1, 2: 1, 3: 0}) as device:
+def test_a_block_with_shifted_values_is_read_separately(tmp_path):
+    with ShiftingDevice(input={0: 1, 2: 1, 3: 0}) as device:
         project = with_a_hole(tmp_path, device.port)
         assert [signal.value for signal in watch(project).signals] == [True, True]
         assert {count for *_, count in device.reads} == {1}
@@ -195,8 +195,8 @@ def test_a_block_that_closes_up_is_read_apart(tmp_path):
 
 
 @pytest.mark.parametrize(("settings", "spoilt"), [({}, True), ({"read_gaps": False}, False)])
-def test_a_shift_that_shows_only_afterwards_spoils_the_run(tmp_path, settings, spoilt):
-    with ClosesUp(input={0: 1, 2: 0, 3: 0}) as device:
+def test_a_shift_that_shows_only_afterwards_makes_the_run_inconclusive(tmp_path, settings, spoilt):
+    with ShiftingDevice(input={0: 1, 2: 0, 3: 0}) as device:
         project = with_a_hole(tmp_path, device.port, **settings)
         run = run_tests(
             project, mode="observe", duration=0.2, log=False, progress=lambda _: device.tables["input"].update({2: 1})
@@ -213,7 +213,7 @@ def test_a_refused_block_is_split_whatever_the_code(tmp_path, code):
             assert link.reader(signals)() == {"a": 11, "b": 22}
 
 
-def test_a_manuals_number_is_warned_of(tmp_path):
+def test_a_modicon_number_gives_a_warning(tmp_path):
     addresses = ["holding 40001", "input 30010.2", "holding 30001", "coil 40001", "holding 50000"]
     signals = {address: {"device": "dev", "address": address} for address in addresses}
     project = loaded(tmp_path, {"devices": {"dev": {"connector": "modbus", "host": "127.0.0.1"}}, "signals": signals})
@@ -293,7 +293,7 @@ def test_scattered_s7_signals_share_their_requests_as_far_as_the_cpu_allows(tmp_
     assert len(proxy.exchanges) == requests
 
 
-class Contactor(ClosesUp):
+class Contactor(ShiftingDevice):
     """The door at 0, the contactor at 2, and its command at 3. They differ only while the contactor drops."""
 
     def __init__(self):
@@ -306,13 +306,13 @@ class Contactor(ClosesUp):
         return super()._answer(pdu)
 
 
-def test_a_shift_that_shows_only_in_motion_spoils_the_run(tmp_path):
+def test_a_shift_that_shows_only_in_motion_makes_the_run_inconclusive(tmp_path):
     with Contactor() as device:
         run = run_tests(with_a_hole(tmp_path, device.port), mode="observe", duration=2, log=False)
     assert device.sampled > 40 and "read together" in run.tests[0].checks[-1].reason
 
 
-def test_watch_shows_every_digit_and_a_nan_spoils_only_itself(cli, tmp_path):
+def test_watch_shows_every_digit_and_a_nan_affects_only_itself(cli, tmp_path):
     kinds = {"count": ("holding 0", "ulint"), "broken": ("holding 4", "real")}
     with ModbusDevice(holding=dict(enumerate([0xFFFF] * 4 + [0x7FC0, 0]))) as device:
         signals = {name: {"device": "d", "address": at, "type": kind} for name, (at, kind) in kinds.items()}

@@ -174,7 +174,7 @@ def test_a_block_that_changes_between_requests_is_read_again():
     assert {module.status for module in found.modules[1:]} == {"fault"}
 
 
-def test_a_block_that_never_settles_is_stale():
+def test_a_block_that_keeps_changing_is_stale():
     with with_block(status_block([(1, n, F_DI, 1, 0) for n in range(20)])) as plc:
         plc.after_read = lambda: plc.areas[DB, 9].__setitem__(11, len(plc.reads) % 256)
         result = scan(f"s7://127.0.0.1:{plc.port}", status_db=9)
@@ -228,7 +228,7 @@ class Silent(Listener):
 
 
 @pytest.mark.parametrize("connector", ["s7", "modbus"])
-def test_refused_and_timed_out_are_told_apart(tmp_path, connector):
+def test_refused_and_timed_out_have_different_messages(tmp_path, connector):
     with (
         connected(tmp_path, connector, free_port(), {}) as (connection, _),
         pytest.raises(DeviceError, match=r"dev .*refused"),

@@ -135,13 +135,13 @@ def test_an_unread_configured_number_is_no_match(tmp_path):
         assert live(tmp_path, cpu)[0] == ["unknown", "met"]
 
 
-def test_a_station_that_is_away_has_no_healthy_module(tmp_path):
+def test_a_station_that_is_unreachable_has_no_healthy_module(tmp_path):
     with WebCpu() as cpu:
         cpu.nodes[cpu.hwid("io1")]["own"] = "not_reachable"
         assert live(tmp_path, cpu)[0] == ["not-met", "met"]
 
 
-def test_a_fail_safe_submodule_speaks_for_its_module(tmp_path):
+def test_a_fail_safe_submodule_counts_for_its_module(tmp_path):
     with WebCpu([station(1, module(1, F_DI, attributes=[]))]) as cpu:
         hwid = cpu.add(cpu.hwid("m1_1"), name="F", type="submodule", attributes=["failsafe"], **module(1, None))
         assert scanned(cpu).devices[0].inventory.at((1, 1)).f_parameters == {"f_destination_address": hwid}
@@ -304,7 +304,7 @@ def test_firmware_without_modules_reads_the_status_block_by_name(tmp_path, flags
         assert live(tmp_path, cpu, inventory={"db": 9900}, expect={"signature": "5A3C9F01"})[0] == [verdict, "met"]
 
 
-def test_a_copied_signature_never_outranks_the_cpus_own(tmp_path):
+def test_a_copied_signature_never_replaces_the_cpus_own(tmp_path):
     with WebCpu() as cpu:
         cpu.nodes[49]["signature"], cpu.tags = "0BADC0DE", {'"Copy"': 0x5A3C9F01}
         settings = {"inventory": {"signature": "copy"}, "expect": {"signature": "5A3C9F01"}}

@@ -147,7 +147,7 @@ def test_with_no_user_it_says_which_right_one_needs(cli):
 
 
 @pytest.mark.parametrize("after", range(3, 7))
-def test_a_token_that_lapses_in_a_scan_is_renewed(tmp_path, after):
+def test_a_token_that_expires_in_a_scan_is_renewed(tmp_path, after):
     with WebCpu() as cpu:
         cpu.spoil = lambda calls, replies: (len(cpu.requests) == after and cpu.tokens.clear(), [http(replies)])[1]
         assert live(tmp_path, cpu)[0] == ["met", "met"]
@@ -211,7 +211,7 @@ SPOILT = {
 
 @pytest.mark.parametrize("kind", SPOILT)
 @pytest.mark.parametrize("method", ["Plc.ReadOperatingMode", "Modules.ReadStatus"])
-def test_a_spoilt_reply_is_cannot_tell(tmp_path, kind, method):
+def test_a_corrupted_reply_is_cannot_tell(tmp_path, kind, method):
     with WebCpu() as cpu:
 
         def spoil(calls, replies):

@@ -195,5 +195,5 @@ def test_a_block_of_the_openness_interface(tmp_path):
     ],
     ids=range(5),
 )
-def test_an_export_that_does_not_settle_an_offset_gives_none(tmp_path, text):
+def test_an_export_that_does_not_determine_an_offset_gives_none(tmp_path, text):
     assert dict(listed(tmp_path, text))["level"] is None

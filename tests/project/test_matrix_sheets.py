@@ -106,6 +106,6 @@ def test_of_two_sheets_one_must_be_named(tmp_path):
         ("Cause;out_robot;out_press;out_belt", "a;b;c;d", "no matrix found"),
     ],
 )
-def test_a_cross_is_never_passed_over(tmp_path, old, new, words):
+def test_a_cross_is_never_ignored(tmp_path, old, new, words):
     with pytest.raises(InputError, match=words):
         project_with(tmp_path, PLAIN.replace(old, new))

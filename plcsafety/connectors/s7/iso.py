@@ -52,7 +52,8 @@ class IsoConnection:
     def _receive_exactly(self, size: int) -> bytes:
         while len(self._pending) < size:
             self._pending += network.receive(self._connection, self.deadline)
-        data, self._pending = self._pending[:size], self._pending[size:]
+        data = self._pending[:size]
+        self._pending = self._pending[size:]
         return data
 
     def _receive_frame(self) -> bytes:

@@ -139,5 +139,6 @@ class WebSession:
         except DeviceError:
             self._https.close()  # further replies on it could belong to other requests
             raise
-        self._is_answering, self._last_answer = True, perf_counter()
+        self._is_answering = True
+        self._last_answer = perf_counter()
         return results
