@@ -1,4 +1,8 @@
-"""A recording of a test's roles that keeps what is not known about its timing."""
+"""A trace: the recorded values of a test's roles, with the uncertainty of their timing.
+
+A signal is only seen when it is sampled. So the time of a change is never exact: it lies between the last sample
+with the old value and the first sample with the new one. That interval is called a bracket.
+"""
 
 import json
 import math
@@ -20,6 +24,7 @@ class Bracket:
     high: float
 
     def __sub__(self, earlier: "Bracket") -> "Bracket":
+        """Return the shortest and the longest time that can lie between the two moments."""
         return Bracket(self.low - earlier.high, self.high - earlier.low)
 
     def __add__(self, seconds: float) -> "Bracket":
@@ -31,9 +36,17 @@ class Bracket:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Channel:
-    """Runs of one value each. Run i had begun by `since[i]` and had not ended before `until[i]`.
+    """The values of one role, stored as runs. A run is a period with one value. All times are in seconds.
 
-    So its edge to the next run lies between `until[i]` and `since[i + 1]`. In a gap nothing was seen.
+    The change from run i to the next lies between `until[i]` and `since[i + 1]`.
+
+    Attributes:
+        since: For each run, the time by which it had surely begun.
+        until: For each run, the time up to which it surely lasted.
+        values: For each run, its value. A digital role has 0 or 1.
+        gaps: The start and the end of each period in which nothing was seen.
+        resolution: The longest time between two samples, apart from the gaps.
+        deadband: Changes smaller than this were not recorded. It has the unit of the values.
     """
 
     since: Floats
@@ -41,70 +54,98 @@ class Channel:
     values: Floats
     gaps: tuple[tuple[float, float], ...] = ()
     analog: bool = False
-    resolution: float = 0.0  # the longest time between two samples, gaps aside
-    deadband: float = 0.0  # changes smaller than this were not kept
+    resolution: float = 0.0
+    deadband: float = 0.0
 
 
-def side_by_side(channels: Sequence[Channel]) -> tuple[Channel, Floats]:
-    """A channel with a run for each change of any, and their values in a row each. A gap in any of them is a gap."""
-    firsts = [min(channel.since[0] for channel in channels)]
-    since = np.unique(np.concatenate([firsts, *(channel.since[1:] for channel in channels)]))
-    runs = [np.maximum(np.searchsorted(channel.since, since, "right") - 1, 0) for channel in channels]
-    rows = np.array([channel.values[run] for channel, run in zip(channels, runs, strict=True)])
-    until = np.min([channel.until[run] for channel, run in zip(channels, runs, strict=True)], axis=0)
-    gaps = tuple(sorted({gap for channel in channels for gap in channel.gaps}))
-    resolution = max(channel.resolution for channel in channels)
-    deadband = math.hypot(*(channel.deadband for channel in channels))
-    return Channel(since, until, rows[0], gaps, channels[0].analog, resolution, deadband), rows
+def align_channels(channels: Sequence[Channel]) -> tuple[Channel, Floats]:
+    """Put several channels on one time base, with a new run wherever any of them changes.
+
+    Return the first channel on that time base, and one row of values for each channel. A gap in any is a gap in all.
+    """
+    start = min(channel.since[0] for channel in channels)
+    since = np.unique(np.concatenate([[start], *(channel.since[1:] for channel in channels)]))
+    value_rows = []
+    until_rows = []
+    for channel in channels:
+        runs = np.maximum(np.searchsorted(channel.since, since, "right") - 1, 0)
+        value_rows.append(channel.values[runs])
+        until_rows.append(channel.until[runs])
+    values = np.array(value_rows)
+    aligned = Channel(
+        since=since,
+        until=np.min(until_rows, axis=0),
+        values=values[0],
+        gaps=tuple(sorted({gap for channel in channels for gap in channel.gaps})),
+        analog=channels[0].analog,
+        resolution=max(channel.resolution for channel in channels),
+        deadband=math.hypot(*(channel.deadband for channel in channels)),
+    )
+    return aligned, values
 
 
-def combined(channels: Sequence[Channel], formula: Callable[[Floats], Floats]) -> Channel:
-    """One channel from several. `formula` gets a row of values for each."""
-    whole, rows = side_by_side(channels)
+def combine_channels(channels: Sequence[Channel], formula: Callable[[Floats], Floats]) -> Channel:
+    """Calculate one channel from several. `formula` gets one row of values for each channel."""
+    aligned, rows = align_channels(channels)
     values = formula(rows).astype(float)
-    begins = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
-    ends = np.append(begins[1:], len(values)) - 1
-    return replace(whole, since=whole.since[begins], until=whole.until[ends], values=values[begins])
+    # Neighbouring runs with the same result become one run.
+    firsts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
+    lasts = np.append(firsts[1:], len(values)) - 1
+    return replace(aligned, since=aligned.since[firsts], until=aligned.until[lasts], values=values[firsts])
+
+
+side_by_side = align_channels  # rename-pending
+combined = combine_channels  # rename-pending
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Trace:
+    """The channel of each role, recorded from `start` to `end` seconds."""
+
     channels: Mapping[str, Channel]
     start: float
     end: float
 
     @property
     def resolution(self) -> float:
+        """The longest time between two samples of any role, in seconds."""
         return max((channel.resolution for channel in self.channels.values()), default=0.0)
 
     def to_bytes(self) -> bytes:
-        """A line of JSON, then each channel's three columns as little-endian doubles, all deflated."""
-        described = {
+        """Return the trace as the log stores it.
+
+        That is one line of JSON, then each channel's three arrays as little-endian doubles, all compressed with zlib.
+        """
+        descriptions = {
             role: {
-                "runs": len(c.values),
-                "gaps": c.gaps,
-                "analog": c.analog,
-                "resolution": c.resolution,
-                "deadband": c.deadband,
+                "runs": len(channel.values),
+                "gaps": channel.gaps,
+                "analog": channel.analog,
+                "resolution": channel.resolution,
+                "deadband": channel.deadband,
             }
-            for role, c in self.channels.items()
+            for role, channel in self.channels.items()
         }
-        packer = zlib.compressobj(1)
-        packed = [packer.compress(json.dumps({"start": self.start, "end": self.end, "channels": described}).encode())]
-        packed.append(packer.compress(b"\n"))
+        header = json.dumps({"start": self.start, "end": self.end, "channels": descriptions})
+        compressor = zlib.compressobj(1)
+        chunks = [compressor.compress(header.encode()), compressor.compress(b"\n")]
         for channel in self.channels.values():
-            for column in (channel.since, channel.until, channel.values):
-                packed.append(packer.compress(np.ascontiguousarray(column, "<f8").data))
-        return b"".join([*packed, packer.flush()])
+            for array in (channel.since, channel.until, channel.values):
+                chunks.append(compressor.compress(np.ascontiguousarray(array, "<f8").data))
+        chunks.append(compressor.flush())
+        return b"".join(chunks)
 
     @classmethod
     def from_bytes(cls, packed: bytes) -> "Trace":
         data = zlib.decompress(packed)
-        at = data.index(b"\n") + 1
-        head, channels = json.loads(data[:at]), {}
-        for role, described in head["channels"].items():
-            runs, gaps = described.pop("runs"), tuple(map(tuple, described.pop("gaps")))
-            since, until, values = np.frombuffer(data, "<f8", 3 * runs, at).reshape(3, runs)
-            channels[role] = Channel(since, until, values, gaps, **described)
-            at += 24 * runs
-        return cls(channels, head["start"], head["end"])
+        offset = data.index(b"\n") + 1
+        header = json.loads(data[:offset])
+        channels = {}
+        for role, description in header["channels"].items():
+            runs = description.pop("runs")
+            gaps = tuple(map(tuple, description.pop("gaps")))
+            arrays = np.frombuffer(data, "<f8", 3 * runs, offset)
+            since, until, values = arrays.reshape(3, runs)
+            channels[role] = Channel(since, until, values, gaps, **description)
+            offset += arrays.nbytes
+        return cls(channels, header["start"], header["end"])

@@ -1,3 +1,5 @@
+"""The `log` commands: list, show, verify, export, merge and keygen."""
+
 import codecs
 import sys
 from pathlib import Path
@@ -18,7 +20,7 @@ app = typer.Typer(
     name="log", help="List, show, verify, export and merge the records.", no_args_is_help=True, rich_markup_mode=None
 )
 
-_USUAL_ROWS = 50
+_DEFAULT_ROWS = 50
 _CHOICES = {
     "verdict": ("pass", "fail", "inconclusive"),
     "evidence": ("simulated", "rig", "guided", "observed", "imported"),
@@ -35,11 +37,13 @@ _Since = Annotated[str | None, typer.Option("--since", metavar="DATE", help="Fro
 _Until = Annotated[str | None, typer.Option("--until", metavar="DATE", help="Up to and including this day.")]
 
 
-def _filters(since: str | None, until: str | None, **words: str | None) -> dict[str, Any]:
+def _filters(since: str | None, until: str | None, **values: str | None) -> dict[str, Any]:
+    """Check the filter options, and return them as the arguments of a `Selection`."""
     for name, choices in _CHOICES.items():
-        if (word := words[name]) is not None and word not in choices:
-            raise InputError(f"--{name} '{word}' is not known. {suggest(word, choices)}")
-    return {**words, "since": options.day("--since", since), "until": options.day("--until", until)}
+        value = values[name]
+        if value is not None and value not in choices:
+            raise InputError(f"--{name} '{value}' is not known. {suggest(value, choices)}")
+    return {**values, "since": options.day("--since", since), "until": options.day("--until", until)}
 
 
 @app.command("list")
@@ -60,46 +64,43 @@ def list_records(
     as_json: options.Json = False,
 ) -> None:
     """List the records."""
-    from plcsafety.api.logs import open_log
+    from plcsafety import open_log
     from plcsafety.records.store.log import Selection
 
     opened = open_log(project, log)
-    wanted = Selection(
-        **_filters(
-            since,
-            until,
-            test=test,
-            function=function,
-            verdict=verdict,
-            evidence=evidence,
-            tester=tester,
-            machine=machine,
-        )
+    filters = _filters(
+        since, until, test=test, function=function, verdict=verdict, evidence=evidence, tester=tester, machine=machine
     )
-    found, total = opened.summaries(wanted, limit or (None if as_json else _USUAL_ROWS)), opened.count(wanted)
+    selection = Selection(**filters)
+    if limit is None and not as_json:
+        limit = _DEFAULT_ROWS
+    summaries = opened.summaries(selection, limit)
+    total = opened.count(selection)
     if as_json:
-        print_json({"total": total, "records": found})
+        print_json({"total": total, "records": summaries})
         return
-    several = len({record["machine"] for record in found}) > 1
+    _show_summaries(summaries)
+    if not summaries:
+        say(f"No such records in {opened.path}.")
+    elif len(summaries) < total:
+        say(f"The newest {len(summaries)} of {total}; --limit shows more.")
+
+
+def _show_summaries(summaries: list[dict[str, Any]]) -> None:
+    has_several_machines = len({summary["machine"] for summary in summaries}) > 1
     rows = [
         [
-            r["id"],
-            r["performed"][:16].replace("T", " "),
-            r["machine"] * several,
-            r["test"],
-            Verdict(r["verdict"]),
-            r["evidence"],
-            r["tester"],
+            summary["id"],
+            summary["performed"][:16].replace("T", " "),  # to the minute
+            summary["machine"] if has_several_machines else "",
+            summary["test"],
+            Verdict(summary["verdict"]),
+            summary["evidence"],
+            summary["tester"],
         ]
-        for r in found
+        for summary in summaries
     ]
     print_table(["No.", "Performed", "Machine", "Test", "Verdict", "Evidence", "Tester"], rows, ["Tester", "Machine"])
-    if len(found) < total or not found:
-        say(
-            f"The newest {len(found)} of {total}; --limit shows more."
-            if found
-            else f"No such records in {opened.path}."
-        )
 
 
 @app.command()
@@ -112,49 +113,70 @@ def show(
     as_json: options.Json = False,
 ) -> None:
     """Show one record with its checks and a timing diagram."""
-    from plcsafety.api.logs import open_log
+    from plcsafety import open_log
 
     opened = open_log(project, log)
-    number = record if record is not None else max((row["id"] for row in opened.summaries(limit=1)), default=1)
-    found = opened.record(number)
-    print_json(found.to_json()) if as_json else _show_record(found, opened.trace(number))
+    if record is None:
+        last = opened.summaries(limit=1)
+        # For an empty log, asking for record 1 gives the right error.
+        record = last[0]["id"] if last else 1
+    found = opened.record(record)
+    if as_json:
+        print_json(found.to_json())
+    else:
+        _show_record(found, opened.trace(record))
 
 
 def _show_record(record: "Record", trace: "Trace") -> None:
     from plcsafety.cli.grid import show_grid
+
+    say(f"Record {record.id}, {record.test} on {record.machine}: ", Verdict(record.verdict), f" ({record.evidence})")
+    _show_facts(record)
+    say()
+    show_checks(record.checks)
+    show_grid(record.cells)
+    for number, item in enumerate(record.checklist, 1):
+        if item.note or item.photo:
+            photo_hint = " (the report has its photo)" if item.photo else ""
+            say(f"  checklist-{number}: {item.note}", photo_hint)
+    if trace.channels and trace.start < trace.end:
+        _show_timing_diagrams(record, trace)
+
+
+def _show_facts(record: "Record") -> None:
     from plcsafety.project.vocabulary import show_limits
-    from plcsafety.reports.timing import MOST_LANES, close_up, text_diagram, worst_case
     from plcsafety_rigs.procedures.vocabularies import BUILT_IN
 
-    details = record.details
-    say(f"Record {record.id}, {record.test} on {record.machine}: ", Verdict(record.verdict), f" ({record.evidence})")
+    body = record.body
+    programs = [f"{device.id} {device.signature}" for device in body.devices if device.signature]
     facts = {
-        "Performed": f"{record.performed.isoformat(' ')} by {record.tester}, with {details['software']}",
-        "Limits": show_limits(details["limits"], BUILT_IN.get(details["procedure"])),
-        "Program": ", ".join(f"{d['id']} {d['signature']}" for d in details["devices"] if d["signature"]),
-        "Note": details["note"],
+        "Performed": f"{record.performed.isoformat(' ')} by {record.tester}, with {body.software}",
+        "Limits": show_limits(body.limits, BUILT_IN.get(body.procedure)),
+        "Program": ", ".join(programs),
+        "Note": body.note,
         "Hash": record.seal.hash,
         "Signed by": record.seal.signer,
     }
     for name, fact in facts.items():
         if fact:
             say(f"{name + ':':<11}{fact}")
-    say()
-    show_checks(record.checks)
-    show_grid(record.cells)
-    for number, item in enumerate(record.checklist, 1):
-        if item.note or item.photo:
-            say(f"  checklist-{number}: {item.note}", " (the report has its photo)" * bool(item.photo))
-    if not trace.channels or trace.end <= trace.start:
-        return
-    windows = [("The whole run", trace, trace.start, trace.end)] * (len(trace.channels) <= MOST_LANES)
-    if close := worst_case(record.checks, trace):
-        windows.append((f"The worst case of {close[0].id}", close_up(trace, *close), *close[1:]))
-    label = max(map(len, trace.channels)) + 1
-    for title, lanes, start, end in windows:
+
+
+def _show_timing_diagrams(record: "Record", trace: "Trace") -> None:
+    from plcsafety.reports.timing import MAX_LANES, relevant_roles, text_diagram, worst_case
+
+    label_width = max(map(len, trace.channels)) + 1
+    diagram_width = max(console().width - label_width - 1, 20)
+
+    def show_diagram(title: str, lanes: "Trace", start: float, end: float) -> None:
         say(f"\n{title}, {start:.3f} s to {end:.3f} s", style="bold")
-        for role, row in text_diagram(lanes, start, end, max(console().width - label - 1, 20)):
-            say(f"{role:<{label}}{row}")
+        for role, row in text_diagram(lanes, start, end, diagram_width):
+            say(f"{role:<{label_width}}{row}")
+
+    if len(trace.channels) <= MAX_LANES:
+        show_diagram("The whole run", trace, trace.start, trace.end)
+    if window := worst_case(record.checks, trace):
+        show_diagram(f"The worst case of {window.check.id}", relevant_roles(trace, window), window.start, window.end)
     say("█ on  ▁ off  ▒ both  ░ no samples", style="dim")
 
 
@@ -172,7 +194,7 @@ def verify(
     as_json: options.Json = False,
 ) -> None:
     """Check that no record was altered, removed or reordered."""
-    from plcsafety.api.logs import open_log
+    from plcsafety import open_log
 
     result = open_log(project, log).verify(head, public_keys or ())
     if as_json:
@@ -212,26 +234,32 @@ def export(
     """Export the records, or one record's trace."""
     import tempfile
 
-    from plcsafety.api import logs
+    from plcsafety import export_records, export_trace, open_log
 
-    opened = logs.open_log(project, log)
-    words = {"test": test, "function": function, "verdict": verdict, "evidence": evidence}
-    filters = _filters(since, until, tester=tester, machine=machine, **words)
+    opened = open_log(project, log)
+    filters = _filters(
+        since, until, test=test, function=function, verdict=verdict, evidence=evidence, tester=tester, machine=machine
+    )
 
     def write(path: Path) -> None:
         if trace is None:
-            logs.export_records(opened, path, format=file_format, **filters)
+            export_records(opened, path, format=file_format, **filters)
         else:
-            logs.export_trace(opened, trace, path, format=file_format)
+            export_trace(opened, trace, path, format=file_format)
 
     if output:
         write(output)
-        print_json({"file": str(output)}) if as_json else say(f"Wrote {output}")
+        if as_json:
+            print_json({"file": str(output)})
+        else:
+            say(f"Wrote {output}")
         return
-    if file_format == "xlsx" or (as_json and (trace is not None or file_format not in (None, "json"))):
+    is_json = trace is None and file_format in (None, "json")
+    if file_format == "xlsx" or (as_json and not is_json):
         raise InputError("this export cannot be printed. Name a file with -o.")
     with tempfile.TemporaryDirectory() as folder:
-        write(path := Path(folder) / ("records.json" if trace is None else "trace.csv"))
+        path = Path(folder) / ("records.json" if trace is None else "trace.csv")
+        write(path)
         sys.stdout.buffer.write(path.read_bytes().removeprefix(codecs.BOM_UTF8))
 
 
@@ -246,10 +274,13 @@ def merge(
     as_json: options.Json = False,
 ) -> None:
     """Add the records of other logs to the project's."""
-    from plcsafety.api.logs import merge_logs
+    from plcsafety import merge_logs
 
     added = merge_logs(project, sources, log=log, key=key)
-    print_json({"added": added}) if as_json else say(f"Added {added} record(s).")
+    if as_json:
+        print_json({"added": added})
+    else:
+        say(f"Added {added} record(s).")
 
 
 @app.command()
@@ -259,4 +290,5 @@ def keygen(
     """Make an Ed25519 key pair for signing records."""
     from plcsafety.records.store.signing import create_key
 
-    say(f"Wrote {file}, to keep secret and use with --key, and {create_key(file)}, for 'log verify --public-key'.")
+    public_key = create_key(file)
+    say(f"Wrote {file}, to keep secret and use with --key, and {public_key}, for 'log verify --public-key'.")

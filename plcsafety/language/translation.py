@@ -1,4 +1,10 @@
-"""The language that is being spoken, and the ways to put something into it."""
+"""Selects the language of the output, and translates into it.
+
+- `_` translates a label that stands in the source.
+- `term` translates one word of a fixed set, such as a verdict.
+- `translate_text` translates English that plcsafety has already written, such as the reason of a check.
+- `localise_numbers` changes only the decimal marks.
+"""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -9,24 +15,34 @@ from functools import cache
 from pathlib import Path
 
 from plcsafety.errors import InputError
-from plcsafety.language.phrasebook import Phrasebook
+from plcsafety.language.phrasebook import Phrasebook, TranslatedSentence
 
 ENGLISH = "en"
 _FOLDER = Path(__file__).parent
-_DECIMAL = re.compile(r"(?<![\w.])(\d{1,3}(?:,\d{3})+|\d+)(\.\d+)?(?!\.?\d)")
-_PRIVATE = 0xF0000  # the first character of a plane that Unicode leaves free
+# A number, but no part of a name or of a version such as V2.9.2.
+_NUMBER = re.compile(r"(?<![\w.])(\d{1,3}(?:,\d{3})+|\d+)(\.\d+)?(?!\.?\d)")
+_FIRST_PLACEHOLDER = 0xF0000  # the first character of a plane that Unicode leaves for private use
 
 
 @dataclass(frozen=True, slots=True)
-class _Speech:
+class _Translation:
+    """The catalogue of one language.
+
+    Attributes:
+        messages: The translations by context, and then by English text. Labels have the context "".
+        phrasebook: None for English.
+        user_texts: Matches those of the user's names and reasons that could be split up, or taken for our own words.
+        user_texts_in_brackets: Matches the same texts in round brackets, as a formula has them.
+    """
+
     language: str
-    messages: Mapping[str, Mapping[str, str]]  # by context
+    messages: Mapping[str, Mapping[str, str]]
     phrasebook: Phrasebook | None = None
-    own: re.Pattern[str] | None = None  # the user's texts that could be cut up or taken for ours
-    bracketed: re.Pattern[str] | None = None
+    user_texts: re.Pattern[str] | None = None
+    user_texts_in_brackets: re.Pattern[str] | None = None
 
 
-_SPOKEN = ContextVar("speech", default=_Speech(ENGLISH, {}))  # noqa: B039 - it is frozen
+_CURRENT = ContextVar("translation", default=_Translation(ENGLISH, {}))  # noqa: B039 - it is frozen
 
 
 def languages() -> list[str]:
@@ -38,100 +54,128 @@ def require_language(language: str) -> None:
         raise InputError(f"no language '{language}'. Choose from: {', '.join(languages())}.")
 
 
-def _with_mark(text: str, mark: str) -> str:
-    """Thousands are set apart by a narrow space, which no reader takes for a decimal mark."""
-    return _DECIMAL.sub(lambda number: number[0].replace(",", "\u202f").replace(".", mark), text)
+def _with_decimal_mark(text: str, mark: str) -> str:
+    """Thousands are separated by a narrow space, which no reader takes for a decimal mark."""
+    return _NUMBER.sub(lambda number: number[0].replace(",", "\u202f").replace(".", mark), text)
 
 
 @cache
-def _load(language: str) -> _Speech:
+def _load(language: str) -> _Translation:
     require_language(language)
     if language == ENGLISH:
-        return _Speech(ENGLISH, {})
+        return _Translation(ENGLISH, {})
     import polib
 
-    messages: dict[str, dict[str, str]] = {}
-    for entry in polib.pofile((_FOLDER / f"{language}.po").read_text("utf-8")).translated_entries():
-        messages.setdefault(entry.msgctxt or "", {})[entry.msgid] = entry.msgstr
-    marks = messages["grammar"]
-    phrasebook = Phrasebook(messages["sentence"], lambda text: _with_mark(text, marks["."]), marks["and"])
-    return _Speech(language, messages, phrasebook)
+    catalogue = polib.pofile((_FOLDER / f"{language}.po").read_text("utf-8"))
+    by_context: dict[str, dict[str, str]] = {}
+    for entry in catalogue.translated_entries():
+        by_context.setdefault(entry.msgctxt or "", {})[entry.msgid] = entry.msgstr
+    grammar = by_context["grammar"]
+    phrasebook = Phrasebook(by_context["sentence"], lambda text: _with_decimal_mark(text, grammar["."]), grammar["and"])
+    return _Translation(language, by_context, phrasebook)
 
 
 @contextmanager
 def use_language(language: str, names: Iterable[str] = ()) -> Iterator[None]:
-    """For this thread or task. `names` are the user's own names and reasons, which sentences may hold."""
-    speech = _load(language)
-    risky = sorted((name for name in {*names} if re.search(r"[ .,;]", name)), key=lambda name: (-len(name), name))
-    if speech.phrasebook and (either := "|".join(map(re.escape, risky))):
-        speech = replace(
-            speech, own=re.compile(rf"(?<!\w)(?:{either})(?!\w)"), bracketed=re.compile(rf"\((?:{either})\)")
+    """Use the language in this thread or task. `names` are the user's own texts, which are never translated."""
+    translation = _load(language)
+    # A single word is safe in a slot. Only a text with spaces or punctuation needs protection.
+    protected = {name for name in names if re.search(r"[ .,;]", name)}
+    if translation.phrasebook and protected:
+        longest_first = sorted(protected, key=lambda name: (-len(name), name))
+        any_text = "|".join(map(re.escape, longest_first))
+        translation = replace(
+            translation,
+            user_texts=re.compile(rf"(?<!\w)(?:{any_text})(?!\w)"),
+            user_texts_in_brackets=re.compile(rf"\((?:{any_text})\)"),
         )
-    token = _SPOKEN.set(speech)
+    token = _CURRENT.set(translation)
     try:
         yield
     finally:
-        _SPOKEN.reset(token)
+        _CURRENT.reset(token)
 
 
 def current_language() -> str:
-    return _SPOKEN.get().language
+    return _CURRENT.get().language
 
 
 def messages(context: str = "") -> Mapping[str, str]:
-    return _SPOKEN.get().messages.get(context, {})
+    """Return the current language's translations of one context, by their English text."""
+    return _CURRENT.get().messages.get(context, {})
 
 
 def _(message: str, /, **values: object) -> str:
-    """A message of the catalogue, with the values put in as they are."""
+    """Translate a label, and put the values into it unchanged."""
     return messages().get(message, message).format(**values)
 
 
 def term(context: str, word: str) -> str:
-    """A word of a closed set, such as a verdict."""
+    """Translate a word of a fixed set, such as a verdict."""
     return messages(context).get(word, word)
 
 
-def _hidden(text: str, own: re.Pattern[str] | None) -> tuple[str, dict[int, str]]:
-    """With one private character for each of the user's texts, and the table that brings them back."""
-    table: dict[int, str] = {}
+def decimal_mark() -> str:
+    return term("grammar", ".")
 
-    def token(found: re.Match[str]) -> str:
-        table[code := _PRIVATE + len(table)] = found[0]
+
+def _with_placeholders(text: str, user_texts: re.Pattern[str] | None) -> tuple[str, dict[int, str]]:
+    """Replace each of the user's texts by one private character. Also return the table for `str.translate` back."""
+    originals: dict[int, str] = {}
+    if user_texts is None:
+        return text, originals
+
+    def placeholder(found: re.Match[str]) -> str:
+        code = _FIRST_PLACEHOLDER + len(originals)
+        originals[code] = found[0]
         return chr(code)
 
-    return own.sub(token, text) if own else text, table
+    return user_texts.sub(placeholder, text), originals
 
 
-def figures(text: str) -> str:
-    """Numbers, their units and formulas, with names in brackets. It is not for a version or an address."""
-    if (mark := term("grammar", ".")) == ".":
+def localise_numbers(text: str) -> str:
+    """Write the numbers of a value or a formula with the language's decimal mark. Do not use it on an address."""
+    mark = decimal_mark()
+    if mark == ".":
         return text
-    hidden, table = _hidden(text, _SPOKEN.get().bracketed)
-    return _with_mark(hidden, mark).translate(table)
+    protected, originals = _with_placeholders(text, _CURRENT.get().user_texts_in_brackets)
+    return _with_decimal_mark(protected, mark).translate(originals)
 
 
-def stretches(text: str) -> list[tuple[str, bool]]:
-    """Of English that plcsafety wrote: each sentence in the spoken language, or as it is, and which of the two."""
-    speech = _SPOKEN.get()
-    if speech.phrasebook is None:
-        return [(text, True)]
-    hidden, table = _hidden(text, speech.own)
+def translate_sentences(text: str) -> list[TranslatedSentence]:
+    """Split English that plcsafety wrote into sentences, and translate each one that the catalogue has."""
+    translation = _CURRENT.get()
+    phrasebook = translation.phrasebook
+    if phrasebook is None:
+        return [TranslatedSentence(text, True)]
+    protected, originals = _with_placeholders(text, translation.user_texts)
+    remove_placeholders = dict.fromkeys(originals)
 
-    def left_over(reading: list[tuple[str, bool]]) -> int:
-        return sum(len(words.translate(dict.fromkeys(table)).strip(" .;")) for words, is_done in reading if not is_done)
+    def characters_left_english(sentences: list[TranslatedSentence]) -> int:
+        english = [sentence.text for sentence in sentences if not sentence.is_translated]
+        return sum(len(each.translate(remove_placeholders).strip(" .;")) for each in english)
 
-    # A name such as "the guard" may as well be our own words.
-    best = min((list(speech.phrasebook.sentences(each)) for each in dict.fromkeys((hidden, text))), key=left_over)
-    return [(words.translate(table), is_done) for words, is_done in best]
+    # A user's name such as "the guard" can also be part of our own words, so the text is tried both ways.
+    attempts = [list(phrasebook.sentences(protected))]
+    if protected != text:
+        attempts.append(list(phrasebook.sentences(text)))
+    best = min(attempts, key=characters_left_english)
+    return [TranslatedSentence(each.text.translate(originals), each.is_translated) for each in best]
 
 
 def translate_text(text: str) -> str:
-    """A user's text in it must be one that `use_language` was told of."""
-    return "".join(words for words, _ in stretches(text))
+    """Translate English that plcsafety wrote. Any text of the user in it must have been given to `use_language`."""
+    return "".join(sentence.text for sentence in translate_sentences(text))
 
 
 def translate_phrase(text: str) -> str:
-    """For a text that may be anybody's: only one phrase of ours is translated."""
-    (words, _), *others = stretches(text)
-    return text if any(more for more, _ in others) or _DECIMAL.fullmatch(text) else words
+    """Translate a text that may be the user's own. It is changed only if all of it is one phrase of ours."""
+    first, *others = translate_sentences(text)
+    has_several_sentences = any(sentence.text for sentence in others)
+    if has_several_sentences or _NUMBER.fullmatch(text):
+        return text
+    return first.text
+
+
+figures = localise_numbers  # rename-pending
+stretches = translate_sentences  # rename-pending

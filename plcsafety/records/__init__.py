@@ -1,1 +1,1 @@
-"""The log of test runs, and the schedule that follows from it."""
+"""The log of test runs, and the schedule of proof tests that follows from it."""

@@ -1,1 +1,1 @@
-"""One document model, its charts, and its HTML and PDF renderers."""
+"""The report. `dossier.py` gathers its data, `compose.py` builds a document, and `html.py` or `pdf.py` renders it."""

@@ -1,146 +1,197 @@
-"""What changed since each test's last real run, and between that run and the one before."""
+"""The report's section on changes: since each test's last real run, and between that run and the one before."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from plcsafety.inventory import number_key
-from plcsafety.language.translation import _, figures, translate_text
+from plcsafety.inventory import Module, number_key
+from plcsafety.language.translation import _, localise_numbers, translate_text
+from plcsafety.project.tests import Test
 from plcsafety.project.vocabulary import show_limits
+from plcsafety.records.body.basis import Basis
+from plcsafety.records.body.devices import FoundDevice, found_devices
 from plcsafety.records.store.record import Record
-from plcsafety.records.validity.basis import basis_of, changes, terms_of
-from plcsafety.records.validity.history import Reading, as_found
-from plcsafety.reports.document import Block, Paragraph, SectionHeading, Text, table
-from plcsafety.reports.dossier import Dossier
+from plcsafety.records.validity.basis import SECTION_NAMES, basis_of, changed_sections, terms_of
+from plcsafety.reports.document import Block, Paragraph, SectionHeading, table
+from plcsafety.reports.dossier import ReportData
 
-Change = tuple[str, str, str]  # what, was, is
+# Each changed limit has a row of its own, so the row for the settings stands for the rest of them.
+_SECTION_NAMES = {**SECTION_NAMES, "settings": "the test's options, matrix, waivers or checklist"}
+
+
+class _Difference(NamedTuple):
+    what: str
+    old: str
+    new: str
 
 
 @dataclass(frozen=True, slots=True)
-class _Period:
-    words: str
+class _ComparedPeriod:
+    """The time in which something changed. If it ends today, no real run has seen the change."""
+
+    label: str
     is_untested: bool
 
 
-def _differing(what: str, was: str | None, now: str | None) -> Iterator[Change]:
-    """What was not read is not known to have changed."""
-    if was and now and number_key(was) != number_key(now):
-        yield what, was, now
+@dataclass(frozen=True, slots=True)
+class _MachineState:
+    """The machine and one test, as they were at a run or as they are today."""
+
+    devices: Sequence[FoundDevice]
+    basis: Basis | None
+    terms: Mapping[str, str]
 
 
-def _modules(device: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
-    return {
-        f"{device['id']} {module.get('known_as') or module['station']}/{module['slot']}": module
-        for module in device["modules"]
-        if module["status"] != "missing"
-    }
+def untested_changes(data: ReportData) -> list[str]:
+    """Return what has changed since the last real run of any test."""
+    untested = [difference.what for period, difference in _tests_by_change(data) if period.is_untested]
+    return list(dict.fromkeys(untested))
 
 
-def _of_devices(then: Reading, now: Reading) -> Iterator[Change]:
-    earlier = {device["id"]: device for device in then}
-    of_a_module = {"order_number": _("module"), "serial": _("serial number"), "firmware": _("firmware")}
-    for device in (each for each in now if each["id"] in earlier):
-        was = earlier[device["id"]]
-        signatures = (each["signature"] and f"{int(each['signature'], 16):08X}" for each in (was, device))
-        yield from _differing(f"{device['id']}: {_('signature')}", *signatures)
-        old, new = _modules(was), _modules(device)
-        for place in {**old, **new} if was["modules"] and device["modules"] else ():
-            if place in old and place in new:
-                for key, word in of_a_module.items():
-                    yield from _differing(f"{place}: {word}", old[place].get(key), new[place].get(key))
-            else:
-                numbers = (
-                    (s[place]["order_number"] or _("a module")) if place in s else _("not found") for s in (old, new)
-                )
-                yield f"{place}: {_('module')}", next(numbers), next(numbers)
-
-
-def _of_project(dossier: Dossier, name: str, then: Mapping[str, Any], now: Mapping[str, Any]) -> Iterator[Change]:
-    words = dossier.project.tests[name].vocabulary
-    old, new = then["limits"]["limits"], now["limits"]["limits"]
-    for limit in (limit for limit in {**old, **new} if old.get(limit) != new.get(limit)):
-        was, is_now = (show_limits({limit: each[limit]}, words) if limit in each else _("none") for each in (old, new))
-        was, is_now = (figures(each.removeprefix(f"{limit} ")) for each in (was, is_now))
-        yield translate_text(f"limit {limit}"), was, is_now
-    for device in {**then["signatures"], **now["signatures"]}:
-        was, is_now = (each["signatures"].get(device, _("none")) for each in (then, now))
-        yield from _differing(f"{device}: {_('accepted signature')}", was, is_now)
-    rest = {**then, "signatures": now["signatures"], "limits": {**then["limits"], "limits": new}}
-    for what in changes(rest, {"signals": {}, **now}):
-        yield translate_text(what.replace("limits", "options, matrix, waivers or checklist")), "", _("changed")
-
-
-def _of_terms(then: Mapping[str, str], now: Mapping[str, str]) -> Iterator[Change]:
-    return (
-        (translate_text(name), translate_text(old), translate_text(new))
-        for what in then
-        for name, old, new in _differing(what, then[what], now.get(what))
-    )
-
-
-def _as_of(records: Sequence[Record], moment: float, live: Reading) -> Reading:
-    """Each real device as it was last read. An import reads none, so it is taken to have seen that."""
-    read = (device for record in records if record.moment <= moment for device in record.details["devices"])
-    said = (each for each in (*read, *live) if not each["simulated"] and (each["modules"] or each["signature"]))
-    return list({device["id"]: device for device in said}.values())
-
-
-def _periods(dossier: Dossier, name: str, records: Sequence[Record]) -> Iterator[tuple[_Period, list[Change]]]:
-    latest, *earlier = dossier.runs[name].counting[:2]
-    basis, devices = latest.details["basis"], _as_of(records, latest.moment, [])
-    today = _as_of(records, math.inf, as_found(dossier.assessment.survey))
-    now, terms = basis_of(dossier.project, name), latest.details.get("terms", {})
-    yield (
-        _Period(_("since {date}", date=latest.performed.date()), True),
-        [
-            *_of_devices(devices, today),
-            *_of_project(dossier, name, basis, now),
-            *_of_terms(terms, terms_of(dossier.project, name)),
-        ],
-    )
-    for before in earlier:
-        yield (
-            _Period(_("from {first} to {last}", first=before.performed.date(), last=latest.performed.date()), False),
-            [
-                *_of_devices(_as_of(records, before.moment, []), devices),
-                *_of_project(dossier, name, before.details["basis"], basis),
-                *_of_terms(before.details.get("terms", {}), terms),
-            ],
-        )
-
-
-def _all_changes(dossier: Dossier) -> dict[tuple[_Period, Change], list[str]]:
-    """The tests of each period and change."""
-    real = (r for runs in dossier.runs.values() for r in (*runs.counting, *runs.history) if not r.simulated)
-    records = sorted((record for record in real if record.details["devices"]), key=lambda record: record.moment)
-    tests_of: dict[tuple[_Period, Change], list[str]] = {}
-    for name in (name for name, runs in dossier.runs.items() if runs.counting):
-        for period, found in _periods(dossier, name, records):
-            for change in found:
-                tests_of.setdefault((period, change), []).append(name)
-    return tests_of
-
-
-def untested_changes(dossier: Dossier) -> list[str]:
-    """What no real run has seen yet."""
-    return list(dict.fromkeys(change[0] for period, change in _all_changes(dossier) if period.is_untested))
-
-
-def changes_section(dossier: Dossier) -> Iterator[Block]:
-    if not any(runs.counting for runs in dossier.runs.values()):
+def changes_section(data: ReportData) -> Iterator[Block]:
+    if not any(runs.counting for runs in data.runs.values()):
         return
-    tests_of = _all_changes(dossier)
     yield SectionHeading(_("Changes since the last real run"))
-    rows: list[list[Text | str]] = [
-        [period.words, *change, ", ".join(names)] for (period, change), names in tests_of.items()
+    rows = [
+        [period.label, *difference, ", ".join(tests)] for (period, difference), tests in _tests_by_change(data).items()
     ]
     if rows:
         yield table({_("When"): 1.3, _("What"): 1.9, _("Was"): 1.7, _("Is"): 1.7, _("Tests"): 1.4}, rows)
     else:
         yield Paragraph(_("None was found since each test's last real run, or between that run and the one before."))
-    is_read = dossier.assessment.survey and not dossier.assessment.simulated
-    unread = "" if is_read else _("The real devices were not read for this report.") + " "
-    yield Paragraph(
-        unread + _("Modules, serials, firmware and signatures are compared only where both were read."), "small"
-    )
+    remarks = []
+    if not data.assessment.survey or data.assessment.simulated:
+        remarks.append(_("The real devices were not read for this report."))
+    remarks.append(_("Modules, serials, firmware and signatures are compared only where both were read."))
+    yield Paragraph(" ".join(remarks), "small")
+
+
+def _tests_by_change(data: ReportData) -> dict[tuple[_ComparedPeriod, _Difference], list[str]]:
+    """Return each change once, with the tests that it concerns."""
+    records = _records_with_devices(data)
+    tests: dict[tuple[_ComparedPeriod, _Difference], list[str]] = {}
+    for name, runs in data.runs.items():
+        if not runs.counting:
+            continue
+        for period, old, new in _comparisons(data, name, records):
+            for difference in _differences(data.project.tests[name], old, new):
+                tests.setdefault((period, difference), []).append(name)
+    return tests
+
+
+def _records_with_devices(data: ReportData) -> list[Record]:
+    """Return the runs of all tests that read real devices, oldest first."""
+    records = []
+    for runs in data.runs.values():
+        records += [record for record in (*runs.counting, *runs.history) if not record.simulated]
+    return sorted((record for record in records if record.body.devices), key=lambda record: record.moment)
+
+
+def _comparisons(
+    data: ReportData, name: str, records: Sequence[Record]
+) -> Iterator[tuple[_ComparedPeriod, _MachineState, _MachineState]]:
+    """Yield each period of one test, with the states at its start and at its end."""
+
+    def state_at(run: Record) -> _MachineState:
+        return _MachineState(_devices_at(run.moment, records), run.body.basis, run.body.terms)
+
+    runs = data.runs[name].counting
+    last_day = runs[0].performed.date()
+    at_last_run = state_at(runs[0])
+    devices_today = _devices_at(math.inf, records, found_devices(data.assessment.survey))
+    today = _MachineState(devices_today, basis_of(data.project, name), terms_of(data.project, name))
+    yield _ComparedPeriod(_("since {date}", date=last_day), is_untested=True), at_last_run, today
+    if len(runs) > 1:
+        label = _("from {first} to {last}", first=runs[1].performed.date(), last=last_day)
+        yield _ComparedPeriod(label, is_untested=False), state_at(runs[1]), at_last_run
+
+
+def _devices_at(moment: float, records: Iterable[Record], live: Iterable[FoundDevice] = ()) -> list[FoundDevice]:
+    """Return each real device as it was last read up to that moment. An imported run is taken to have seen that."""
+    recorded = [device for record in records if record.moment <= moment for device in record.body.devices]
+    latest = {}
+    for device in (*recorded, *live):
+        if not device.simulated and (device.modules or device.signature):
+            latest[device.id] = device
+    return list(latest.values())
+
+
+def _differences(test: Test, old: _MachineState, new: _MachineState) -> Iterator[_Difference]:
+    old_devices = {device.id: device for device in old.devices}
+    for device in new.devices:
+        if device.id in old_devices:
+            yield from _device_differences(old_devices[device.id], device)
+    if old.basis and new.basis:
+        yield from _basis_differences(test, old.basis, new.basis)
+    for name, old_value in old.terms.items():
+        for difference in _if_different(name, old_value, new.terms.get(name)):
+            yield _Difference(*map(translate_text, difference))
+
+
+def _if_different(what: str, old: str | None, new: str | None) -> Iterator[_Difference]:
+    """A value that was not read is not known to have changed. Spaces, hyphens and case are ignored."""
+    if old and new and number_key(old) != number_key(new):
+        yield _Difference(what, old, new)
+
+
+def _device_differences(old: FoundDevice, new: FoundDevice) -> Iterator[_Difference]:
+    yield from _if_different(f"{new.id}: {_('signature')}", _signature_of(old), _signature_of(new))
+    if not old.modules or not new.modules:  # they were not read both times
+        return
+    old_modules = _modules_by_place(old)
+    new_modules = _modules_by_place(new)
+    for place in {**old_modules, **new_modules}:
+        before = old_modules.get(place)
+        after = new_modules.get(place)
+        if before and after:
+            yield from _if_different(f"{place}: {_('module')}", before.order_number, after.order_number)
+            yield from _if_different(f"{place}: {_('serial number')}", before.serial, after.serial)
+            yield from _if_different(f"{place}: {_('firmware')}", before.firmware, after.firmware)
+        else:
+            yield _Difference(f"{place}: {_('module')}", _module_name(before), _module_name(after))
+
+
+def _signature_of(device: FoundDevice) -> str | None:
+    return f"{int(device.signature, 16):08X}" if device.signature else None
+
+
+def _modules_by_place(device: FoundDevice) -> dict[str, Module]:
+    modules = {}
+    for module in device.modules:
+        if module.status != "missing":
+            station, slot = module.place
+            modules[f"{device.id} {station}/{slot}"] = module
+    return modules
+
+
+def _module_name(module: Module | None) -> str:
+    if module is None:
+        return _("not found")
+    return module.order_number or _("a module")
+
+
+def _basis_differences(test: Test, old: Basis, new: Basis) -> Iterator[_Difference]:
+    """Limits and signatures are shown with their values. For anything else, only its section is named."""
+    old_limits = old.settings.limits
+    new_limits = new.settings.limits
+    for limit in {**old_limits, **new_limits}:
+        if old_limits.get(limit) != new_limits.get(limit):
+            what = translate_text(f"limit {limit}")
+            yield _Difference(what, _limit_value(test, limit, old_limits), _limit_value(test, limit, new_limits))
+    for device in {**old.signatures, **new.signatures}:
+        yield from _if_different(
+            f"{device}: {_('accepted signature')}",
+            old.signatures.get(device, _("none")),
+            new.signatures.get(device, _("none")),
+        )
+    not_yet_shown = replace(old, settings=replace(old.settings, limits=new_limits), signatures=new.signatures)
+    for section in changed_sections(not_yet_shown, new):
+        yield _Difference(translate_text(_SECTION_NAMES[section]), "", _("changed"))
+
+
+def _limit_value(test: Test, name: str, limits: Mapping[str, float]) -> str:
+    if name not in limits:
+        return _("none")
+    with_name = show_limits({name: limits[name]}, test.vocabulary)
+    return localise_numbers(with_name.removeprefix(f"{name} "))

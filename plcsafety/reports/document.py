@@ -1,4 +1,7 @@
-"""What a report is made of. All text in it is plain, and no renderer reads it as markup."""
+"""The document model: the blocks that a report is made of.
+
+All text in it is plain, and no renderer reads it as markup. A block's `kind` tells the templates how to draw it.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -7,8 +10,9 @@ from typing import Literal
 from plcsafety.language.translation import _, current_language, term
 
 Tone = Literal["plain", "good", "bad", "open", "code"]
-_GOOD = ("met", "pass", "ok", "yes", "intact", "run", "on", "as designed")
-_BAD = (
+# A status in neither set is drawn as open, so a new status never looks good by accident.
+_GOOD_STATUSES = {"met", "pass", "ok", "yes", "intact", "run", "on", "as designed"}
+_BAD_STATUSES = {
     "not-met",
     "fail",
     "failed",
@@ -21,27 +25,42 @@ _BAD = (
     "missing",
     "off",
     "differs",
-)
-_LINE, _UNBROKEN = 108, 24  # characters across a table, and of a word that the PDF keeps whole
-_SIGNS = {"good": "✓", "bad": "✗", "open": "?"}
+}
+_WARNING_STATUSES = {"warning", "due-soon", "waived"}
+_TABLE_WIDTH = 108  # characters
+_LONGEST_UNBROKEN_WORD = 24  # characters; report.typ may break a longer word
 
 
 @dataclass(frozen=True, slots=True)
 class Text:
+    """The content of a table cell. `tone` gives its colour or font, and `sign` is drawn before it."""
+
     text: str
     tone: Tone = "plain"
     sign: str = ""
 
 
-def verdict(word: str) -> str:
-    return term("verdict", word.replace("-", " "))
+TableRow = Sequence[Text | str]
 
 
-def mark(word: str, text: str | None = None) -> Text:
-    """A verdict as a sign and a word, so that it reads without colour."""
-    tone: Tone = "good" if word in _GOOD else "bad" if word in _BAD else "open"
-    sign = "!" if word in ("warning", "due-soon", "waived") else _SIGNS[tone]
-    return Text(text or verdict(word), tone, sign)
+def status_word(status: str) -> str:
+    """Return a verdict or a status in the report's language."""
+    return term("verdict", status.replace("-", " "))
+
+
+def status_mark(status: str, text: str | None = None) -> Text:
+    """Return a verdict or a status with its sign, so that it can be read without colour. `text` replaces its word."""
+    text = text or status_word(status)
+    if status in _GOOD_STATUSES:
+        return Text(text, "good", "✓")
+    if status in _BAD_STATUSES:
+        return Text(text, "bad", "✗")
+    return Text(text, "open", "!" if status in _WARNING_STATUSES else "?")
+
+
+def titled(name: str, title: str | None) -> str:
+    """Return the name of a function or a test, with its title if it has one."""
+    return f"{name}: {title}" if title else name
 
 
 def code(text: str) -> Text:
@@ -65,7 +84,7 @@ class Paragraph:
 
 @dataclass(frozen=True, slots=True)
 class ReportTable:
-    """`widths` are shares of the page's width. With no header, the first column holds labels."""
+    """A table. `widths` are shares of the page's width. If there is no header, the first column holds labels."""
 
     header: Sequence[str]
     widths: Sequence[float]
@@ -73,39 +92,50 @@ class ReportTable:
     kind: str = "table"
 
 
-def _longest_word(column: Sequence[Text]) -> int:
-    return max((len(word) + 2 * bool(cell.sign) for cell in column for word in cell.text.split()), default=0)
+def _width_needed(column: Sequence[Text]) -> int:
+    """Return the characters that the column's longest word needs, with its sign and the cell's padding."""
+    longest = 0
+    for cell in column:
+        sign_width = 2 if cell.sign else 0
+        for word in cell.text.split():
+            longest = max(longest, len(word) + sign_width)
+    return min(longest, _LONGEST_UNBROKEN_WORD) + 2
 
 
-def _fitted(widths: Sequence[float], rows: Sequence[Sequence[Text]]) -> list[float]:
-    """A column is widened for its longest word, from what the others can spare."""
-    needs = [min(_longest_word(column), _UNBROKEN) + 2 for column in zip(*rows, strict=True)]
-    spare = [_LINE * width / sum(widths) - need for width, need in zip(widths, needs, strict=True)]
-    kept = max(0, sum(spare)) / (sum(max(0, each) for each in spare) or 1)
-    return [round(need + kept * max(0, each), 1) for need, each in zip(needs, spare, strict=True)]
+def _fit_widths(shares: Sequence[float], rows: Sequence[Sequence[Text]]) -> list[float]:
+    """Widen each column that is too narrow for its longest word, and take the room from the others."""
+    needed = [_width_needed(column) for column in zip(*rows, strict=True)]
+    # A column that is too narrow has negative spare room.
+    spare = [_TABLE_WIDTH * share / sum(shares) - need for share, need in zip(shares, needed, strict=True)]
+    available = sum(max(0, room) for room in spare)
+    fraction_kept = max(0, sum(spare)) / (available or 1)
+    return [round(need + fraction_kept * max(0, room), 1) for need, room in zip(needed, spare, strict=True)]
 
 
-def table(columns: dict[str, float], rows: Sequence[Sequence[Text | str]], *, header: bool = True) -> ReportTable:
+def table(columns: dict[str, float], rows: Sequence[TableRow], *, header: bool = True) -> ReportTable:
+    """Build a table. `columns` gives each heading its share of the width."""
     cells = [[cell if isinstance(cell, Text) else Text(cell) for cell in row] for row in rows]
-    widths = _fitted(list(columns.values()), [list(map(Text, columns)), *cells])
+    headings = [Text(heading) for heading in columns]
+    widths = _fit_widths(list(columns.values()), [headings, *cells])
     return ReportTable(list(columns) if header else [], widths, cells)
 
 
-def facts(rows: Sequence[Sequence[Text | str]]) -> ReportTable:
+def label_table(rows: Sequence[TableRow]) -> ReportTable:
+    """Build a table without a header, in which each row is a label and its value."""
     return table({"label": 1, "value": 3.6}, rows, header=False)
 
 
 @dataclass(frozen=True, slots=True)
-class Crosses:
-    """A grid with upright headings, and a label to each row."""
+class MatrixTable:
+    """A cause-and-effect matrix. `header` names the effects, and each row is a cause with its cells."""
 
     header: Sequence[str]
     rows: Sequence[tuple[str, Sequence[Text]]]
-    kind: str = "crosses"
+    kind: str = "matrix"
 
 
 @dataclass(frozen=True, slots=True)
-class Answers:
+class SummaryAnswers:
     """The questions of the first page, each with its answer and a line of detail."""
 
     items: Sequence[tuple[str, Text, str]]
@@ -114,6 +144,8 @@ class Answers:
 
 @dataclass(frozen=True, slots=True)
 class Figure:
+    """A chart or a photo. With `keeps_with_next`, no page break follows it."""
+
     svg: str
     caption: str
     keeps_with_next: bool = False
@@ -121,21 +153,25 @@ class Figure:
 
 
 @dataclass(frozen=True, slots=True)
-class Working:
-    """Lines of a calculation."""
+class CalculationSteps:
+    """A calculation that is written out, one step to a line."""
 
     title: str
     lines: Sequence[str]
-    kind: str = "working"
+    kind: str = "calculation"
 
 
 @dataclass(frozen=True, slots=True)
-class Signatures:
+class SignatureLines:
+    """An empty line for each person who signs the report."""
+
     roles: Sequence[str]
     kind: str = "signatures"
 
 
-Block = SectionHeading | Paragraph | ReportTable | Crosses | Answers | Figure | Working | Signatures
+Block = (
+    SectionHeading | Paragraph | ReportTable | MatrixTable | SummaryAnswers | Figure | CalculationSteps | SignatureLines
+)
 
 
 def _labels() -> dict[str, str]:
@@ -151,7 +187,7 @@ def _labels() -> dict[str, str]:
 
 @dataclass(frozen=True, slots=True)
 class ReportDocument:
-    """`banner` stands on every page. `labels` are the words of the templates."""
+    """A whole report. `banner` is printed on every page, and `labels` are the words that the templates need."""
 
     title: str
     subtitle: str

@@ -1,4 +1,4 @@
-"""Everything that a report says, gathered and not yet put into words."""
+"""Gathers the data of a report. Nothing here is put into words yet."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -7,18 +7,26 @@ from typing import Any
 
 from plcsafety.project.project import Project
 from plcsafety.records.store.log import Log, Selection
-from plcsafety.records.store.record import GENESIS, Record
+from plcsafety.records.store.record import ZERO_HASH, Record
 from plcsafety.records.store.verify import Verification
 from plcsafety.records.validity.schedule import Schedule, schedule
 from plcsafety.reliability.results import Assessment
 from plcsafety.trace import Trace
 
-_MOST_RUNS = 400
+_MAX_RUNS = 400  # that are read of each test
 
 
 @dataclass(frozen=True, slots=True)
-class Runs:
-    """A test's runs, newest first. `shown` is the latest conclusive real one, else the latest of all."""
+class RunsOfTest:
+    """The runs of one test.
+
+    Attributes:
+        history: The latest runs of any kind, newest first.
+        total: How many runs the log has.
+        counting: The latest passes and failures on the real machine, newest first.
+        shown: The run that the report shows in full: the first of `counting`, or else of `history`.
+        trace: The trace of `shown`.
+    """
 
     history: tuple[Record, ...]
     total: int
@@ -28,30 +36,40 @@ class Runs:
 
 
 @dataclass(frozen=True, slots=True)
-class Dossier:
-    """If the log is altered, nothing in it is believed, and there is no schedule."""
+class ReportData:
+    """Everything that a report says.
+
+    Attributes:
+        made: When the report was made.
+        schedule: None if the log is altered, because nothing in such a log can be trusted.
+        runs: The runs of each test that has any. It is empty if the log is altered.
+    """
 
     project: Project
     made: datetime
     assessment: Assessment
     verification: Verification
     schedule: Schedule | None
-    runs: Mapping[str, Runs]
+    runs: Mapping[str, RunsOfTest]
 
     @property
     def simulated(self) -> bool:
+        """Whether any evidence that the report shows is simulated."""
         return self.assessment.simulated or any(runs.shown.simulated for runs in self.runs.values())
 
     @property
     def verdict(self) -> str:
-        """The assessment's, unless a test has failed or is invalidated, something is overdue or the log is altered."""
+        """The first that applies of altered, not-met, failed, overdue and invalidated, or else the assessment's."""
         if self.schedule is None:
             return "altered"
-        statuses = {test.status for test in self.schedule.tests} | set(
-            map(self.schedule.status_of, self.schedule.dated)
-        )
-        late = next((status for status in ("failed", "overdue", "invalidated") if status in statuses), None)
-        return self.assessment.verdict if self.assessment.verdict == "not-met" or not late else late
+        if self.assessment.verdict == "not-met":
+            return "not-met"
+        statuses: set[str] = {test.status for test in self.schedule.tests}
+        statuses.update(self.schedule.status_of(part) for part in self.schedule.dated)
+        for status in ("failed", "overdue", "invalidated"):
+            if status in statuses:
+                return status
+        return self.assessment.verdict
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -64,23 +82,30 @@ class Dossier:
         }
 
 
-def gather(project: Project, assessment: Assessment, log: Log, now: datetime) -> Dossier:
-    verification = log.verify() if log.path.exists() else Verification(0, GENESIS)
+Dossier = ReportData  # rename-pending
+
+
+def gather(project: Project, assessment: Assessment, log: Log, now: datetime) -> ReportData:
+    """Verify the log, and read from it what the report needs."""
+    verification = log.verify() if log.path.exists() else Verification(0, ZERO_HASH)
     if not verification.intact:
-        return Dossier(project, now, assessment, verification, None, {})
+        return ReportData(project, now, assessment, verification, None, {})
     runs = {}
     for name in project.tests:
-        everything = Selection(project.machine_id, name)
-        if history := tuple(log.records(everything, latest=_MOST_RUNS)):
-            total, real = log.count(everything), replace(everything, counting=True)
-            counting = history if log.count(real) == total else tuple(log.records(real, latest=_MOST_RUNS))
-            shown = (counting or history)[0]
-            runs[name] = Runs(history, total, counting, shown, log.trace(shown.id))
-    return Dossier(
-        project,
-        now,
-        assessment,
-        verification,
-        schedule(project, log, assessment.replacements, now.date(), assessment.survey),
-        runs,
-    )
+        if found := _read_runs(log, project.machine_id, name):
+            runs[name] = found
+    due = schedule(project, log, assessment.replacements, now.date(), assessment.survey)
+    return ReportData(project, now, assessment, verification, due, runs)
+
+
+def _read_runs(log: Log, machine: str, test: str) -> RunsOfTest | None:
+    all_runs = Selection(machine, test)
+    history = tuple(log.records(all_runs, latest=_MAX_RUNS))
+    if not history:
+        return None
+    total = log.count(all_runs)
+    counting_runs = replace(all_runs, counting=True)
+    does_every_run_count = log.count(counting_runs) == total
+    counting = history if does_every_run_count else tuple(log.records(counting_runs, latest=_MAX_RUNS))
+    shown = (counting or history)[0]
+    return RunsOfTest(history, total, counting, shown, log.trace(shown.id))

@@ -1,4 +1,4 @@
-"""A document as one HTML file that asks for nothing else."""
+"""Renders a document as one HTML file that loads nothing from elsewhere."""
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 

@@ -1,73 +1,115 @@
-"""A trace cut into columns of time, for a chart or a terminal."""
+"""Prepares a trace for a timing diagram, in a chart or in the terminal. Each role is drawn as one lane."""
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from plcsafety.checks import Check
 from plcsafety.trace import Channel, Trace
 
-MOST_LANES = 12
-Column = tuple[float, float] | None  # the lowest and highest value in it, or None in a gap
+MAX_LANES = 12
+ValueRange = tuple[float, float] | None  # the lowest and highest value in a column, or None in a gap
+_DEFAULT_SPAN = 0.5  # seconds, for a check that has no limit
+_BARS = "▁▂▃▄▅▆▇█"
 
 
-def columns(channel: Channel, start: float, end: float, count: int) -> list[Column]:
-    """No pulse is lost, however narrow it is."""
+class CheckWindow(NamedTuple):
+    """The part of a trace, in seconds, that shows the worst case of a check."""
+
+    check: Check
+    start: float
+    end: float
+
+
+def value_ranges(channel: Channel, start: float, end: float, count: int) -> list[ValueRange]:
+    """Divide the time into `count` columns, and return the range of each. So even the shortest pulse is visible."""
     bounds = np.linspace(start, end, count + 1)
-    runs = np.maximum(np.searchsorted(channel.since, bounds, "right") - 1, 0)
-    values = channel.values[: runs[-1] + 1]
-    low, high = (pick(pick.reduceat(values, runs[:-1]), values[runs[1:]]) for pick in (np.minimum, np.maximum))
-    found: list[Column] = list(zip(low.tolist(), high.tolist(), strict=True))
+    run_at_bound = np.maximum(np.searchsorted(channel.since, bounds, "right") - 1, 0)
+    values = channel.values[: run_at_bound[-1] + 1]
+    first_runs = run_at_bound[:-1]
+    # `reduceat` leaves out the run at the end of each column, so that one is added.
+    last_values = values[run_at_bound[1:]]
+    low = np.minimum(np.minimum.reduceat(values, first_runs), last_values)
+    high = np.maximum(np.maximum.reduceat(values, first_runs), last_values)
+    ranges: list[ValueRange] = list(zip(low.tolist(), high.tolist(), strict=True))
     for gap in channel.gaps:
         first, last = np.searchsorted(bounds, gap)
         for index in range(max(first - 1, 0), min(last, count)):
-            found[index] = None
-    return found
+            ranges[index] = None
+    return ranges
 
 
-def worst_case(checks: Sequence[Check], trace: Trace) -> tuple[Check, float, float] | None:
-    """The check that most deserves a close look, and a window around it."""
+def worst_case(checks: Sequence[Check], trace: Trace) -> CheckWindow | None:
+    """Return the window of the worst check: one that failed, or else the one nearest to its limit."""
 
     def severity(check: Check) -> tuple[bool, float]:
-        return check.verdict == "fail", check.measured[1] / check.limit if check.measured and check.limit else 0.0
+        share_of_limit = check.measured[1] / check.limit if check.measured and check.limit else 0.0
+        return check.verdict == "fail", share_of_limit
 
-    check = max((check for check in checks if check.at is not None), key=severity, default=None)
-    return window_of(check, trace) if check else None
+    located = [check for check in checks if check.at is not None]
+    return window_of(max(located, key=severity), trace) if located else None
 
 
-def window_of(check: Check, trace: Trace) -> tuple[Check, float, float] | None:
+def window_of(check: Check, trace: Trace) -> CheckWindow | None:
+    """Return a window around the check's worst case that is wide enough for its limit and the measured time."""
     if check.at is None:
         return None
-    span = max(check.limit or 0.5, min(check.measured[1], 5 * (check.limit or 0.5)) if check.measured else 0.0)
-    start, end = max(trace.start, check.at - span), min(trace.end, check.at + 2 * span)
-    return (check, start, end) if start < end else None
+    span = check.limit or _DEFAULT_SPAN
+    if check.measured:
+        # With more than five times the limit, the limit would be too small to see.
+        span = max(span, min(check.measured[1], 5 * span))
+    start = max(trace.start, check.at - span)
+    end = min(trace.end, check.at + 2 * span)
+    return CheckWindow(check, start, end) if start < end else None
 
 
-def close_up(trace: Trace, check: Check, start: float, end: float) -> Trace:
-    """Of many signals, those that the check names, and then those that change last in the window."""
+def relevant_roles(trace: Trace, window: CheckWindow) -> Trace:
+    """Reduce a trace that has too many roles for one diagram.
 
-    def interest(role: str) -> tuple[bool, float]:
-        since = trace.channels[role].since
-        return role in check.reason.replace(":", " ").split(), float(since[since <= end].max(initial=start))
-
-    if len(trace.channels) <= MOST_LANES:
+    It keeps the roles that the check's reason names, then those that change last in the window, and one that
+    changes at the check's own moment. This only chooses what is drawn.
+    """
+    if len(trace.channels) <= MAX_LANES:
         return trace
-    kept = [role for role in sorted(trace.channels, key=interest)[-MOST_LANES:] if interest(role) > (False, start)]
-    at = check.at or start
-    kept += [role for role, channel in trace.channels.items() if np.isclose(channel.since, at, 0, 1e-6).any()][:1]
-    return replace(trace, channels={role: c for role, c in trace.channels.items() if role in kept} or trace.channels)
+    check, start, end = window
+    words_of_reason = check.reason.replace(":", " ").split()
+
+    def relevance(role: str) -> tuple[bool, float]:
+        since = trace.channels[role].since
+        last_change = float(since[since <= end].max(initial=start))
+        return role in words_of_reason, last_change
+
+    irrelevant = (False, start)
+    most_relevant = sorted(trace.channels, key=relevance)[-MAX_LANES:]
+    roles = {role for role in most_relevant if relevance(role) > irrelevant}
+    for role, channel in trace.channels.items():
+        if np.isclose(channel.since, check.at or start, rtol=0, atol=1e-6).any():
+            roles.add(role)
+            break
+    if not roles:
+        return trace
+    return replace(trace, channels={role: channel for role, channel in trace.channels.items() if role in roles})
 
 
 def text_diagram(trace: Trace, start: float, end: float, width: int) -> list[tuple[str, str]]:
-    """A row of characters to each role."""
-    rows = []
+    """Return each role with its lane as `width` characters."""
+    lanes = []
     for role, channel in trace.channels.items():
-        top = float(np.abs(channel.values).max()) or 1.0
-        cells = columns(channel, start, end, width)
-        if channel.analog:
-            row = ("░" if c is None else "▁▂▃▄▅▆▇█"[round(7 * max(map(abs, c)) / top)] for c in cells)
-        else:
-            row = ("░" if c is None else "▒" if c[0] != c[1] else "█" if c[0] else "▁" for c in cells)
-        rows.append((role, "".join(row)))
-    return rows
+        full_scale = float(np.abs(channel.values).max()) or 1.0
+        ranges = value_ranges(channel, start, end, width)
+        lanes.append((role, "".join(_character(each, channel.analog, full_scale) for each in ranges)))
+    return lanes
+
+
+def _character(value_range: ValueRange, is_analog: bool, full_scale: float) -> str:
+    if value_range is None:
+        return "░"
+    low, high = value_range
+    if is_analog:
+        peak = max(abs(low), abs(high))
+        return _BARS[round((len(_BARS) - 1) * peak / full_scale)]
+    if low != high:
+        return "▒"
+    return "█" if low else "▁"

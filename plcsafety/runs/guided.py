@@ -1,7 +1,15 @@
-"""A guided run over its sittings: taken up from its journal, kept there as it goes, and filed at its end."""
+"""Starts, resumes and ends a guided run, and decides where the guided run is stored.
+
+- An unfinished guided run is stored in its journal, which is a JSON file beside the log. It is saved again as it
+  grows. See `records/store/guided_run_journal.py`.
+- A finished guided run is stored as one record in the log, and its journal is removed. See `GuidedRun.finish`.
+
+An unfinished run is resumed only on the same day, with the same test and the same devices.
+If it cannot be resumed, it is added to the log as it stands, so that a failure in it is not lost.
+"""
 
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date, datetime
@@ -9,11 +17,12 @@ from typing import Any
 
 from plcsafety.checks import Check
 from plcsafety.findings import Finding, note, warning
+from plcsafety.records.body.devices import FoundDevice, found_devices
+from plcsafety.records.body.run_details import NO_RUN_DETAILS, RunDetails
 from plcsafety.records.store.checklist import Checklist, ChecklistItem
-from plcsafety.records.store.guided_run_journal import Journal, Kept
+from plcsafety.records.store.guided_run_journal import GuidedRunJournal, UnfinishedRun
 from plcsafety.records.store.record import RecordRow
 from plcsafety.records.validity.basis import basis_of
-from plcsafety.records.validity.history import as_found
 from plcsafety.runs.record_writer import RecordWriter
 from plcsafety.runs.results import Result
 from plcsafety.runs.site import Site
@@ -25,150 +34,203 @@ from plcsafety_rigs.judge.verdicts import checklist, cut_short, waived
 _UNFINISHED = "it was left unfinished."
 
 
-def _with_sheet(entry: RecordRow, sheet: Checklist) -> RecordRow:
-    """The sheet can be newer than the rest of the run."""
-    body, manual = json.loads(entry.body), checklist([i.step for i in sheet.items], [i.answer for i in sheet.items])
-    checks = [*(c for c in map(Check.from_json, body["checks"]) if not c.id.startswith("checklist-")), *manual]
-    body |= {"checks": [check.to_json() for check in checks], "checklist": sheet.to_json()["items"]}
-    body["note"] = sheet.note or body["note"]
-    verdict = "fail" if any(check.verdict == "fail" for check in checks) else "inconclusive"
-    return replace(entry, body=json.dumps(body), verdict=verdict)
-
-
 class GuidedRun:
-    """`kind` keeps simulated machines apart. With `anew`, an unfinished run is filed and not taken up.
+    """One guided run of a test, which can be paused and resumed.
 
-    `tell` gets what the operator should know before the first step.
+    `kind` keeps runs on a simulated machine apart from real ones.
+    With `anew`, an unfinished run is added to the log and not resumed.
+
+    Attributes:
+        attendant: Shows the steps to the operator, and takes the operator's requests.
+        tell: Is called with each notice that the operator should read before the first step.
     """
 
     def __init__(
-        self, filing: RecordWriter, name: str, attendant: OperatorInterface, kind: str = "", *, anew: bool = False
+        self, writer: RecordWriter, name: str, operator: OperatorInterface, kind: str = "", *, anew: bool = False
     ) -> None:
-        self._filing, self._name, self.attendant, self._anew = filing, name, attendant, anew
-        self._test = filing.project.tests[name]
-        self._journal = Journal(filing.log, filing.project.machine_id, name, kind) if filing.log else None
-        self._sheet = Checklist([ChecklistItem(step) for step in self._test.checklist])
-        self._sittings: list[str] = []
-        self._doubts: list[Check] = []
+        self.attendant = operator
+        self.tell: Callable[[str], None] = lambda notice: None
+        self._writer = writer
+        self._name = name
+        self._test = writer.project.tests[name]
+        self._must_start_again = anew
+        self._journal = None
+        if writer.log:
+            self._journal = GuidedRunJournal(writer.log, writer.project.machine_id, name, kind)
+        self._has_journal_lock = False
+        self._checklist = Checklist([ChecklistItem(step) for step in self._test.checklist])
+        self._start_times: list[str] = []  # when the run began, and each time that it was resumed
+        self._earlier_installation_checks: list[Check] = []
         self._findings: list[Finding] = []
-        self._is_open = False
-        self.tell: Callable[[str], None] = lambda words: None
 
     @property
     def sheet(self) -> Checklist:
-        return self._sheet
+        """The checklist. While the run is open, each change to it is saved at once."""
+        return self._checklist
 
     @sheet.setter
-    def sheet(self, sheet: Checklist) -> None:
-        self._sheet = sheet
-        if self._journal and self._is_open:
-            self._journal.write_sheet(sheet.to_json())
+    def sheet(self, changed: Checklist) -> None:
+        self._checklist = changed
+        if self._journal and self._has_journal_lock:
+            self._journal.write_checklist(changed)
 
     @property
     def can_be_resumed(self) -> bool:
-        """As far as can be told without the devices."""
-        kept = self._journal.read() if self._journal else None
-        return kept is not None and all(kept.identity[key] == value for key, value in self._identity().items())
+        """Whether there is an unfinished run of today with the same basis. The devices are not compared yet."""
+        unfinished = self._journal.read() if self._journal else None
+        if unfinished is None:
+            return False
+        return all(unfinished.identity[key] == value for key, value in self._identity().items())
 
     def _identity(self, site: Site | None = None) -> dict[str, Any]:
+        """Return what must be unchanged for a run to be resumed."""
+        project = self._writer.project
         identity: dict[str, Any] = {
             "day": date.today().isoformat(),
-            "basis": basis_of(self._filing.project, self._name),
+            "basis": basis_of(project, self._name).to_json(),
         }
         if site:
-            identity["devices"] = [
-                [d["id"], d["signature"], d["simulated"], [(m["order_number"], m["serial"]) for m in d["modules"]]]
-                for d in as_found(site.survey)
-            ]
-            # A plain Modbus device is known by nothing else.
-            devices = self._filing.project.devices
-            identity["places"] = {name: devices[name].endpoint for name in site.connections}
-        found: dict[str, Any] = json.loads(json.dumps(identity))
-        return found
+            identity["devices"] = [_device_identity(device) for device in found_devices(site.survey)]
+            # A plain Modbus device has no signature and no serial number, so only its address identifies it.
+            identity["places"] = {name: project.devices[name].endpoint for name in site.connections}
+        # It is compared with one that was read from JSON, where tuples have become lists.
+        as_stored: dict[str, Any] = json.loads(json.dumps(identity))
+        return as_stored
 
     @contextmanager
     def walking(self, site: Site, so_far: Result) -> Iterator[GuidedLoop]:
-        """`so_far` is the result without the judge's checks."""
-        self._sittings = [datetime.now().astimezone().isoformat()]
+        """Start or resume the run, and yield the loop that guides the operator.
+
+        `so_far` is the result before the first step. Its only checks are doubts about the installation.
+        """
+        self._start_times = [datetime.now().astimezone().isoformat()]
         for check in so_far.checks:
             self.tell(f"This run cannot pass. {check.reason}")
-        if (journal := self._journal) is None:
+        journal = self._journal
+        if journal is None:
             yield GuidedLoop(self.attendant)
             return
         identity = self._identity(site)
 
-        def keep(trace: Trace, standing: GuidedProgress) -> None:
-            checks = cut_short(waived(standing.checks, self._test.waive), f"the run did not finish: {_UNFINISHED}")
-            result = self._completed(replace(so_far, checks=(*checks, *so_far.checks), aborted=_UNFINISHED))
-            journal.write(Kept(self._entry(result, trace, site, {}, has_photos=False), identity))
+        def save_progress(trace: Trace, progress: GuidedProgress) -> None:
+            # It is saved as a run that did not finish, so that it can never reach the log as a pass.
+            checks = cut_short(waived(progress.checks, self._test.waive), f"the run did not finish: {_UNFINISHED}")
+            result = self._complete(replace(so_far, checks=(*checks, *so_far.checks), aborted=_UNFINISHED))
+            row = self._make_row(result, trace, site, NO_RUN_DETAILS, with_photos=False)
+            journal.write(UnfinishedRun(row, identity))
 
-        with journal.held():
-            earlier = self._take_up(journal, identity)
-            self._is_open = True
-            self.sheet = self._sheet
+        with journal.locked():
+            earlier_trace = self._resume_or_move_to_log(journal, identity)
+            self._has_journal_lock = True
             try:
-                yield GuidedLoop(self.attendant, earlier, keep)
+                journal.write_checklist(self._checklist)
+                yield GuidedLoop(self.attendant, earlier_trace, save_progress)
             finally:
-                self._is_open = False
+                self._has_journal_lock = False
 
-    def _take_up(self, journal: Journal, identity: Mapping[str, Any]) -> Trace | None:
-        if (kept := journal.read()) is None:
+    def _resume_or_move_to_log(self, journal: GuidedRunJournal, identity: Mapping[str, Any]) -> Trace | None:
+        """Return the trace of the unfinished run if it is resumed. Otherwise move that run to the log."""
+        unfinished = journal.read()
+        if unfinished is None:
             return None
-        body, sheet = json.loads(kept.entry.body), journal.read_sheet()
-        if kept.identity == identity and not self._anew:
-            self._sittings = [*body["sittings"], *self._sittings]
-            self._doubts = [Check.from_json(check) for check in body["checks"] if check["id"] == "installation"]
-            if self._doubts:
-                self.tell("This run cannot pass, as the devices were not in order when it began. Begin it anew.")
-            self._sheet = self._sheet.upon(Checklist.from_json(sheet)) if sheet else self._sheet
-            self.tell(f"This goes on with the run of {datetime.fromisoformat(self._sittings[0]):%H:%M}.")
-            return Trace.from_bytes(kept.entry.trace)
-        why = "as you asked" if self._anew else "as the day, the test or the machine is another"
-        message = f"The run of {kept.entry.performed} was not taken up, {why}."
-        if not kept.is_filed:
-            entry = _with_sheet(kept.entry, Checklist.from_json(sheet)) if sheet else kept.entry
-            old = self._filing.store(Result(self._name, "guided", ()), entry)
-            message += f" It is record {old.record}, with the verdict {entry.verdict}."
-            self._findings += old.findings
-        self._findings.append(warning("run-not-resumed", self._name, message))
-        self.tell(message)
+        saved_checklist = journal.read_checklist()
+        if unfinished.identity == identity and not self._must_start_again:
+            return self._resume(unfinished.row, saved_checklist)
+        self._move_to_log(unfinished, saved_checklist)
         journal.clear()
         return None
 
-    def _completed(self, result: Result) -> Result:
-        manual = checklist(self._test.checklist, [item.answer for item in self._sheet.items])
-        own = [check for check in result.checks if check.id != "installation"]
-        installation = [check for check in (*self._doubts, *result.checks) if check.id == "installation"][:1]
-        findings = list(self._findings)
-        if len(self._sittings) > 1:
-            findings.append(note("run-resumed", self._name, f"It was done in {len(self._sittings)} sittings."))
-        return replace(result, checks=(*own, *manual, *installation), findings=(*result.findings, *findings))
+    def _resume(self, row: RecordRow, saved_checklist: Checklist | None) -> Trace:
+        body = row.read_body()
+        self._start_times = [*(body.run.sittings or ()), *self._start_times]
+        # The earlier samples stay in the trace, so a doubt about the devices at that time stays too.
+        self._earlier_installation_checks = [check for check in body.checks if check.id == "installation"]
+        if self._earlier_installation_checks:
+            self.tell("This run cannot pass, as the devices were not in order when it began. Begin it anew.")
+        if saved_checklist:
+            self._checklist = self._checklist.merged_with(saved_checklist)
+        self.tell(f"This goes on with the run of {datetime.fromisoformat(self._start_times[0]):%H:%M}.")
+        return Trace.from_bytes(row.trace)
 
-    def _entry(
-        self, result: Result, trace: Trace, site: Site, details: Mapping[str, Any], *, has_photos: bool
-    ) -> RecordRow:
-        items: Sequence[ChecklistItem] = [
-            item if has_photos else replace(item, photo=None) for item in self._sheet.items
-        ]
-        more = {**details, "sittings": self._sittings, "checklist": [item.to_json() for item in items]}
-        more |= {"note": self._sheet.note} if self._sheet.note else {}
-        began = datetime.fromisoformat(self._sittings[0])
-        return self._filing.entry(result, trace, began, site.survey, self._sheet.tester, **more)
+    def _move_to_log(self, unfinished: UnfinishedRun, saved_checklist: Checklist | None) -> None:
+        row = unfinished.row
+        why = "as you asked" if self._must_start_again else "as the day, the test or the machine is another"
+        message = f"The run of {row.performed} was not taken up, {why}."
+        if not unfinished.is_in_log:
+            if saved_checklist:
+                row = _with_checklist(row, saved_checklist)
+            stored = self._writer.store(Result(self._name, "guided", ()), row)
+            message += f" It is record {stored.record}, with the verdict {row.verdict}."
+            self._findings += stored.findings
+        self._findings.append(warning("run-not-resumed", self._name, message))
+        self.tell(message)
 
-    def conclude(self, result: Result, trace: Trace, site: Site, details: Mapping[str, Any]) -> Result:
-        """A failure ends the run and is filed. Any other run that was cut short can be taken up again."""
-        result, journal = self._completed(result), self._journal
+    def _complete(self, result: Result) -> Result:
+        """Add the checklist's answers, and what is known from before a pause."""
+        judged = [check for check in result.checks if check.id != "installation"]
+        answered = checklist(self._test.checklist, [item.answer for item in self._checklist.items])
+        installation = [*self._earlier_installation_checks]
+        installation += [check for check in result.checks if check.id == "installation"]
+        findings = [*result.findings, *self._findings]
+        if len(self._start_times) > 1:
+            findings.append(note("run-resumed", self._name, f"It was done in {len(self._start_times)} sittings."))
+        return replace(result, checks=(*judged, *answered, *installation[:1]), findings=tuple(findings))
+
+    def _make_row(self, result: Result, trace: Trace, site: Site, run: RunDetails, *, with_photos: bool) -> RecordRow:
+        """Return the run as a record. The journal leaves the photos out, because the checklist's file has them."""
+        items = self._checklist.items
+        if not with_photos:
+            items = [replace(item, photo=None) for item in items]
+        run = replace(run, sittings=self._start_times, checklist=items)
+        body = self._writer.make_body(result, site.survey, run)
+        if self._checklist.note:
+            body = replace(body, note=self._checklist.note)
+        began = datetime.fromisoformat(self._start_times[0])
+        return self._writer.make_row(result, trace, began, body, self._checklist.tester)
+
+    def finish(self, result: Result, trace: Trace, site: Site, run: RunDetails) -> Result:
+        """Store the guided run when the operator's loop has ended.
+
+        - If it is complete or has failed, it is stored in the log, and the journal is removed.
+        - If the operator paused it, it is stored only in the journal.
+        - If it was cut short in another way, it is stored in both, and can be resumed.
+        """
+        result = self._complete(result)
+        journal = self._journal
         if journal is None:
             return result
-        goes_on = bool(result.aborted) and result.verdict != "fail"
-        is_filed = not (goes_on and self.attendant.request == "pause")
-        if is_filed:
-            result = self._filing.store(result, self._entry(result, trace, site, details, has_photos=True))
-        if not goes_on:
+        is_unfinished = bool(result.aborted) and result.verdict != "fail"
+        is_paused = is_unfinished and self.attendant.request == "pause"
+        if not is_paused:
+            result = self._writer.store(result, self._make_row(result, trace, site, run, with_photos=True))
+        if not is_unfinished:
             journal.clear()
-        elif trace.channels.keys() >= self._test.signals.keys():
-            entry = self._entry(result, trace, site, details, has_photos=False)
-            journal.write(Kept(entry, self._identity(site), is_filed))
-            message = "Start the test again today, and it goes on from here."
-            result = replace(result, findings=(*result.findings, warning("run-paused", self._name, message)))
-        return result
+            return result
+        # A trace that lacks a role cannot be continued, so it must not replace what the journal has.
+        if not trace.channels.keys() >= self._test.signals.keys():
+            return result
+        row = self._make_row(result, trace, site, run, with_photos=False)
+        journal.write(UnfinishedRun(row, self._identity(site), is_in_log=not is_paused))
+        paused = warning("run-paused", self._name, "Start the test again today, and it goes on from here.")
+        return replace(result, findings=(*result.findings, paused))
+
+    def conclude(
+        self, result: Result, trace: Trace, site: Site, details: Mapping[str, Any]
+    ) -> Result:  # rename-pending
+        return self.finish(result, trace, site, RunDetails.from_json(details))
+
+
+def _device_identity(device: FoundDevice) -> list[object]:
+    modules = [(module.order_number, module.serial) for module in device.modules]
+    return [device.id, device.signature, device.simulated, modules]
+
+
+def _with_checklist(row: RecordRow, saved: Checklist) -> RecordRow:
+    """Put the saved checklist into an unfinished run's record. It has the photos, and can have newer answers."""
+    body = row.read_body()
+    checks = [check for check in body.checks if not check.id.startswith("checklist-")]
+    checks += checklist([item.step for item in saved.items], [item.answer for item in saved.items])
+    body = replace(body, checks=checks, note=saved.note or body.note, run=replace(body.run, checklist=saved.items))
+    # An unfinished run never passes.
+    verdict = "fail" if any(check.verdict == "fail" for check in checks) else "inconclusive"
+    return replace(row, body=json.dumps(body.to_json()), verdict=verdict)

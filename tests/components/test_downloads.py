@@ -146,6 +146,4 @@ def test_b10_of_a_library_and_the_worst_use(tmp_path, rows, own, pfh):
 
 def test_a_key_that_a_part_does_not_state_is_no_part_of_its_basis():
     project = load_project(EXAMPLES / "cell.yaml")
-    assert not any(
-        "b10" in part for test in project.tests for part in basis_of(project, test)["parts"]["parts"].values()
-    )
+    assert not any("b10" in part for test in project.tests for part in basis_of(project, test).hardware.parts.values())

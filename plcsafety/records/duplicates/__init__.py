@@ -1,1 +1,1 @@
-"""Recognising samples that the log already holds, so that one recording counts only once."""
+"""Recognises samples that the log already holds, so that one recording counts only once."""

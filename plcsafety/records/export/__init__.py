@@ -1,1 +1,1 @@
-"""Records, traces and due dates as files for other programs."""
+"""Writes records, traces and due dates as files for other programs."""

@@ -1,4 +1,4 @@
-"""Records as JSON, CSV, XLSX and JUnit XML."""
+"""Writes records as JSON, CSV, XLSX and JUnit XML."""
 
 import csv
 import json
@@ -10,24 +10,37 @@ from plcsafety.grid import Grid
 from plcsafety.reading.text import xml_safe
 from plcsafety.records.store.record import Record
 
-COLUMNS = (
-    *("record", "machine", "test", "function", "performed", "tester", "evidence", "verdict", "note"),
-    *("check", "check_verdict", "measured_low_s", "measured_high_s", "limit_s", "reason", "hash"),
-)
+_RECORD_COLUMNS = ("record", "machine", "test", "function", "performed", "tester", "evidence", "verdict", "note")
+_CHECK_COLUMNS = ("check", "check_verdict", "measured_low_s", "measured_high_s", "limit_s", "reason")
+COLUMNS = (*_RECORD_COLUMNS, *_CHECK_COLUMNS, "hash")
+_FORMULA_STARTS = ("=", "+", "-", "@")
+# An inconclusive check is an error, so that no CI system shows it as passed.
+_JUNIT_TAGS = {"fail": "failure", "inconclusive": "error", "waived": "skipped"}
 
 
-def _rows(records: Iterable[Record]) -> Iterator[list[object]]:
-    """One row to a check."""
-    for r in records:
-        head = [r.id, r.machine, r.test, r.function, r.performed.isoformat(), r.tester, r.evidence, r.verdict]
-        for check in r.checks:
-            low, high = check.measured or (None, None)
-            yield [*head, r.details["note"], check.id, check.verdict, low, high, check.limit, check.remark, r.seal.hash]
+def _rows(record: Record) -> Iterator[list[object]]:
+    """Yield one row for each check."""
+    about_record = [
+        record.id,
+        record.machine,
+        record.test,
+        record.function,
+        record.performed.isoformat(),
+        record.tester,
+        record.evidence,
+        record.verdict,
+        record.body.note,
+    ]
+    for check in record.checks:
+        low, high = check.measured or (None, None)
+        yield [*about_record, check.id, check.verdict, low, high, check.limit, check.remark, record.seal.hash]
 
 
 def as_text(cell: object) -> object:
-    """CSV cannot mark a cell as text, so what a spreadsheet would run gets a leading apostrophe."""
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+    """Put an apostrophe before text that a spreadsheet would run as a formula. CSV cannot mark a cell as text."""
+    if isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS):
+        return f"'{cell}"
+    return cell
 
 
 def write_json(records: Iterable[Record], path: Path) -> None:
@@ -36,54 +49,63 @@ def write_json(records: Iterable[Record], path: Path) -> None:
 
 
 def write_csv(records: Iterable[Record], path: Path) -> None:
-    with path.open("w", encoding="utf-8-sig", newline="") as file:  # without the mark Excel misreads accents
-        csv.writer(file).writerows([COLUMNS, *(map(as_text, row) for row in _rows(records))])
+    # Without a byte order mark, Excel misreads accented letters.
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(COLUMNS)
+        for record in records:
+            writer.writerows(map(as_text, row) for row in _rows(record))
 
 
 def write_xlsx(records: Iterable[Record], path: Path) -> None:
-    """The checks on the first sheet, and each matrix on one of its own."""
-    from plcsafety.records.export.workbook import Book
+    """Write the checks on the first sheet, and each matrix on a sheet of its own."""
+    from plcsafety.records.export.workbook import RecordsWorkbook
 
-    book = Book(COLUMNS)
+    workbook = RecordsWorkbook(COLUMNS)
     for record in records:
-        book.add_rows(_rows([record]))
+        workbook.add_rows(_rows(record))
         if cells := record.cells:
-            book.add_grid(record, Grid.of(cells))
-    book.save(path)
+            workbook.add_grid(record, Grid.of(cells))
+    workbook.save(path)
 
 
 def write_junit(records: Iterable[Record], path: Path) -> None:
-    """A suite to a record and a case to a check. Inconclusive is an error, so that no CI shows it green."""
-
-    def add(parent: ElementTree.Element, tag: str, **attributes: object) -> ElementTree.Element:
-        return ElementTree.SubElement(parent, tag, {key: xml_safe(str(value)) for key, value in attributes.items()})
-
+    """Write a test suite for each record, with a test case for each check."""
     root = ElementTree.Element("testsuites")
-    tags = {"fail": "failure", "inconclusive": "error", "waived": "skipped"}
     for record in records:
-        verdicts = [check.verdict for check in record.checks]
-        counts = {"failures": "fail", "errors": "inconclusive", "skipped": "waived"}
-        suite = add(
-            root,
-            "testsuite",
-            name=f"{record.test} ({record.evidence})",
-            id=record.id,
-            timestamp=record.performed.isoformat(),
-            tests=len(verdicts),
-            **{name: sum(verdict == wanted for verdict in verdicts) for name, wanted in counts.items()},
-        )
-        properties = add(suite, "properties")
-        for name in ("machine", "function", "tester", "evidence"):
-            add(properties, "property", name=name, value=getattr(record, name))
-        add(properties, "property", name="note", value=record.details["note"])
-        for check in record.checks:
-            case = add(suite, "testcase", classname=record.test, name=check.id)
-            if check.measured:
-                add(properties, "property", name=f"{check.id}.measured", value=json.dumps(check.measured))
-            if check.verdict in tags:
-                add(case, tags[check.verdict], message=f"{check.verdict}: {check.reason}")
+        _add_suite(root, record)
     ElementTree.indent(root)
     ElementTree.ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)
+
+
+def _add_suite(root: ElementTree.Element, record: Record) -> None:
+    verdicts = [check.verdict for check in record.checks]
+    suite = _add_element(
+        root,
+        "testsuite",
+        name=f"{record.test} ({record.evidence})",
+        id=record.id,
+        timestamp=record.performed.isoformat(),
+        tests=len(verdicts),
+        failures=verdicts.count("fail"),
+        errors=verdicts.count("inconclusive"),
+        skipped=verdicts.count("waived"),
+    )
+    properties = _add_element(suite, "properties")
+    for name in ("machine", "function", "tester", "evidence"):
+        _add_element(properties, "property", name=name, value=getattr(record, name))
+    _add_element(properties, "property", name="note", value=record.body.note)
+    for check in record.checks:
+        case = _add_element(suite, "testcase", classname=record.test, name=check.id)
+        if check.measured:
+            _add_element(properties, "property", name=f"{check.id}.measured", value=json.dumps(check.measured))
+        if check.verdict in _JUNIT_TAGS:
+            _add_element(case, _JUNIT_TAGS[check.verdict], message=f"{check.verdict}: {check.reason}")
+
+
+def _add_element(parent: ElementTree.Element, tag: str, **attributes: object) -> ElementTree.Element:
+    texts = {name: xml_safe(str(value)) for name, value in attributes.items()}
+    return ElementTree.SubElement(parent, tag, texts)
 
 
 WRITERS = {"json": write_json, "csv": write_csv, "xlsx": write_xlsx, "junit": write_junit}

@@ -1,4 +1,4 @@
-"""The workbook that records are exported to."""
+"""Writes records as an Excel workbook."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -10,13 +10,15 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from plcsafety.checks import Cell
-from plcsafety.grid import Grid, key, milliseconds, shown
+from plcsafety.grid import Grid, cell_text, legend, milliseconds
 from plcsafety.reading.text import xml_safe
 from plcsafety.records.store.record import Record
 
-_TINTS = {"pass": "DDF0E3", "fail": "F6B8B3", "inconclusive": "FCEBC4", "waived": "E5E5E5"}
-_FILLS = {verdict: PatternFill("solid", start_color=tint) for verdict, tint in _TINTS.items()}
-_CENTRED, _UPRIGHT, _BOLD = Alignment("center"), Alignment("center", textRotation=90), Font(bold=True)
+_COLOURS = {"pass": "DDF0E3", "fail": "F6B8B3", "inconclusive": "FCEBC4", "waived": "E5E5E5"}
+_FILLS = {verdict: PatternFill("solid", start_color=colour) for verdict, colour in _COLOURS.items()}
+_CENTRED = Alignment("center")
+_VERTICAL = Alignment("center", textRotation=90)
+_BOLD = Font(bold=True)
 
 
 def _cell(sheet: Any, value: Any, **style: object) -> Any:
@@ -24,20 +26,23 @@ def _cell(sheet: Any, value: Any, **style: object) -> Any:
         return value
     cell = WriteOnlyCell(sheet, xml_safe(value) if isinstance(value, str) else value)
     if isinstance(value, str):
-        cell.data_type = "s"  # or a leading = would make it a formula
+        cell.data_type = "s"  # otherwise a leading = would make it a formula
     for name, setting in style.items():
         setattr(cell, name, setting)
     return cell
 
 
-def _of_matrix(sheet: Any, cell: Cell) -> Any:
+def _matrix_cell(sheet: Any, cell: Cell) -> Any:
     if cell.verdict == "pass" and cell.expected == "on":
-        return _cell(sheet, shown(cell), alignment=_CENTRED)
-    value = milliseconds(cell) if cell.verdict == "pass" else shown(cell)
+        return _cell(sheet, cell_text(cell), alignment=_CENTRED)
+    # A stop time is written as a number, so that the user can calculate with it.
+    value = milliseconds(cell) if cell.verdict == "pass" else cell_text(cell)
     return _cell(sheet, value, alignment=_CENTRED, fill=_FILLS[cell.verdict])
 
 
-class Book:
+class RecordsWorkbook:
+    """A workbook with one sheet for all checks, and one for each matrix. It is written row by row."""
+
     def __init__(self, columns: Sequence[str]) -> None:
         self._book = Workbook(write_only=True)
         self._records = self._book.create_sheet("Records")
@@ -50,19 +55,22 @@ class Book:
 
     def add_grid(self, record: Record, grid: Grid) -> None:
         sheet = self._book.create_sheet(f"Matrix {record.id}")
-        sheet.freeze_panes, sheet.print_title_rows, sheet.print_title_cols = "B3", "2:2", "A:A"
+        # The names of the causes and effects stay visible when scrolling, and are printed on each page.
+        sheet.freeze_panes = "B3"
+        sheet.print_title_rows = "2:2"
+        sheet.print_title_cols = "A:A"
         sheet.column_dimensions["A"].width = max(map(len, grid.causes)) + 3
         for number in range(len(grid.effects)):
             sheet.column_dimensions[get_column_letter(number + 2)].width = 6
         evidence = "SIMULATED" if record.simulated else record.evidence
         title = f"{record.test} on {record.machine}, {record.performed:%Y-%m-%d %H:%M}: {record.verdict} ({evidence})"
         sheet.append([_cell(sheet, title, font=_BOLD)])
-        sheet.append(["Cause", *(_cell(sheet, effect, alignment=_UPRIGHT) for effect in grid.effects)])
+        sheet.append(["Cause", *(_cell(sheet, effect, alignment=_VERTICAL) for effect in grid.effects)])
         for cause, row in zip(grid.causes, grid.rows, strict=True):
-            sheet.append([_cell(sheet, cause), *(_of_matrix(sheet, cell) for cell in row)])
+            sheet.append([_cell(sheet, cause), *(_matrix_cell(sheet, cell) for cell in row)])
         sheet.append([])
-        sheet.append([key()])
-        sheet.close()  # or each would hold a temporary file open
+        sheet.append([legend()])
+        sheet.close()  # otherwise each sheet would hold a temporary file open
 
     def save(self, path: Path) -> None:
         self._book.save(path)

@@ -1,4 +1,8 @@
-"""The log: append-only, and safe for several writers at once."""
+"""The log: one SQLite file to which records are only ever added. Several processes can write at once.
+
+Every finished run is stored here, including a finished guided run.
+An unfinished guided run is stored beside the log: see `guided_run_journal.py`.
+"""
 
 from __future__ import annotations
 
@@ -9,142 +13,108 @@ import sqlite3
 import tempfile
 from collections.abc import Collection, Iterator
 from contextlib import ExitStack
-from dataclasses import astuple, dataclass
-from datetime import date, datetime, time, timedelta
+from dataclasses import astuple
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from plcsafety.errors import InputError, LogAlteredError, StorageError
 from plcsafety.records.store import verify
-from plcsafety.records.store.record import (
-    ENTRY_COLUMNS,
-    GENESIS,
-    Record,
-    RecordRow,
-    Seal,
-    microseconds,
-    next_link,
-    record_hash,
-)
-from plcsafety.records.store.schema import COUNTS, transaction
+from plcsafety.records.store.record import ZERO_HASH, Record, RecordRow, Seal, next_link, record_hash
+from plcsafety.records.store.schema import transaction
+from plcsafety.records.store.selection import EVERYTHING
+from plcsafety.records.store.selection import Selection as Selection
 
 if TYPE_CHECKING:
     from plcsafety.records.store.signing import Signer
     from plcsafety.trace import Trace
 
-SUMMARY = ("id", "machine", "test", "function", "performed", "tester", "evidence", "verdict")
-_ROOM = 1 << 18  # bytes; more than most records take
-_FUNCTIONS = (
-    "SELECT value FROM json_each(CASE WHEN instr(function, ', ') AND json_valid(body) THEN "
-    "coalesce(json_extract(body, '$.functions'), json_array(function)) ELSE json_array(function) END)"
-)
-_ONE = f"SELECT {verify.WHOLE_ROW} FROM records WHERE id = ?"
-_INSERT = f"INSERT INTO records ({verify.WHOLE_ROW}) VALUES ({', '.join('?' * (6 + len(ENTRY_COLUMNS)))})"
-
-
-def _midnight(day: date) -> int:
-    return microseconds(datetime.combine(min(max(day, date(1971, 1, 1)), date(3000, 1, 1)), time()).astimezone())
-
-
-@dataclass(frozen=True, slots=True)
-class Selection:
-    """Which records. `counting` keeps the conclusive runs on a real machine. Both dates are included."""
-
-    machine: str | None = None
-    test: str | None = None
-    function: str | None = None
-    tester: str | None = None
-    evidence: str | None = None
-    verdict: str | None = None
-    since: date | None = None
-    until: date | None = None
-    counting: bool = False
-    flag: str | None = None  # a key of the details that is true
-
-    def sql(self) -> tuple[str, list[object]]:
-        columns = ("machine", "test", "tester", "evidence", "verdict")
-        terms: dict[str, object] = {f"{c} = ?": getattr(self, c) for c in columns if getattr(self, c) is not None}
-        if self.function is not None:
-            terms[f"? IN ({_FUNCTIONS})"] = self.function
-        if self.flag:
-            terms["CASE WHEN json_valid(body) THEN json_extract(body, ?) ELSE 1 END"] = f"$.{self.flag}"
-        if self.since:
-            terms["moment >= ?"] = _midnight(self.since)
-        if self.until:
-            terms["moment < ?"] = _midnight(min(self.until, date(3000, 1, 1)) + timedelta(days=1))
-        return " AND ".join([*terms, COUNTS if self.counting else "1"]), list(terms.values())
-
-
-EVERYTHING = Selection()
+_SUMMARY_COLUMNS = ("id", "machine", "test", "function", "performed", "tester", "evidence", "verdict")
+_TRIAL_BYTES = 256 * 1024  # more than most records take
+_LARGEST_NUMBER = 2**62  # SQLite refuses an integer of more than 64 bits
+_FIRST_BATCH = 2  # records; most callers of `newest_first` stop at the second
+_LATER_BATCH = 16
+_SELECT = f"SELECT {', '.join(verify.ALL_COLUMNS)} FROM records"
+_SELECT_ONE = f"{_SELECT} WHERE id = ?"
+_INSERT = f"INSERT INTO records ({', '.join(verify.ALL_COLUMNS)}) VALUES ({', '.join('?' for _ in verify.ALL_COLUMNS)})"
 
 
 class Log:
+    """A log file. It is opened only for the length of each call, and created by the first write.
+
+    Each record or trace that is read is checked against its own hash. `verify` also checks the chain between them.
+    """
+
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.path = Path(path)
 
     def ensure_writable(self) -> None:
-        """Refuse a wrong log before a test is run, rather than after."""
+        """Refuse a missing folder or a file that is no log. Call it before a test is run."""
         if not self.path.parent.is_dir():
             raise InputError(f"{self.path}: its folder does not exist. Create it, or name another file with --log.")
         with transaction(self.path):
             pass
 
     def try_writing(self) -> None:
-        """Write a record's worth and take it back. A log that does not exist yet is tried as a file beside it."""
+        """Write a trial record and roll it back, to find a full or read-only disk before the machine moves.
+
+        If the log does not exist yet, a temporary one in the same folder is tried.
+        """
         path = self.path
         try:
             with ExitStack() as stack:
                 if not path.exists():
-                    path = Path(stack.enter_context(tempfile.TemporaryDirectory(dir=path.resolve().parent))) / path.name
-                with transaction(path, writing=True) as connection:
-                    connection.execute("PRAGMA cache_size = 1")  # so that it reaches the disk
-                    connection.execute("SAVEPOINT trial")
-                    _insert(
-                        connection, Seal("", "", "", ""), RecordRow("", "", "", "", 0, "", "", "", "", bytes(_ROOM))
-                    )
-                    connection.execute("ROLLBACK TO trial")
-        except (OSError, StorageError) as cause:
-            problem = str(cause).replace(str(path), str(self.path))
-            if isinstance(cause, OSError):
-                problem = f"{self.path}: cannot write the log ({cause.strerror})."
-            raise InputError(f"{problem} Nothing was started. Name another with --log, or use --no-log.") from None
+                    folder = stack.enter_context(tempfile.TemporaryDirectory(dir=path.resolve().parent))
+                    path = Path(folder) / path.name
+                _write_and_roll_back(path)
+        except OSError as cause:
+            raise _cannot_start(f"{self.path}: cannot write the log ({cause.strerror}).") from None
+        except StorageError as cause:
+            raise _cannot_start(str(cause).replace(str(path), str(self.path))) from None
 
     def append(self, entry: RecordRow, signer: Signer | None = None) -> int:
-        """Return the record's number once it is on the disk."""
+        """Add a record, and return its number once it is on the disk."""
         with transaction(self.path, writing=True) as connection:
             last = connection.execute("SELECT hash FROM records ORDER BY id DESC LIMIT 1").fetchone()
-            previous = last[0] if last else GENESIS
+            previous = last[0] if last else ZERO_HASH
             digest = entry.digest(previous)
-            signature, public = (signer.sign(digest), signer.public) if signer else ("", "")
-            return _insert(connection, Seal(previous, signature, public, record_hash(digest, signature, public)), entry)
+            signature = signer.sign(digest) if signer else ""
+            public_key = signer.public if signer else ""
+            seal = Seal(previous, signature, public_key, record_hash(digest, signature, public_key))
+            return _insert(connection, seal, entry)
 
     def summaries(self, selection: Selection = EVERYTHING, limit: int | None = None) -> list[dict[str, Any]]:
-        """The newest `limit` records in brief, oldest first."""
+        """Return the main columns of the newest `limit` records, oldest first. No hash is checked."""
         where, values = selection.sql()
-        query = f"SELECT {', '.join(SUMMARY)} FROM records WHERE {where} ORDER BY id DESC LIMIT ?"
+        query = f"SELECT {', '.join(_SUMMARY_COLUMNS)} FROM records WHERE {where} ORDER BY id DESC LIMIT ?"
         with transaction(self.path) as connection:
             found = connection.execute(query, (*values, -1 if limit is None else limit)).fetchall()
-        return [dict(zip(SUMMARY, row, strict=True)) for row in reversed(found)]
+        return [dict(zip(_SUMMARY_COLUMNS, columns, strict=True)) for columns in reversed(found)]
 
     def count(self, selection: Selection = EVERYTHING) -> int:
         where, values = selection.sql()
         with transaction(self.path) as connection:
-            return int(connection.execute(f"SELECT count(*) FROM records WHERE {where}", values).fetchone()[0])
+            found = connection.execute(f"SELECT count(*) FROM records WHERE {where}", values).fetchone()
+        return int(found[0])
 
     def _read(self, number: int) -> tuple[Seal, RecordRow]:
         with transaction(self.path) as connection:
-            row = connection.execute(_ONE, (min(number, 2**62),)).fetchone()
-        if row is None:
+            columns = connection.execute(_SELECT_ONE, (min(number, _LARGEST_NUMBER),)).fetchone()
+        if columns is None:
             raise InputError(f"{self.path}: no record {number}. 'plcsafety log list' shows the numbers.")
-        return self._unsealed(row)
+        return self._require_intact(columns)
 
-    def _unsealed(self, row: tuple[Any, ...]) -> tuple[Seal, RecordRow]:
-        sealed = verify.unsealed(row)
-        if sealed is None:
-            raise self.altered(row[0])
-        return sealed
+    def _require_intact(self, columns: verify.Columns) -> tuple[Seal, RecordRow]:
+        intact = verify.intact_row(columns)
+        if intact is None:
+            raise self.altered(columns[0])
+        return intact
+
+    def _to_record(self, columns: verify.Columns) -> Record:
+        return _record(columns[0], *self._require_intact(columns))
 
     def altered(self, number: int) -> LogAlteredError:
+        """Return the error to raise for a record that was altered."""
         return LogAlteredError(f"{self.path}: record {number} was altered. Restore the log from a copy.")
 
     def record(self, number: int) -> Record:
@@ -153,61 +123,72 @@ class Log:
     def trace(self, number: int) -> Trace:
         from plcsafety.trace import Trace
 
-        return Trace.from_bytes(self._read(number)[1].trace)
+        _, row = self._read(number)
+        return Trace.from_bytes(row.trace)
 
     def records(self, selection: Selection = EVERYTHING, *, latest: int | None = None) -> Iterator[Record]:
-        """In the log's order; or with `latest`, that many by the time they were performed, newest first."""
+        """Yield the records in the log's order. With `latest`, yield that many by their date, newest first."""
         where, values = selection.sql()
         order = "id" if latest is None else f"moment DESC, id DESC LIMIT {int(latest)}"
         with transaction(self.path) as connection:
-            for row in connection.execute(
-                f"SELECT {verify.WHOLE_ROW} FROM records WHERE {where} ORDER BY {order}", values
-            ):
-                yield _record(row[0], *self._unsealed(row))
+            for columns in connection.execute(f"{_SELECT} WHERE {where} ORDER BY {order}", values):
+                yield self._to_record(columns)
 
     def newest_first(self, selection: Selection) -> Iterator[Record]:
-        """Of records with the same trace, only the newest. The log is not held open in between."""
+        """Yield the records by their date, newest first. Of records with the same trace, yield only the newest.
+
+        They are read in batches, so the log is not held open while the caller works.
+        """
         where, values = selection.sql()
+        query = f"SELECT id, trace FROM records WHERE {where} ORDER BY moment DESC, id DESC"
+        newest_by_trace: dict[bytes, int] = {}
         with transaction(self.path) as connection:
-            query = f"SELECT id, trace FROM records WHERE {where} ORDER BY moment DESC, id DESC"
-            numbers: dict[bytes, int] = {}
-            for number, packed in connection.execute(query, values):
-                numbers.setdefault(hashlib.sha256(packed).digest(), number)
-        left, batch = list(numbers.values()), 2  # most callers stop at the second
-        while left:
+            for number, packed_trace in connection.execute(query, values):
+                newest_by_trace.setdefault(hashlib.sha256(packed_trace).digest(), number)
+        unread = list(newest_by_trace.values())
+        size = _FIRST_BATCH
+        while unread:
             with transaction(self.path) as connection:
-                rows = [connection.execute(_ONE, (number,)).fetchone() for number in left[:batch]]
-            yield from (_record(row[0], *self._unsealed(row)) for row in rows)
-            left, batch = left[batch:], 16
+                batch = [connection.execute(_SELECT_ONE, (number,)).fetchone() for number in unread[:size]]
+            yield from map(self._to_record, batch)
+            unread = unread[size:]
+            size = _LATER_BATCH
 
     def readings(self, selection: Selection) -> list[tuple[int, float, list[dict[str, Any]]]]:
-        """Each record's number, its moment and what it found on real devices, the oldest first."""
+        """For each run that read real devices, return its number, its moment and the devices' JSON, oldest first."""
         where, values = selection.sql()
         query = (
             f"SELECT id, moment, json_extract(body, '$.devices') FROM records WHERE {where} "
             "AND evidence NOT IN ('simulated', 'imported') ORDER BY moment, id"
         )
         with transaction(self.path) as connection:
-            return [(number, at, json.loads(found or "[]")) for number, at, found in connection.execute(query, values)]
+            found = connection.execute(query, values)
+            return [(number, moment, json.loads(devices or "[]")) for number, moment, devices in found]
 
     def ensure_intact(self) -> None:
-        """A record that was edited can have left any selection, so all are checked."""
-        if self.path.exists() and (problem := self.verify().problem):
+        """Raise if the log was altered. All records are checked, because an edit can hide one from any selection."""
+        if not self.path.exists():
+            return
+        if problem := self.verify().problem:
             raise LogAlteredError(f"{self.path}: {problem[0].lower()}{problem[1:]} Restore the log from a copy.")
 
     def ensure_none_removed(self) -> None:
-        """A quick look, for readers that cannot afford a whole `verify`."""
+        """Raise if records are missing. It is a quick check, for readers that cannot wait for `verify`."""
         with transaction(self.path) as connection:
-            if connection.execute("SELECT count(*) FROM records").fetchone()[0] != verify.numbers_given(connection):
+            count = connection.execute("SELECT count(*) FROM records").fetchone()[0]
+            if count != verify.highest_number_issued(connection):
                 raise LogAlteredError(f"{self.path}: records were removed. Run 'plcsafety log verify'.")
 
     def verify(
         self, head: str | None = None, public_keys: Collection[str | os.PathLike[str]] = ()
     ) -> verify.Verification:
+        """Check that no record was altered, removed or reordered.
+
+        With `head`, the log must hold all that it held when that hash was printed.
+        With `public_keys`, each record must be signed with one of the keys in these files.
+        """
         if head is not None:
-            head = head.strip().lower()
-            if not 16 <= len(head) <= 64 or head.strip("0123456789abcdef"):
-                raise InputError(f"'{head}' is not a head hash. Copy its 64 hex digits from the report.")
+            head = _parse_head(head)
         signers: list[str] = []
         if public_keys:
             from plcsafety.records.store.signing import read_public_key
@@ -219,44 +200,71 @@ class Log:
             with transaction(self.path) as connection:
                 return verify.verify(connection, head, signers)
         except StorageError as problem:
-            return verify.Verification(0, GENESIS, problem=str(problem))
+            return verify.Verification(0, ZERO_HASH, problem=str(problem))
 
     def merge(self, sources: Collection[Log]) -> int:
-        """Add the records this log lacks, all or none, and return how many. No log may be altered."""
-        for log in (*sources, *([self] if self.path.exists() else [])):
+        """Add the records that this log lacks, all or none, and return how many. Every log must be intact."""
+        logs = [*sources, self] if self.path.exists() else sources
+        for log in logs:
             if problem := log.verify().problem:
                 raise LogAlteredError(f"{log.path}: {problem} Nothing was merged; restore that log from a copy.")
         added = 0
         with transaction(self.path, writing=True) as target:
             for source in sources:
-                if source.path.samefile(self.path):
-                    continue
-                with transaction(source.path) as connection:
-                    for seal, entry in map(source._unsealed, verify.rows(connection)):
-                        if not target.execute("SELECT 1 FROM records WHERE hash = ?", (seal.hash,)).fetchone():
-                            _insert(target, seal, entry)
-                            added += 1
+                if not source.path.samefile(self.path):
+                    added += source._copy_new_records(target)
+        return added
+
+    def _copy_new_records(self, target: sqlite3.Connection) -> int:
+        added = 0
+        with transaction(self.path) as connection:
+            for columns in verify.rows(connection):
+                seal, row = self._require_intact(columns)
+                is_known = target.execute("SELECT 1 FROM records WHERE hash = ?", (seal.hash,)).fetchone()
+                if not is_known:
+                    _insert(target, seal, row)
+                    added += 1
         return added
 
 
-def _insert(connection: sqlite3.Connection, seal: Seal, entry: RecordRow) -> int:
+def _parse_head(text: str) -> str:
+    """Accept a whole head hash, or at least its first 16 digits."""
+    head = text.strip().lower()
+    if not 16 <= len(head) <= 64 or head.strip("0123456789abcdef"):
+        raise InputError(f"'{head}' is not a head hash. Copy its 64 hex digits from the report.")
+    return head
+
+
+def _cannot_start(problem: str) -> InputError:
+    return InputError(f"{problem} Nothing was started. Name another with --log, or use --no-log.")
+
+
+def _write_and_roll_back(path: Path) -> None:
+    trial = RecordRow("", "", "", "", 0, "", "", "", "", bytes(_TRIAL_BYTES))
+    with transaction(path, writing=True) as connection:
+        connection.execute("PRAGMA cache_size = 1")  # so that the trial record reaches the disk
+        connection.execute("SAVEPOINT trial")
+        _insert(connection, Seal("", "", "", ""), trial)
+        connection.execute("ROLLBACK TO trial")
+
+
+def _insert(connection: sqlite3.Connection, seal: Seal, row: RecordRow) -> int:
     last = connection.execute("SELECT link FROM records ORDER BY id DESC LIMIT 1").fetchone()
-    link = next_link(last[0] if last else GENESIS, seal)
-    return connection.execute(_INSERT, (None, link, *astuple(seal), *astuple(entry))).lastrowid or 0
+    link = next_link(last[0] if last else ZERO_HASH, seal)
+    return connection.execute(_INSERT, (None, link, *astuple(seal), *astuple(row))).lastrowid or 0
 
 
-def _record(number: int, seal: Seal, entry: RecordRow) -> Record:
-    performed, details = datetime.fromisoformat(entry.performed), json.loads(entry.body)
+def _record(number: int, seal: Seal, row: RecordRow) -> Record:
     return Record(
-        number,
-        entry.machine,
-        entry.test,
-        entry.function,
-        performed,
-        entry.tester,
-        entry.evidence,
-        entry.verdict,
-        details,
-        seal,
-        entry.moment,
+        id=number,
+        machine=row.machine,
+        test=row.test,
+        function=row.function,
+        performed=datetime.fromisoformat(row.performed),
+        tester=row.tester,
+        evidence=row.evidence,
+        verdict=row.verdict,
+        details=json.loads(row.body),
+        seal=seal,
+        moment=row.moment,
     )

@@ -1,4 +1,7 @@
-"""A result that the log could not take is saved beside it, or failing that printed."""
+"""Saves a result that the log could not take: in a file beside the log, or else on standard error.
+
+`plcsafety log merge` adds such a file to the log later.
+"""
 
 import base64
 import json
@@ -14,49 +17,57 @@ from plcsafety.reading.text import read_text
 from plcsafety.records.store.log import Log, Selection
 from plcsafety.records.store.record import RecordRow
 
-_log = logging.getLogger("plcsafety")
+_logger = logging.getLogger("plcsafety")
 
 
-def entry_json(entry: RecordRow) -> dict[str, Any]:
-    return {**asdict(entry), "trace": base64.b64encode(entry.trace).decode(), "digest": entry.digest("")}
+def row_to_json(row: RecordRow) -> dict[str, Any]:
+    """Return the row as JSON, with a digest that shows later damage."""
+    return {**asdict(row), "trace": base64.b64encode(row.trace).decode(), "digest": row.digest("")}
 
 
-def entry_from(data: dict[str, Any]) -> RecordRow:
+def row_from_json(data: dict[str, Any]) -> RecordRow:
     digest = data.pop("digest")
-    entry = RecordRow(**{**data, "trace": base64.b64decode(data["trace"])})
-    if entry.digest("") != digest:
+    row = RecordRow(**{**data, "trace": base64.b64decode(data["trace"])})
+    if row.digest("") != digest:
         raise ValueError("it does not match its digest")
-    return entry
+    return row
 
 
-def rescue(entry: RecordRow, log: Log, problem: Exception) -> Path | None:
-    text = json.dumps(entry_json(entry))
-    path = log.path.with_name(f"{log.path.stem}.unsaved-{entry.digest('')[:12]}.json")
+def save_beside_log(row: RecordRow, log: Log, problem: Exception) -> Path | None:
+    """Return the new file, or None if that failed too and the result was printed."""
+    text = json.dumps(row_to_json(row))
+    path = log.path.with_name(f"{log.path.stem}.unsaved-{row.digest('')[:12]}.json")
     try:
         create_file(path, text.encode())
     except InputError:
-        _log.error(
+        _logger.error(
             "The result of %s is NOT STORED. %s\nSave the next line as a .json file and add it with "
             "'plcsafety log merge'.\n%s",
-            *(entry.test, problem, text),
+            row.test,
+            problem,
+            text,
         )
         return None
-    _log.error(
+    _logger.error(
         "The result of %s is NOT in the log. %s\nIt is saved as %s; add it with 'plcsafety log merge'.",
-        *(entry.test, problem, path),
+        row.test,
+        problem,
+        path,
     )
     return path
 
 
 def read_rescued(path: Path) -> RecordRow:
+    """Read a file that `save_beside_log` wrote."""
     try:
-        return entry_from(json.loads(read_text(path, TABLE_BYTES)))
+        return row_from_json(json.loads(read_text(path, TABLE_BYTES)))
     except (ValueError, TypeError, LookupError, AttributeError, RecursionError):
         raise InputError(
             f"{path}: not an unsaved result as plcsafety wrote it. Merge logs, not their exports."
         ) from None
 
 
-def is_stored(entry: RecordRow, log: Log) -> bool:
-    details = json.loads(entry.body)
-    return any(record.details == details for record in log.records(Selection(entry.machine, entry.test)))
+def is_stored(row: RecordRow, log: Log) -> bool:
+    """Return whether the log already holds this run. Each body has a random id, so only the same run matches."""
+    details = json.loads(row.body)
+    return any(record.details == details for record in log.records(Selection(row.machine, row.test)))

@@ -1,4 +1,4 @@
-"""The log's tables, and opening a log without harming a file that is none."""
+"""The log's SQLite table, and transactions on it. A file that is not a log is refused and never changed."""
 
 import sqlite3
 from collections.abc import Iterator
@@ -9,8 +9,11 @@ from plcsafety.errors import InputError, StorageError
 
 APPLICATION_ID = 0x504C4353  # "PLCS"
 VERSION = 1
-COUNTS = "evidence != 'simulated' AND verdict != 'inconclusive'"
-_PATIENCE = 120.0  # seconds to wait for other writers
+# The runs that count for the schedule.
+IS_COUNTING = "evidence != 'simulated' AND verdict != 'inconclusive'"
+_LOCK_TIMEOUT = 120.0  # seconds to wait for other writers
+_HEADER_BYTES = 100
+_APPLICATION_ID_BYTES = slice(68, 72)  # its place in SQLite's header
 # The trace comes last, so that reading the other columns does not page through it.
 _CREATE = (
     """CREATE TABLE records (
@@ -22,7 +25,7 @@ _CREATE = (
         hash TEXT NOT NULL UNIQUE, link TEXT NOT NULL,
         body TEXT NOT NULL, trace BLOB NOT NULL)""",
     "CREATE INDEX runs ON records (machine, test, moment, id)",
-    f"CREATE INDEX counting_runs ON records (machine, test, moment, id) WHERE {COUNTS}",
+    f"CREATE INDEX counting_runs ON records (machine, test, moment, id) WHERE {IS_COUNTING}",
     "CREATE TRIGGER no_update BEFORE UPDATE ON records BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END",
     "CREATE TRIGGER no_delete BEFORE DELETE ON records BEGIN SELECT RAISE(ABORT, 'the log is append-only'); END",
     f"PRAGMA application_id = {APPLICATION_ID}",
@@ -34,22 +37,24 @@ def _not_a_log(path: Path) -> InputError:
     return InputError(f"{path}: not a plcsafety log, and left untouched. Name another file with --log.")
 
 
-def _refuse_foreign(path: Path) -> None:
-    """By its first bytes, because merely opening another program's database can change it."""
+def _refuse_other_file(path: Path) -> None:
+    """Decide by the file's first bytes, because merely opening another program's database can change it."""
     try:
         with path.open("rb") as file:
-            head = file.read(100)
+            header = file.read(_HEADER_BYTES)
     except FileNotFoundError:
         return
     except OSError as cause:
         raise InputError(f"{path}: cannot read the log ({cause.strerror}). Name a file with --log.") from None
     # A first write that was killed leaves a journal from which SQLite restores the empty file.
-    unfinished = path.with_name(path.name + "-journal").exists() and not head.strip(b"\0")
-    if head and not unfinished and not (head.startswith(b"SQLite format 3\0") and head[68:72] == b"PLCS"):
+    is_interrupted = path.with_name(path.name + "-journal").exists() and not header.strip(b"\0")
+    is_log = header.startswith(b"SQLite format 3\0") and header[_APPLICATION_ID_BYTES] == b"PLCS"
+    if header and not is_interrupted and not is_log:
         raise _not_a_log(path)
 
 
-def _is_ready(connection: sqlite3.Connection, path: Path) -> bool:
+def _has_tables(connection: sqlite3.Connection, path: Path) -> bool:
+    """Return False for an empty database. Refuse one of a newer format, or of another program."""
     version = connection.execute("PRAGMA user_version").fetchone()[0]
     if version > VERSION:
         raise InputError(
@@ -63,15 +68,18 @@ def _is_ready(connection: sqlite3.Connection, path: Path) -> bool:
 
 @contextmanager
 def transaction(path: Path, *, writing: bool = False) -> Iterator[sqlite3.Connection]:
-    """One transaction on the log. To a reader, a log that does not exist yet is empty."""
-    _refuse_foreign(path)
+    """Open the log for one transaction. To a reader, a log that does not exist yet is empty."""
+    _refuse_other_file(path)
     target = path if writing or path.exists() else ":memory:"
     try:
-        with closing(sqlite3.connect(target, timeout=_PATIENCE, isolation_level=None)) as connection:
+        with closing(sqlite3.connect(target, timeout=_LOCK_TIMEOUT, isolation_level=None)) as connection:
+            # Damaged text must fail its hash check, and not raise a decoding error.
             connection.text_factory = lambda data: data.decode(errors="replace")
+            # A record that was committed must survive a power failure.
             connection.execute("PRAGMA synchronous = EXTRA")
+            # A writer locks at once, so that no other record is added after it has read the last hash.
             connection.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
-            if _is_ready(connection, path):
+            if _has_tables(connection, path):
                 yield connection
             elif writing:
                 for statement in _CREATE:

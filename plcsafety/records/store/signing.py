@@ -10,11 +10,14 @@ from plcsafety.errors import InputError
 from plcsafety.output import create_file
 from plcsafety.reading.text import read_bytes
 
-_LARGEST_KEY_FILE = 1024 * 1024
-_CONTEXT = b"plcsafety record "  # keeps a signature made for something else from passing as one of these
+_LARGEST_KEY_FILE = 1024 * 1024  # bytes
+# It is signed with each digest, so that a signature made for another purpose is never valid for a record.
+_CONTEXT = b"plcsafety record "
 
 
 class Signer:
+    """A private key from a PEM or OpenSSH file. `public` is its public key in hex."""
+
     def __init__(self, path: Path) -> None:
         data = read_bytes(path, _LARGEST_KEY_FILE)
         load = serialization.load_ssh_private_key if b"OPENSSH" in data else serialization.load_pem_private_key
@@ -32,11 +35,11 @@ class Signer:
 
 
 def read_public_key(path: Path) -> str:
+    """Return the key of a PEM or OpenSSH file in hex, as a record stores it."""
     data = read_bytes(path, _LARGEST_KEY_FILE)
+    load = serialization.load_ssh_public_key if data.startswith(b"ssh-") else serialization.load_pem_public_key
     try:
-        key = (serialization.load_ssh_public_key if data.startswith(b"ssh-") else serialization.load_pem_public_key)(
-            data
-        )
+        key = load(data)
     except (ValueError, UnsupportedAlgorithm):
         key = None
     if not isinstance(key, Ed25519PublicKey):
@@ -46,9 +49,8 @@ def read_public_key(path: Path) -> str:
 
 def is_signed_by(signer: str, signature: str, digest: str) -> bool:
     try:
-        Ed25519PublicKey.from_public_bytes(bytes.fromhex(signer)).verify(
-            bytes.fromhex(signature), _CONTEXT + digest.encode()
-        )
+        key = Ed25519PublicKey.from_public_bytes(bytes.fromhex(signer))
+        key.verify(bytes.fromhex(signature), _CONTEXT + digest.encode())
     except (InvalidSignature, ValueError):
         return False
     return True
@@ -56,11 +58,15 @@ def is_signed_by(signer: str, signature: str, digest: str) -> bool:
 
 def create_key(path: Path) -> Path:
     """Write a private key that only its owner can read, and return the public key's file."""
-    key, pem, public = (Ed25519PrivateKey.generate(), serialization.Encoding.PEM, path.with_name(path.name + ".pub"))
-    create_file(path, key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()), 0o600)
+    key = Ed25519PrivateKey.generate()
+    pem = serialization.Encoding.PEM
+    private_pem = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
+    public_pem = key.public_key().public_bytes(pem, serialization.PublicFormat.SubjectPublicKeyInfo)
+    public_path = path.with_name(path.name + ".pub")
+    create_file(path, private_pem, 0o600)
     try:
-        create_file(public, key.public_key().public_bytes(pem, serialization.PublicFormat.SubjectPublicKeyInfo))
+        create_file(public_path, public_pem)
     except InputError:
         path.unlink()
         raise
-    return public
+    return public_path

@@ -1,1 +1,1 @@
-"""Whether a record still counts, and when each test is due."""
+"""Whether a record still counts (`invalidation.py`), and when each test is due (`schedule.py`)."""

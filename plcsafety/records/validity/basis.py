@@ -1,104 +1,164 @@
-"""What a test result rests on. If any of it changes, the result no longer speaks for the machine."""
+"""Builds the basis of a test from the project, and compares two of them.
+
+The basis is what a result depends on. If any of it changes, the result no longer applies to the machine.
+"""
 
 import hashlib
 import json
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Literal
 
 from plcsafety.inventory import number_key
 from plcsafety.project.derived import Derived
 from plcsafety.project.project import Project
 from plcsafety.project.quantities import show_duration
-from plcsafety.project.tests import OPTIONS
+from plcsafety.project.tests import OPTIONS, Test
+from plcsafety.records.body.basis import Basis, BasisHardware, BasisSettings
+from plcsafety.records.body.record_body import RecordBody
 from plcsafety.reliability.installation.comparison import governing_devices
 
+BasisSection = Literal["settings", "hardware", "signatures", "signals"]
+SECTION_NAMES: Mapping[BasisSection, str] = {
+    "settings": "the test's limits",
+    "hardware": "the function's parts",
+    "signatures": "the expected signature",
+    "signals": "a signal's address",
+}
+# These keys of a part can change while the part itself stays the same.
 _NOT_HARDWARE = {"name", "source", "fault_signal", "cycles_signal"}
-_WORDS = {"limits": "the test's limits", "parts": "the function's parts", "signatures": "the expected signature"}
 
 
-def devices_under(project: Project, name: str) -> set[str]:
-    """Those that a test's result depends on."""
+def devices_of_test(project: Project, name: str) -> set[str]:
+    """Return the devices that a test's result depends on: those of its functions and those of its signals."""
     test = project.tests[name]
-    governing = (device for function in test.functions for device in governing_devices(project, function))
-    return {*governing, *project.devices_for(test.signals.values())}
+    devices = set(project.devices_for(test.signals.values()))
+    for function in test.functions:
+        devices.update(governing_devices(project, function))
+    return devices
 
 
-def basis_of(project: Project, name: str) -> dict[str, Any]:
-    """Only what was stated, and by value, so that spelling, order and later releases do not change it."""
+def basis_of(project: Project, name: str) -> Basis:
+    """Return the current basis of a test.
+
+    It holds only what the project states, as sorted and normalised values. So another spelling, another order or
+    a new default in a later release does not invalidate a record.
+    """
     test = project.tests[name]
+    signatures = {}
+    for device in devices_of_test(project, name):
+        if expected := project.devices[device].expect:
+            signatures[device] = f"{int(expected.signature, 16):X}"
+    signals = {}
+    for section, roles in (("drive", test.drive), ("observe", test.observe)):
+        for role, signal in roles.items():
+            signals[f"{section} {role}"] = _wiring(project, signal)
+    return Basis(_settings(test), _hardware(project, test), signatures, signals)
+
+
+def _settings(test: Test) -> BasisSettings:
     options = test.model_dump(mode="json", include={*OPTIONS, "covers"}, exclude_defaults=True)
     if isinstance(test.matrix, dict):
         options["matrix"] = {cause: sorted(effects) for cause, effects in test.matrix.items()}
-    chain = dict.fromkeys(link for function in test.functions for link in project.functions[function].chain)
-    parts = {
-        part: project.parts[part].model_dump(mode="json", by_alias=True, exclude_defaults=True, exclude=_NOT_HARDWARE)
-        for function in test.functions
-        for part in project.parts_of(function)
-    }
-    for part in parts.values():
-        if "component" in part:
-            part["component"] = number_key(part["component"])
-    subsystems = [project.subsystems[link] for link in chain if link in project.subsystems]
-    wiring = sorted(sorted(map(sorted, subsystem.channels)) for subsystem in subsystems)
-    expected = {device: project.devices[device].expect for device in devices_under(project, name)}
-    return {
-        "limits": {
-            "procedure": test.procedure,
-            "limits": test.limits,
-            **options,
-            "waived": sorted(test.waive),
-            "checklist": sorted(test.checklist),
-        },
-        "parts": {"parts": parts, "channels": wiring},
-        "signatures": {device: f"{int(expect.signature, 16):X}" for device, expect in expected.items() if expect},
-        "signals": {
-            f"{section} {role}": _wiring(project, signal)
-            for section, roles in (("drive", test.drive), ("observe", test.observe))
-            for role, signal in roles.items()
-        },
-    }
+    return BasisSettings(
+        procedure=test.procedure,
+        limits=test.limits,
+        options=options,
+        waived=tuple(sorted(test.waive)),
+        checklist=tuple(sorted(test.checklist)),
+    )
 
 
-def terms_of(project: Project, name: str) -> dict[str, str]:
-    """What can change without spoiling a result, and must still be shown to whoever signs."""
-    required = {f"requirement of {f}": project.functions[f].requires.text for f in project.tests[name].functions}
-    return {"test interval": show_duration(project.interval_of(name)), **required}
-
-
-def build_of(project: Project) -> str:
-    """A hash of what all its tests rest on, but for their names and limits."""
-    bases = sorted(json.dumps({**basis_of(project, name), "limits": None}, sort_keys=True) for name in project.tests)
-    return hashlib.sha256("".join(bases).encode()).hexdigest()
+def _hardware(project: Project, test: Test) -> BasisHardware:
+    parts = {}
+    links: set[str] = set()
+    for function in test.functions:
+        links.update(project.functions[function].chain)
+        for name in project.parts_of(function):
+            part = project.parts[name].model_dump(
+                mode="json", by_alias=True, exclude_defaults=True, exclude=_NOT_HARDWARE
+            )
+            if "component" in part:
+                part["component"] = number_key(part["component"])
+            parts[name] = part
+    subsystems = [project.subsystems[link] for link in links if link in project.subsystems]
+    channels = [sorted(sorted(channel) for channel in subsystem.channels) for subsystem in subsystems]
+    return BasisHardware(parts, sorted(channels))
 
 
 def _wiring(project: Project, name: str) -> list[object]:
+    """Return where a signal comes from and how it is scaled. Its name is left out, so it can be renamed."""
     signal = project.signals[name]
     if isinstance(signal, Derived):
-        return [
-            signal.formula,
-            sorted((_wiring(project, s) for s in signal.sources), key=str),
-            signal.invert,
-            signal.scale,
-        ]
-    return [signal.device, project.devices[signal.device].unit, signal.place, signal.invert, signal.scale]
+        sources = sorted((_wiring(project, source) for source in signal.sources), key=str)
+        return [signal.formula, sources, signal.invert, signal.scale]
+    unit = project.devices[signal.device].unit
+    return [signal.device, unit, signal.place, signal.invert, signal.scale]
 
 
-def _is_rewired(then: Mapping[str, object], now: Mapping[str, object]) -> bool:
-    """A role that went from `observe` to `drive`, or back, must keep its address too."""
-    roles = {key.partition(" ")[2]: wiring for key, wiring in now.items()}
-    return any(now.get(key, roles.get(key.partition(" ")[2], wiring)) != wiring for key, wiring in then.items())
+def terms_of(project: Project, name: str) -> dict[str, str]:
+    """Return the test interval and the requirements.
 
-
-def changes(then: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
-    """A record that names no signal for a role says nothing about it."""
-    rewired = _is_rewired(then.get("signals", {}), now["signals"])
-    return [words for key, words in _WORDS.items() if then[key] != now[key]] + ["a signal's address"] * rewired
-
-
-def as_at_first(first: Mapping[str, Any], basis: Mapping[str, Any], build: str | None) -> dict[str, Any]:
-    """A recording can be held to other limits later, but it shows the machine as it was.
-
-    `first` is its first record's details. On the same build it can serve another test, as of a second output.
+    A change in them does not invalidate a result, but the report shows it to the person who signs.
     """
-    is_same_build = build is not None and first.get("build") == build
-    return {**(basis if is_same_build else first["basis"] or basis), "limits": basis["limits"]}
+    terms = {"test interval": show_duration(project.interval_of(name))}
+    for function in project.tests[name].functions:
+        terms[f"requirement of {function}"] = project.functions[function].requires.text
+    return terms
+
+
+def build_of(project: Project) -> str:
+    """Return a hash of how the machine is built: the bases of all tests, without their names and settings."""
+    bases = [{**basis_of(project, name).to_json(), "limits": None} for name in project.tests]
+    texts = sorted(json.dumps(basis, sort_keys=True) for basis in bases)
+    return hashlib.sha256("".join(texts).encode()).hexdigest()
+
+
+def changed_sections(recorded: Basis, current: Basis) -> list[BasisSection]:
+    """Return the sections in which the two differ."""
+    changed: list[BasisSection] = []
+    if recorded.settings != current.settings:
+        changed.append("settings")
+    if recorded.hardware != current.hardware:
+        changed.append("hardware")
+    if recorded.signatures != current.signatures:
+        changed.append("signatures")
+    if _is_rewired(recorded.signals or {}, current.signals or {}):
+        changed.append("signals")
+    return changed
+
+
+def _is_rewired(recorded: Mapping[str, Sequence[object]], current: Mapping[str, Sequence[object]]) -> bool:
+    """Return whether a role has another signal. A role that only one side has is not compared."""
+    by_role = {_role_of(key): wiring for key, wiring in current.items()}
+    for key, recorded_wiring in recorded.items():
+        # A role that moved from `observe` to `drive`, or back, must keep its address too.
+        current_wiring = current.get(key, by_role.get(_role_of(key)))
+        if current_wiring is not None and current_wiring != recorded_wiring:
+            return True
+    return False
+
+
+def _role_of(signal_key: str) -> str:
+    """Return ROLE of the key "drive ROLE" or "observe ROLE"."""
+    return signal_key.partition(" ")[2]
+
+
+def basis_when_recorded(first: RecordBody, basis: Basis, build: str | None) -> Basis:
+    """Return the basis for samples that are judged again, and that the record `first` already holds.
+
+    They can be judged with new settings, but they still show the machine as it was when they were recorded.
+    If its `build` is unchanged, they can also serve another test, such as that of a second output.
+    """
+    is_same_build = build is not None and first.build == build
+    if is_same_build or first.basis is None:
+        return basis
+    return replace(first.basis, settings=basis.settings)
+
+
+def as_at_first(first: Mapping[str, Any], basis: Basis, build: str | None) -> dict[str, Any]:  # rename-pending
+    return basis_when_recorded(RecordBody.from_json(first), basis, build).to_json()
+
+
+def changes(recorded: Mapping[str, Any], current: Basis) -> list[BasisSection]:  # rename-pending
+    return changed_sections(Basis.from_json(recorded), current)

@@ -1,28 +1,41 @@
-"""Which proof tests are current, and which parts must be replaced."""
+"""The schedule: which proof tests are current, and which parts must be replaced."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any, Literal
 
-from plcsafety.checks import STOPS
 from plcsafety.inventory import Survey
 from plcsafety.project.project import Project
+from plcsafety.records.body.devices import FoundDevice, found_devices
 from plcsafety.records.store.log import Log
 from plcsafety.records.store.record import Record
-from plcsafety.records.validity.basis import basis_of, changes, devices_under
-from plcsafety.records.validity.history import Reading, RunHistory, as_found
-from plcsafety.records.validity.trend import later_doubts, trend_warnings
+from plcsafety.records.validity.basis import basis_of, devices_of_test
+from plcsafety.records.validity.history import RunHistory
+from plcsafety.records.validity.invalidation import invalidation_reason
+from plcsafety.records.validity.trend import later_slow_stop, trend_warnings
 from plcsafety.reliability.parts.wear import Replacement, days_after, mission_end
 
 Status = Literal["ok", "due-soon", "overdue", "never", "failed", "invalidated"]
-CURRENT = ("ok", "due-soon")
-_SOON = timedelta(days=30)
-_MOST_TRENDED = 40
+CURRENT = ("ok", "due-soon")  # the statuses of a test whose pass counts
+_DUE_SOON = timedelta(days=30)
+_MAX_PASSES_IN_TREND = 40
+_VERDICTS_BEST_FIRST = ("ok", "unknown", "overdue")
 
 
 @dataclass(frozen=True, slots=True)
 class TestDue:
+    """The status of one proof test.
+
+    Attributes:
+        id: The test's name.
+        last: The day of the run that decides the status.
+        due: The last day on which the pass is current. It is None if no pass counts.
+        record: The number of that run's record.
+        reason: Why no pass counts. If one does: its waivers, and any warnings about its stop times.
+        function: The names of the tested functions, joined by ", ".
+    """
+
     id: str
     status: Status
     last: date | None = None
@@ -32,12 +45,11 @@ class TestDue:
     function: str = ""
 
     def to_json(self) -> dict[str, Any]:
-        last, due = (day.isoformat() if day else None for day in (self.last, self.due))
         return {
             "id": self.id,
             "status": self.status,
-            "last": last,
-            "due": due,
+            "last": self.last.isoformat() if self.last else None,
+            "due": self.due.isoformat() if self.due else None,
             "record": self.record,
             "reason": self.reason,
         }
@@ -45,6 +57,14 @@ class TestDue:
 
 @dataclass(frozen=True, slots=True)
 class Schedule:
+    """What is due for one machine on the day `on`.
+
+    Attributes:
+        tests: Each test of the project, then each open failure of a test that the project no longer has.
+        replacements: The parts that wear out.
+        mission_end: The end of the machine's mission time.
+    """
+
     project: str
     machine: str
     on: date
@@ -54,109 +74,144 @@ class Schedule:
 
     @property
     def dated(self) -> tuple[Replacement, ...]:
-        return (*self.replacements, *filter(None, [self.mission_end]))
+        """Everything that has an end of life: the parts that wear out, and the mission time."""
+        if self.mission_end is None:
+            return self.replacements
+        return (*self.replacements, self.mission_end)
 
     def status_of(self, replacement: Replacement) -> str:
-        return _by_date(replacement.due, self.on) if replacement.due else "unknown"
+        return _status_by_date(replacement.due, self.on) if replacement.due else "unknown"
 
     @property
     def verdict(self) -> Literal["ok", "overdue", "unknown"]:
-        """`overdue` covers all that is not current: also never done, failed and invalidated."""
-        statuses = set(map(self.status_of, self.dated))
-        if "overdue" in statuses or any(test.status not in CURRENT for test in self.tests):
+        """The verdict `overdue` covers every test that is not current: also never done, failed or invalidated."""
+        part_statuses = {self.status_of(replacement) for replacement in self.dated}
+        if "overdue" in part_statuses or any(test.status not in CURRENT for test in self.tests):
             return "overdue"
-        return "unknown" if "unknown" in statuses or not (self.tests or self.dated) else "ok"
+        if "unknown" in part_statuses or not (self.tests or self.dated):
+            return "unknown"
+        return "ok"
 
 
 def schedules_json(schedules: Iterable[Schedule]) -> dict[str, Any]:
-    schedules = list(schedules)
-    return {
-        "verdict": max(
-            (schedule.verdict for schedule in schedules), key=("ok", "unknown", "overdue").index, default="unknown"
-        ),
-        "tests": [
-            {**test.to_json(), "project": s.project, "machine": s.machine} for s in schedules for test in s.tests
-        ],
-        "replacements": [
-            {**due.to_json(), "status": s.status_of(due), "project": s.project, "machine": s.machine}
-            for s in schedules
-            for due in s.dated
-        ],
-    }
-
-
-def _by_date(due: date, on: date) -> Status:
-    return "overdue" if on > due else "due-soon" if due - on <= _SOON else "ok"
-
-
-def _failed(record: Record, more: str = "") -> TestDue:
-    failed = ", ".join(check.id for check in record.checks if check.verdict == "fail")
-    reason = f"it failed {failed}{more}"
-    return TestDue(record.test, "failed", record.performed.date(), None, record.id, reason, record.function)
-
-
-def _test_due(
-    project: Project, name: str, history: RunHistory, failures: list[Record], on: date, live: Reading
-) -> TestDue:
-    functions, passed = project.tests[name].functions, history.latest_pass(name)
-    function = ", ".join(functions)
-    own = [record for record in failures if record.test == name and _is_of(project, record)]
-    failed = max(own, key=lambda record: record.moment, default=None)
-    if failed and not all(history.has_passed_since(failed, test=name, function=each) for each in functions):
-        is_unordered = passed is not None and passed.performed.date() == failed.performed.date()
-        return _failed(failed, ", and no pass of that day is known to be later" * is_unordered)
-    if passed is None:
-        reason = f"no conclusive run on the real machine '{project.machine_id}'"
-        return TestDue(name, "never", reason=reason, function=function)
-    last = passed.performed.date()
-    if why := _invalidation(project, name, history, passed, live):
-        return TestDue(name, "invalidated", last, None, passed.id, why, function)
-    due = days_after(last, project.interval_of(name))
-    waivers = [f"{check.id} waived: {check.reason}" for check in passed.checks if check.verdict == "waived"]
-    trends = trend_warnings(history.passes_up_to(passed, _MOST_TRENDED), due)
-    trends += later_doubts(history.inconclusive_since(passed))
-    return TestDue(name, _by_date(due, on), last, due, passed.id, "; ".join([*trends, *waivers]), function)
-
-
-def _invalidation(project: Project, name: str, history: RunHistory, passed: Record, live: Reading) -> str | None:
-    if changed := changes(passed.details["basis"], basis_of(project, name)):
-        return f"{' and '.join(changed)} changed since"
-    if any(check.id in STOPS and check.verdict == "waived" and not check.count for check in passed.checks):
-        return "the stop itself was waived, and never seen"
-    return history.contradiction(passed, devices_under(project, name), live)
-
-
-def _is_of(project: Project, record: Record) -> bool:
-    """Whether the project still has the test that made the record."""
-    test = project.tests.get(record.test)
-    return test is not None and ({*test.functions}, test.procedure) == (
-        {*record.functions},
-        record.details["procedure"],
-    )
-
-
-def _orphans(project: Project, history: RunHistory, failures: list[Record]) -> Iterator[TestDue]:
-    """Failures whose test was renamed or removed. A function that was renamed too is known by its parts or its test."""
-    for failed in (record for record in failures if record.function and not _is_of(project, record)):
-        procedure, parts = failed.details["procedure"], failed.details["basis"]["parts"]["parts"].keys()
-        successors = [name for name in project.functions if parts == {*project.parts_of(name)}]
-        successors += project.tests[failed.test].functions if failed.test in project.tests else ()
-        for function in failed.functions:
-            names = [function, *(successors if function not in project.functions else ())]
-            if not any(history.has_passed_since(failed, function=name) for name in names):
-                more = f". That test is gone, and '{function}' has not passed {procedure} since"
-                way_out = ". Give the function or the test its old name, and pass it"
-                yield _failed(failed, more + way_out * (function not in project.functions))
-                break
+    """Return the schedules of several machines as one document, with the worst of their verdicts."""
+    verdicts = []
+    tests = []
+    replacements = []
+    for each in schedules:
+        machine = {"project": each.project, "machine": each.machine}
+        verdicts.append(each.verdict)
+        for test in each.tests:
+            tests.append({**test.to_json(), **machine})
+        for part in each.dated:
+            replacements.append({**part.to_json(), "status": each.status_of(part), **machine})
+    worst = max(verdicts, key=_VERDICTS_BEST_FIRST.index, default="unknown")
+    return {"verdict": worst, "tests": tests, "replacements": replacements}
 
 
 def schedule(
     project: Project, log: Log, replacements: Iterable[Replacement], on: date, survey: Survey | None = None
 ) -> Schedule:
-    """Of a log that is known to be intact. `survey` is a live reading, later than every record."""
-    # A run recorded in another time zone can be dated tomorrow here, and it still happened.
+    """Work out what is due on a day. The caller must have verified the log.
+
+    `survey` is a live reading of the devices, which counts as later than every record.
+    """
+    # Only a day in the past cuts runs off. A run recorded in another time zone can be dated tomorrow here.
     history = RunHistory(log, project.machine_id, on if on < date.today() else None)
-    failures, live = history.failures(), as_found(survey)
-    tests = [_test_due(project, name, history, failures, on, live) for name in project.tests]
-    tests += _orphans(project, history, failures)
+    failures = history.failures()
+    live = found_devices(survey)
+    tests = []
+    for name in project.tests:
+        failure = _open_failure(project, name, history, failures)
+        tests.append(failure or _status_of_latest_pass(project, name, history, on, live))
+    for failed in failures:
+        if failure := _open_failure_of_removed_test(project, history, failed):
+            tests.append(failure)
     return Schedule(project.name, project.machine_id, on, tuple(tests), tuple(replacements), mission_end(project))
+
+
+def _status_by_date(due: date, on: date) -> Status:
+    if on > due:
+        return "overdue"
+    return "due-soon" if due - on <= _DUE_SOON else "ok"
+
+
+def _status_of_latest_pass(
+    project: Project, name: str, history: RunHistory, on: date, live: Sequence[FoundDevice]
+) -> TestDue:
+    """Return the status of a test that has no open failure."""
+    function = ", ".join(project.tests[name].functions)
+    passed = history.latest_pass(name)
+    if passed is None:
+        reason = f"no conclusive run on the real machine '{project.machine_id}'"
+        return TestDue(name, "never", reason=reason, function=function)
+
+    last = passed.performed.date()
+    later = history.evidence_after(passed, live)
+    why_invalid = invalidation_reason(passed, basis_of(project, name), devices_of_test(project, name), later)
+    if why_invalid:
+        return TestDue(name, "invalidated", last, None, passed.id, why_invalid, function)
+
+    due = days_after(last, project.interval_of(name))
+    remarks = trend_warnings(history.passes_up_to(passed, _MAX_PASSES_IN_TREND), due)
+    if slow_stop := later_slow_stop(history.inconclusive_since(passed)):
+        remarks.append(slow_stop)
+    remarks += [f"{check.id} waived: {check.reason}" for check in passed.checks if check.verdict == "waived"]
+    return TestDue(name, _status_by_date(due, on), last, due, passed.id, "; ".join(remarks), function)
+
+
+def _open_failure(project: Project, name: str, history: RunHistory, failures: Iterable[Record]) -> TestDue | None:
+    """Return the test's latest failure, unless each of its functions has passed the test since."""
+    own = [record for record in failures if record.test == name and _has_test_of(project, record)]
+    if not own:
+        return None
+    failed = max(own, key=lambda record: record.moment)
+    functions = project.tests[name].functions
+    if all(history.has_passed_since(failed, function, test=name) for function in functions):
+        return None
+    passed = history.latest_pass(name)
+    if passed and passed.performed.date() == failed.performed.date():
+        return _failed(failed, ", and no pass of that day is known to be later")
+    return _failed(failed)
+
+
+def _open_failure_of_removed_test(project: Project, history: RunHistory, failed: Record) -> TestDue | None:
+    """A failure stays open when its test is renamed or removed, until its functions pass the same procedure."""
+    if not failed.function or _has_test_of(project, failed):
+        return None
+    successors = _successor_functions(project, failed)
+    for function in failed.functions:
+        still_exists = function in project.functions
+        names = [function] if still_exists else [function, *successors]
+        if any(history.has_passed_since(failed, name) for name in names):
+            continue
+        remark = f". That test is gone, and '{function}' has not passed {failed.body.procedure} since"
+        if not still_exists:
+            remark += ". Give the function or the test its old name, and pass it"
+        return _failed(failed, remark)
+    return None
+
+
+def _successor_functions(project: Project, failed: Record) -> list[str]:
+    """Return what a failed function may have been renamed to: one with the same parts, or with the same test."""
+    successors: list[str] = []
+    if basis := failed.body.basis:
+        parts = set(basis.hardware.parts)
+        successors += [name for name in project.functions if set(project.parts_of(name)) == parts]
+    if failed.test in project.tests:
+        successors += project.tests[failed.test].functions
+    return successors
+
+
+def _has_test_of(project: Project, record: Record) -> bool:
+    """Return whether the project still has the record's test, with the same functions and procedure."""
+    test = project.tests.get(record.test)
+    if test is None:
+        return False
+    return set(test.functions) == set(record.functions) and test.procedure == record.body.procedure
+
+
+def _failed(record: Record, remark: str = "") -> TestDue:
+    failed_checks = ", ".join(check.id for check in record.checks if check.verdict == "fail")
+    reason = f"it failed {failed_checks}{remark}"
+    return TestDue(record.test, "failed", record.performed.date(), None, record.id, reason, record.function)

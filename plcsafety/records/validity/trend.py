@@ -1,4 +1,4 @@
-"""Whether a stop that still passes will have grown too slow by the next test."""
+"""Warns of a stop that still passes, but may be too slow by the time of the next test."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
@@ -8,62 +8,90 @@ from typing import NamedTuple
 from plcsafety.checks import STOPS
 from plcsafety.records.store.record import Record
 
-_MOST_NAMED = 3
+_MAX_WARNINGS = 3
 
 
-class _Point(NamedTuple):
+class _StopTime(NamedTuple):
+    """The slowest stop of one check or effect in one run. It took between `low` and `high` seconds."""
+
+    name: str
     day: date
     low: float
     high: float
+    limit: float
 
 
-def _stops(record: Record) -> Iterator[tuple[str, tuple[float, float], float]]:
-    """The name, time and limit of each. In a matrix every effect wears by itself."""
-    limits = record.details["limits"]
-    for cell in record.cells:
-        if cell.measured and cell.expected == "off":
-            yield cell.effect, cell.measured, limits.get(f"response_time of {cell.effect}") or limits["response_time"]
+def _stop_times(record: Record) -> Iterator[_StopTime]:
+    day = record.performed.date()
+    # In a matrix each effect has its own actuator, and so its own trend.
+    if cells := record.cells:
+        limits = record.body.limits
+        for cell in cells:
+            if cell.measured and cell.expected == "off":
+                limit = limits.get(f"response_time of {cell.effect}") or limits["response_time"]
+                yield _StopTime(cell.effect, day, *cell.measured, limit)
+        return
     for check in record.checks:
-        if check.id in STOPS and check.measured and check.limit and not record.cells:
-            yield check.id, check.measured, check.limit
+        if check.id in STOPS and check.measured and check.limit:
+            yield _StopTime(check.id, day, *check.measured, check.limit)
 
 
-def _crossings(points: Sequence[_Point], limit: float, due: date) -> Iterator[date]:
-    """Wear speeds up, so a line is fitted to the last two days, to the last three, and so on."""
-    last = points[-1]
-    for used in (points[first:] for first in range(len(points) - 1)):
-        if last.low <= used[0].high:  # the rise may be the sampling's
+def _slowest_of_each_day(passes: Iterable[Record]) -> dict[str, list[_StopTime]]:
+    """Return for each check or effect its slowest stop of each day, oldest first."""
+    slowest: dict[str, dict[date, _StopTime]] = {}
+    for record in passes:
+        for stop in _stop_times(record):
+            by_day = slowest.setdefault(stop.name, {})
+            if stop.day not in by_day or stop.high >= by_day[stop.day].high:
+                by_day[stop.day] = stop
+    return {name: [by_day[day] for day in sorted(by_day)] for name, by_day in slowest.items()}
+
+
+def _first_day_over_limit(stops: Sequence[_StopTime], limit: float, due: date) -> date | None:
+    """Return the earliest day before `due` on which the trend reaches the limit, if there is one.
+
+    Wear speeds up, so one line is fitted to the last two days, one to the last three, and so on.
+    """
+    last = stops[-1]
+    predictions = []
+    for first in range(len(stops) - 1):
+        fitted = stops[first:]
+        if last.low <= fitted[0].high:  # the sampling alone can explain this rise
             continue
-        slope = linear_regression([p.day.toordinal() for p in used], [(p.low + p.high) / 2 for p in used]).slope
-        ahead = min((due - last.day).days, 2 * (last.day - used[0].day).days)  # a week says nothing about a year
-        if slope > 0 and (days := max(0.0, limit - last.high) / slope) < ahead:
-            yield last.day + timedelta(days=int(days))
+        days = [stop.day.toordinal() for stop in fitted]
+        times = [(stop.low + stop.high) / 2 for stop in fitted]
+        slope = linear_regression(days, times).slope
+        if slope <= 0:
+            continue
+        # A week says nothing about a year, so look ahead at most twice as far as the measurements reach back.
+        horizon = min((due - last.day).days, 2 * (last.day - fitted[0].day).days)
+        days_left = max(0.0, limit - last.high) / slope
+        if days_left < horizon:
+            predictions.append(last.day + timedelta(days=int(days_left)))
+    return min(predictions, default=None)
 
 
 def trend_warnings(passes: Sequence[Record], due: date) -> list[str]:
-    """`passes` are those of one test, newest first."""
-    slowest: dict[str, dict[date, _Point]] = {}
-    for record in passes:
-        for name, measured, _ in _stops(record):
-            point, days = _Point(record.performed.date(), *measured), slowest.setdefault(name, {})
-            days[point.day] = max(point, days.get(point.day, point), key=lambda each: each.high)
-    limits = {name: limit for name, _, limit in _stops(passes[0])}
-    found = sorted(
-        (day, name)
-        for name, limit in limits.items()
-        if (day := min(_crossings(sorted(slowest[name].values()), limit, due), default=None))
-    )
-    return [
+    """Return a warning for each stop that will exceed its limit before `due`. `passes` come newest first."""
+    stops = _slowest_of_each_day(passes)
+    limits = {stop.name: stop.limit for stop in _stop_times(passes[0])}
+    predictions = []
+    for name, limit in limits.items():
+        if day := _first_day_over_limit(stops[name], limit, due):
+            predictions.append((day, name))
+    warnings = [
         f"{name} is getting slower, and at this rate exceeds {1000 * limits[name]:.6g} ms about {day}"
-        for day, name in found[:_MOST_NAMED]
-    ] + [f"so are {len(found) - _MOST_NAMED} more"] * (len(found) > _MOST_NAMED)
+        for day, name in sorted(predictions)[:_MAX_WARNINGS]
+    ]
+    if len(predictions) > _MAX_WARNINGS:
+        warnings.append(f"so are {len(predictions) - _MAX_WARNINGS} more")
+    return warnings
 
 
-def later_doubts(inconclusive: Iterable[Record]) -> list[str]:
-    """Of the newest run since the pass in which a stop may have been too slow."""
-    return [
-        f"in record {record.id}, which is later, {name} may have exceeded its limit. Test it again"
-        for record in inconclusive
-        for name, (_, high), limit in _stops(record)
-        if high > limit
-    ][:1]
+def later_slow_stop(inconclusive: Iterable[Record]) -> str | None:
+    """Return a warning about the first of these runs in which a stop may have been too slow."""
+    for record in inconclusive:
+        for stop in _stop_times(record):
+            if stop.high > stop.limit:
+                return f"in record {record.id}, which is later, {stop.name} may have exceeded its limit. Test it again"
+    return None

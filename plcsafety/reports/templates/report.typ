@@ -50,7 +50,7 @@
     ..if labelled { () } else { (table.header(..b.header.map(strong)),) },
     ..b.rows.flatten().map(cell),
   ))
-} else if b.kind == "crosses" {
+} else if b.kind == "matrix" {
   set text(size: 7.5pt)
   let sign(it) = table.cell(
     fill: if it.tone == "bad" { rgb("#fbe3e1") },
@@ -76,7 +76,7 @@
     #image(bytes(b.svg), format: "svg", width: 100%, alt: b.caption)
     #v(-7pt) #text(size: 8.5pt, fill: grey, b.caption)
   ]
-} else if b.kind == "working" {
+} else if b.kind == "calculation" {
   block(above: 7pt, below: 3pt, sticky: true, text(size: 8.5pt, weight: "bold", b.title))
   set text(size: 8.5pt)
   set par(hanging-indent: 12pt, spacing: 3.6pt, leading: 3.2pt)

@@ -4,8 +4,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from plcsafety.records.duplicates.compare import is_a_copy, is_a_twin
-from plcsafety.records.duplicates.prefilter import Sieve, Sketch
+from plcsafety.records.duplicates.compare import is_a_copy, is_same_trace
+from plcsafety.records.duplicates.prefilter import Prefilter, TraceSummary
 from plcsafety.trace import Channel, Trace
 
 
@@ -35,18 +35,21 @@ def variants(rng):
 
 
 @pytest.mark.long
-def test_the_sieve_loses_no_copy_and_no_twin_and_keeps_back_most_strangers():
+def test_the_prefilter_keeps_every_match_and_drops_most_other_traces():
     rng, tally = random.Random(1), Counter()
     for _ in range(6):
         traces = [trace for _ in range(3) for trace in variants(rng)]
         kinds = {}
         for trace in traces:
-            kinds.setdefault(Sketch.of(trace).kind, []).append(trace)
+            kinds.setdefault(TraceSummary.of(trace).roles, []).append(trace)
         for alike in kinds.values():
-            sieve = Sieve([Sketch.of(each) for each in alike])
+            prefilter = Prefilter([TraceSummary.of(each) for each in alike])
             for trace in traces:
-                for kind, let_through in ((is_a_copy, sieve.originals(trace)), (is_a_twin, sieve.twins(trace))):
+                for kind, let_through in (
+                    (is_a_copy, prefilter.possible_originals(trace)),
+                    (is_same_trace, prefilter.possibly_same(trace)),
+                ):
                     tally.update((kind, kind(trace, other), n in let_through) for n, other in enumerate(alike))
-    for kind in (is_a_copy, is_a_twin):
+    for kind in (is_a_copy, is_same_trace):
         assert tally[kind, True, False] == 0 and tally[kind, True, True] > 100
         assert tally[kind, False, True] < tally[kind, False, False] / 5

@@ -1,0 +1,165 @@
+"""The parts of a record's body that only some kinds of run have: imported, live or guided."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from plcsafety.records.body.stored_json import (
+    Item,
+    Json,
+    StoredList,
+    list_to_json,
+    other_keys,
+    without_none,
+)
+from plcsafety.records.store.checklist import ChecklistItem
+
+_FILE_KEYS = ("format", "columns", "thresholds", "file", "sha256", "on_change", "shift")
+
+
+@dataclass(frozen=True, slots=True)
+class RecordingFile:
+    """A recording that was imported, and how it was read.
+
+    Attributes:
+        file: The file's name. The names of several files that make one recording are joined by " + ".
+        sha256: The file's hash. Those of several files are joined by spaces.
+        on_change: Whether the user declared that the rows are exact edges.
+        format: The recorder's format. This and the next two are None in records of the first release.
+        columns: The column that was read for each role.
+        thresholds: For each role that was recorded as a voltage, the level between off and on.
+        shift: The seconds that were added to its times, to place it in the record's trace.
+    """
+
+    file: str
+    sha256: str
+    on_change: bool
+    format: str | None = None
+    columns: Mapping[str, str] | None = None
+    thresholds: Mapping[str, float] | None = None
+    shift: float | None = None
+    unknown_keys: Json = field(default_factory=dict)
+
+    @classmethod
+    def from_json(cls, data: Json) -> "RecordingFile":
+        known = {key: data[key] for key in _FILE_KEYS if key in data}
+        return cls(**known, unknown_keys=other_keys(data, _FILE_KEYS))
+
+    def to_json(self) -> dict[str, Any]:
+        known = without_none({key: getattr(self, key) for key in _FILE_KEYS})
+        return {**known, **self.unknown_keys}
+
+
+@dataclass(frozen=True, slots=True)
+class RepeatedSituation:
+    """A situation that the rig played again, because the samples stalled from `window[0]` to `window[1]` seconds."""
+
+    title: str
+    window: tuple[float, float]
+
+    @classmethod
+    def from_json(cls, data: Json) -> "RepeatedSituation":
+        return cls(data["title"], tuple(data["window"]))
+
+    def to_json(self) -> dict[str, Any]:
+        return {"title": self.title, "window": list(self.window)}
+
+
+@dataclass(frozen=True, slots=True)
+class RandomSteps:
+    """The random steps that `--explore` added to a run. The same seed plays them again."""
+
+    steps: int
+    seed: int
+    unknown_keys: Json = field(default_factory=dict)
+
+    @classmethod
+    def from_json(cls, data: Json) -> "RandomSteps":
+        return cls(data["steps"], data["seed"], other_keys(data, ("steps", "seed")))
+
+    def to_json(self) -> dict[str, Any]:
+        return {"steps": self.steps, "seed": self.seed, **self.unknown_keys}
+
+
+@dataclass(frozen=True, slots=True)
+class RunDetails:
+    """What one kind of run adds to the body. Each field is a key of the body, and None means that it has no such key.
+
+    Attributes:
+        recording: Imported run: the first recording. The first release stored only this one.
+        recordings: Imported run: all recordings.
+        fingerprints: Imported run: a hash of each recording's raw samples.
+        first: Imported run: the hash of the earlier record that already held these samples.
+        time_of_day: Imported run: whether the time of the run is known, and not only its date.
+        not_as_accepted: Imported run: a device had another signature, or safety mode off, while it was recorded.
+        repeated: Live run: the situations that were played again.
+        explored: Live run: the random steps, if any were added.
+        logic: Simulated run: the name of the user's own safety logic.
+        sittings: Guided run: when it was started and each time that it was resumed, in ISO 8601.
+        checklist: Guided run: the operator's answers, notes and photos.
+    """
+
+    recording: RecordingFile | None = None
+    recordings: Sequence[RecordingFile] | None = None
+    fingerprints: Sequence[str] | None = None
+    first: str | None = None
+    time_of_day: bool | None = None
+    not_as_accepted: bool | None = None
+    repeated: Sequence[RepeatedSituation] | None = None
+    explored: RandomSteps | None = None
+    logic: str | None = None
+    sittings: Sequence[str] | None = None
+    checklist: Sequence[ChecklistItem] | None = None
+
+    @property
+    def files(self) -> Sequence[RecordingFile]:
+        """The imported recordings, whichever release wrote the record."""
+        if self.recordings:
+            return self.recordings
+        return [self.recording] if self.recording else []
+
+    @classmethod
+    def from_json(cls, body: Json) -> "RunDetails":
+        """Read these keys from the whole body."""
+        return cls(
+            recording=RecordingFile.from_json(body["recording"]) if "recording" in body else None,
+            recordings=_read_list(body.get("recordings"), RecordingFile.from_json),
+            fingerprints=body.get("fingerprints"),
+            first=body.get("first"),
+            time_of_day=body.get("time_of_day"),
+            not_as_accepted=body.get("not_as_accepted"),
+            repeated=_read_list(body.get("repeated"), RepeatedSituation.from_json),
+            explored=RandomSteps.from_json(body["explored"]) if "explored" in body else None,
+            logic=body.get("logic"),
+            sittings=body.get("sittings"),
+            checklist=_read_list(body.get("checklist"), ChecklistItem.from_json),
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        return without_none(
+            {
+                "recording": self.recording.to_json() if self.recording else None,
+                "recordings": _write_list(self.recordings, RecordingFile.to_json),
+                "fingerprints": self.fingerprints,
+                "first": self.first,
+                "time_of_day": self.time_of_day,
+                "not_as_accepted": self.not_as_accepted,
+                "repeated": _write_list(self.repeated, RepeatedSituation.to_json),
+                "explored": self.explored.to_json() if self.explored else None,
+                "logic": self.logic,
+                "sittings": self.sittings,
+                "checklist": _write_list(self.checklist, ChecklistItem.to_json),
+            }
+        )
+
+
+RUN_DETAIL_KEYS = frozenset(each.name for each in fields(RunDetails))
+NO_RUN_DETAILS = RunDetails()
+
+
+def _read_list(stored: Sequence[Json] | None, read_item: Callable[[Json], Item]) -> Sequence[Item] | None:
+    return None if stored is None else StoredList(stored, read_item)
+
+
+def _write_list(items: Sequence[Item] | None, write_item: Callable[[Item], Json]) -> list[Json] | None:
+    return None if items is None else list_to_json(items, write_item)

@@ -1,0 +1,156 @@
+"""Does a record still count? `invalidation_reason` is the one place that decides it.
+
+A pass no longer counts if:
+
+1. its basis has changed: the test's settings, the parts, the accepted signature or a signal's address;
+2. the stop itself was waived, and never seen;
+3. a later reading of the devices shows another signature, another serial number, or safety mode off;
+4. a recording that may be later was made with another signature, or with safety mode off.
+
+Its age is not decided here: see `schedule.py`. Nothing in this file reads the log, a device or the clock.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from plcsafety.checks import STOPS
+from plcsafety.records.body.basis import Basis
+from plcsafety.records.body.devices import FoundDevice
+from plcsafety.records.store.record import Record
+from plcsafety.records.validity.basis import SECTION_NAMES, changed_sections
+from plcsafety.records.validity.ordering import is_known_to_be_later
+
+
+class DeviceReading(NamedTuple):
+    """The devices as one run, or a live reading, found them.
+
+    Attributes:
+        record: The number of the run's record. It is None for a live reading.
+        moment: Microseconds since 1970. It is infinite for a live reading, which is later than every record.
+    """
+
+    record: int | None
+    moment: float
+    devices: Sequence[FoundDevice]
+
+
+@dataclass(frozen=True, slots=True)
+class LaterEvidence:
+    """What else is known about the machine, apart from the pass itself.
+
+    Attributes:
+        readings: The readings of real devices since the pass, oldest first. If `has_own_reading` is False for the
+            pass, the readings before it are needed too.
+        not_as_accepted: The imported runs from the day of the pass on, during which a device had another signature
+            or safety mode off.
+    """
+
+    readings: Sequence[DeviceReading] = ()
+    not_as_accepted: Sequence[Record] = ()
+
+
+def invalidation_reason(passed: Record, current: Basis, devices: Collection[str], later: LaterEvidence) -> str | None:
+    """Return why the pass no longer counts, or None if it still counts.
+
+    `current` is the test's basis in the project as it is today, and `devices` are those that the test depends on.
+    """
+    return (
+        _changed_basis(passed, current)
+        or _waived_stop(passed)
+        or _contradicting_reading(passed, devices, later.readings)
+        or _recorded_not_as_accepted(passed, later.not_as_accepted)
+    )
+
+
+def _changed_basis(passed: Record, current: Basis) -> str | None:
+    recorded = passed.body.basis
+    if recorded is None:
+        # A scripted run had the name that this test has. It was not judged by the test's settings.
+        return f"{SECTION_NAMES['settings']} changed since"
+    names = [SECTION_NAMES[section] for section in changed_sections(recorded, current)]
+    return f"{' and '.join(names)} changed since" if names else None
+
+
+def _waived_stop(passed: Record) -> str | None:
+    """The first release accepted such a waiver, though the test then shows nothing."""
+    for check in passed.checks:
+        if check.id in STOPS and check.verdict == "waived" and not check.count:
+            return "the stop itself was waived, and never seen"
+    return None
+
+
+def _recorded_not_as_accepted(passed: Record, records: Iterable[Record]) -> str | None:
+    for record in records:
+        if not is_known_to_be_later(passed, record):
+            return f"record {record.id} was recorded with another signature, or with safety mode off"
+    return None
+
+
+class _DeviceFact(NamedTuple):
+    """Something that a reading can show about a device. `place` is the module that has a serial number."""
+
+    device: str
+    kind: Literal["signature", "serial", "safety-mode-off"]
+    place: str = ""
+
+
+def has_own_reading(passed: Record) -> bool:
+    """Return whether the record shows anything about real devices that a later reading can be compared with."""
+    return bool(_facts_of(passed.body.devices))
+
+
+def _contradicting_reading(passed: Record, devices: Collection[str], readings: Iterable[DeviceReading]) -> str | None:
+    """Find the first reading after the pass that shows another machine than the one that was tested."""
+    body = passed.body
+    relevant = {*devices, *(device.id for device in body.devices)}
+    accepted_signatures = body.basis.signatures if body.basis else {}
+    tested = _facts_of(body.devices)
+    for reading in readings:
+        is_later = reading.moment >= passed.moment and reading.record != passed.id
+        if not is_later:
+            # An imported run reads no devices, so it is taken to have seen the last reading before it.
+            if not body.devices:
+                tested |= _facts_of(reading.devices)
+            continue
+        for fact, value in _facts_of(reading.devices).items():
+            if fact.device not in relevant:
+                continue
+            if fact.kind == "signature" and fact.device in accepted_signatures:
+                expected = accepted_signatures[fact.device]
+            else:
+                # If the pass did not see this fact, the first reading that shows it is the reference.
+                expected = tested.setdefault(fact, value)
+            if fact.kind == "safety-mode-off" or value != expected:
+                return _describe(reading, fact)
+    return None
+
+
+def _facts_of(devices: Iterable[FoundDevice]) -> dict[_DeviceFact, str]:
+    """Return each fact with its value. A simulator says nothing about the real machine."""
+    facts = {}
+    for device in devices:
+        if device.simulated:
+            continue
+        if device.signature:
+            facts[_DeviceFact(device.id, "signature")] = device.signature.lstrip("0").upper() or "0"
+        # A stopped CPU runs no safety program, so its safety mode says nothing.
+        if device.safety_mode is False and device.state != "stop":
+            facts[_DeviceFact(device.id, "safety-mode-off")] = ""
+        for module in device.modules:
+            if module.safety_mode is False:
+                facts[_DeviceFact(device.id, "safety-mode-off")] = ""
+            if module.serial:
+                station, slot = module.place
+                facts[_DeviceFact(device.id, "serial", f"station {station}, slot {slot}")] = module.serial
+    return facts
+
+
+def _describe(reading: DeviceReading, fact: _DeviceFact) -> str:
+    source = "the live reading" if reading.record is None else f"record {reading.record}"
+    shown = {
+        "signature": "another signature",
+        "serial": f"another serial number in {fact.place}",
+        "safety-mode-off": "safety mode off",
+    }
+    return f"{source} shows {shown[fact.kind]} on '{fact.device}'"
