@@ -57,4 +57,6 @@ def _check_limits(members: list[zipfile.ZipInfo], path: Path) -> None:
     for member in members:
         is_encrypted = member.flag_bits & 1
         if is_encrypted or member.compress_type not in _COMPRESSIONS:
-            raise InputError(f"{path}: {member.filename} is encrypted or packed in a rare way. Unpack it first.")
+            raise InputError(
+                f"{path}: {member.filename} is encrypted or has an unsupported compression. Unpack it first."
+            )

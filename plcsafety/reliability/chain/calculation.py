@@ -144,7 +144,7 @@ class Calculation:
             )
         if below(self.settings.beta, _MIN_BETA):
             message = (
-                f"No table gives a beta of {100 * self.settings.beta:g} %: the best is 0.5 %. "
+                f"A beta of {100 * self.settings.beta:g} % is below 0.5 %, the lowest value in the tables. "
                 "Score it by IEC 61508-6, Annex D."
             )
             self.sheet.findings.append(doubt("implausible-figure", self.name, message))

@@ -80,7 +80,7 @@ def category_limits(category: str | None, owner: str) -> list[Limit]:
     """Return the limit of Category B, 1 or 2. Categories 3 and 4 reach PL e, and so give none."""
     if category not in ("B", "1", "2"):
         return []
-    reason = f"Category {category} of {owner} ends at PL {HIGHEST_PL[category]}"
+    reason = f"Category {category} of {owner} allows at most PL {HIGHEST_PL[category]}"
     remedy = "Build it to a higher category, or correct 'category'."
     return [Limit.of_pl(HIGHEST_PL[category], reason, remedy)]
 
@@ -91,6 +91,6 @@ def implied_limits(parts: Iterable[RatedPart]) -> list[Limit]:
     for part in parts:
         limits += category_limits(part.values.get("category"), part.name)
         if part.kind == "standard":
-            reason = f"{part.order_number} is a standard module, which ends at PL b whatever is typed"
+            reason = f"{part.order_number} is a standard module, which allows at most PL b whatever the project states"
             limits.append(Limit.of_pl("b", reason, "Use a safety module."))
     return limits

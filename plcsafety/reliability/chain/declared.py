@@ -63,7 +63,7 @@ def _claim_limit(part: RatedPart, declared_limit: Limit | None, has_figures: boo
         return None
     limit = lowest_limit(limits)
     if part.claim_lowered and not limit.remedy:
-        reason = "its own claim lowers the database's SIL and PL alike"
+        reason = "its own claim lowers the database's SIL and PL together"
         return replace(limit, reason=reason, remedy="Remove it, or use a better part.")
     return limit
 
@@ -80,7 +80,7 @@ def _missing_data(part: RatedPart, declared_limit: Limit | None, has_figures: bo
     """Say what the user must add, for each of "pfh", "pfd" and "limit" that the part does not state."""
     hint = ""
     if "at" in part.values and "component" not in part.values and not part.sources:
-        hint = " Or use --live, so that the module at its place decides."
+        hint = " Or use --live, to take the figures of the installed module."
     elif part.remark:
         hint = f" Its library says: {part.remark}."
     missing = {}

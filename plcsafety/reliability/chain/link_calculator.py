@@ -119,5 +119,5 @@ def _check_figure_is_not_zero(link: Link, low_demand: bool) -> Link:
     if link.figure(low_demand) != 0 or link.is_black_channel:
         return link
     measure = "PFD" if low_demand else "PFH"
-    message = f"Its {measure} is 0, which no source gives. Check its figures, and any DC of 100 %."
+    message = f"Its {measure} is 0, which is not plausible. Check its figures, and any DC of 100 %."
     return replace(link, findings=(*link.findings, doubt("implausible-figure", link.id, message)))

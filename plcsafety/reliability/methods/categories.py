@@ -14,7 +14,7 @@ MIN_CATEGORY_2_TESTS = 25  # for each demand; below 100 the PFH is raised by 10 
 
 
 def _rule_broken(name: str, category: str, need: str) -> Finding:
-    return error("category-rule", name, f"Category {category} needs {need}. Build it so, or lower 'category'.")
+    return error("category-rule", name, f"Category {category} needs {need}. Change the design, or lower 'category'.")
 
 
 def _check_coverage(name: str, category: str, dc: float | None) -> Iterator[Finding]:

@@ -164,7 +164,7 @@ def calculate_drawn(calculation: Calculation, drawing: Chain) -> Link:
         sheet.let(f"{index + 1}. {source} → {target}", rate, "/h", line)
     has_exit = {source for source, _, _ in transitions}
     for state in sorted(set(drawing.states) - has_exit - set(drawing.dangerous)):
-        message = f"Nothing leaves the state '{state}', and it is not dangerous. If that is a misspelling, mend it."
+        message = f"Nothing leaves the state '{state}', and it is not dangerous. If that is a misspelling, correct it."
         sheet.findings.append(warning("markov-dead-end", calculation.name, message))
     interval = calculation.setting("proof_test_interval", "T", "h")
     chain = MarkovChain(transitions, drawing.dangerous, drawing.start)

@@ -70,7 +70,7 @@ def _check_against_b10d(part: RatedPart, signal: Signal, cycles: float) -> Itera
     if "b10d" in values and _capacity(signal) < values["b10d"]:
         message = (
             f"'{values['cycles_signal']}' counts only to {_capacity(signal):,.0f}, and the B10d is "
-            f"{values['b10d']:,.0f}, so it may have wrapped. Count in 32 bits, and give it the type udint."
+            f"{values['b10d']:,.0f}, so it may have overflowed. Count in 32 bits, and give it the type udint."
         )
         yield doubt("cycles-implausible", part.name, message)
 
@@ -93,13 +93,13 @@ def _why_count_may_be_too_low(part: RatedPart, signal: Signal, cycles: float, ye
     if 0 < expected <= cycles:
         return None
     if "installed" not in part.values:
-        return "without 'installed', it is not known since when it counts"
+        return "without 'installed', the start of the count is not known"
     fits_16_bits = _HIGHEST_COUNT[signal.type or "uint"] < 2**16
     is_too_small = _capacity(signal) < max(expected, part.values.get("b10d", 0.0))
     if is_too_small or (fits_16_bits and not expected):
-        return "it may have wrapped"
+        return "the counter may have overflowed"
     if fits_16_bits and cycles < expected / 100:
-        return "it may be the high word of a longer one"
+        return "it may be the high word of a longer counter"
     return None
 
 

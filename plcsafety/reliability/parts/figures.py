@@ -69,13 +69,13 @@ def _look_up(project: Project, database: Database, name: str, found: str | None)
 
     if component and component.kind == "black-channel":
         if not as_designed:  # an `at` that is wrong by one slot must not give a PFH of 0
-            message = f"Its place holds {order_number} ({component.name}). Correct 'at', or name that 'component'."
+            message = f"Its slot holds {order_number} ({component.name}). Correct 'at', or name that 'component'."
             return _with_finding(part, doubt("module-unknown", name, message))
         return part if has_own_data else replace(part, black_channel=component.source)
 
     if not component or not component.uses:
         if own_data_applies:
-            message = f"The database has no safety data for {order_number}; the part's own count."
+            message = f"The database has no safety data for {order_number}; the part's own figures are used."
             return _with_finding(part, note("own-figures", name, message))
         return _with_finding(part, _no_data_finding(database, name, order_number, component))
 
@@ -187,7 +187,7 @@ def _check_mission_time(project: Project, name: str, values: Mapping[str, Any]) 
     if part_mission >= machine_mission:
         return []
     message = (
-        f"Its figures hold for {show_duration(part_mission)}, and the mission time is "
+        f"Its figures are valid for {show_duration(part_mission)}, and the mission time is "
         f"{show_duration(machine_mission)}. Proof-test or replace it by then."
     )
     return [warning("mission-time", name, message)]

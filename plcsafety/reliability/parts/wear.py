@@ -94,14 +94,17 @@ def mission_end(project: Project) -> Replacement | None:
 def check_life_data(part: RatedPart, day: date) -> Iterator[Finding]:
     """Report data that leaves it unknown whether the part's figures are valid on `day`."""
     if "b10d" in part.values and part.is_ready_made and t10d_seconds(part) is None:
-        message = "It has a B10d, so its figures end with its T10d. Give it 'operations_per_year' or 'cycle_time'."
+        message = (
+            "It has a B10d, so its figures are valid only until its T10d. "
+            "Give it 'operations_per_year' or 'cycle_time'."
+        )
         yield doubt("data-missing", part.name, message)
     installed = part.values.get("installed")
     commissioned = part.project.file.commissioned
     is_machine_only_planned = commissioned is not None and commissioned > day
     if installed and installed > day and not is_machine_only_planned:
         message = (
-            f"It is not installed until {installed}, so another is in use. Correct 'installed', or rate with --on."
+            f"It is not installed until {installed}, so another part is in use. Correct 'installed', or rate with --on."
         )
         yield doubt("implausible-figure", part.name, message)
 
@@ -111,7 +114,8 @@ def check_life_ended(end: Replacement | None, day: date) -> Iterator[Finding]:
     if end is None or end.due is None or end.due >= day:
         return
     remedy = "Overhaul it, and set 'commissioned'" if end.is_machine else "Replace it, and set 'installed'"
-    message = f"Its {end.reason} of {show_duration(end.life)} ended on {end.due}, and its figures with it. {remedy}."
+    life = show_duration(end.life)
+    message = f"Its {end.reason} of {life} ended on {end.due}, so its figures are no longer valid. {remedy}."
     yield error("life-ended", end.part, message)
 
 
