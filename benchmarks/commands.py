@@ -115,7 +115,7 @@ with connect_rig(project, {}, "observe", ["rig_io", "robot"], tests=["loading_st
     outcome = run_test(project, "loading_stop", rig.connections, setup)
 assert outcome.checks[0].count == 480
 result = Result("loading_stop", "simulated", tuple(outcome.checks))
-RecordWriter(project).file(result, outcome.trace, datetime.now().astimezone())
+RecordWriter(project).write(result, outcome.trace, datetime.now().astimezone())
 """
 
 

@@ -1,7 +1,7 @@
 """The project argument, which every public function takes as a `Project` or as a path."""
 
 from plcsafety.api.load_project import load_project
-from plcsafety.files import File as File  # rename-pending
+from plcsafety.files import File
 from plcsafety.project.project import Project
 
 ProjectLike = Project | File

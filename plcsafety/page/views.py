@@ -88,7 +88,7 @@ def record(found: Record, log: Log) -> dict[str, Any]:
     return {
         **{key: getattr(found, key) for key in ("id", "test", "tester", "evidence", "verdict")},
         "performed": found.performed.isoformat(),
-        "note": found.details["note"],
+        "note": found.body.note,
         "checks": checks,
         "grid": Grid.of(found.cells).to_json() if found.cells else None,
         "checklist": items,

@@ -10,7 +10,6 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any
 
 import numpy as np
 
@@ -22,13 +21,15 @@ from plcsafety.project.project import Project
 from plcsafety.project.quantities import show_duration
 from plcsafety.project.tests import Test
 from plcsafety.project.vocabulary import required_roles
-from plcsafety.records.duplicates.compare import is_a_copy, is_a_twin
+from plcsafety.records.body.run_details import RecordingFile, RunDetails
+from plcsafety.records.duplicates.compare import is_a_copy, is_same_trace
 from plcsafety.records.store.record import Evidence, Record
-from plcsafety.records.validity.basis import as_at_first, basis_of, build_of, changes
-from plcsafety.records.validity.history import doubts_of_origin, has_time_of_day
+from plcsafety.records.validity.basis import basis_of, basis_when_recorded, build_of, changed_sections
+from plcsafety.records.validity.history import installation_doubts
+from plcsafety.records.validity.ordering import has_time_of_day
 from plcsafety.reliability.chain.response import counting_outside, declared_times
 from plcsafety.runs.answers import Answers, checklist_checks
-from plcsafety.runs.record_writer import RecordWriter
+from plcsafety.runs.record_writer import MachineAsRecorded, RecordWriter
 from plcsafety.runs.recording_dates import RecordingDate, recording_date
 from plcsafety.runs.results import Result, Run
 from plcsafety.trace import Trace
@@ -47,7 +48,7 @@ class _JudgedRecording:
 
     Attributes:
         trace: The samples as they are stored, which can be fewer than were judged.
-        details: How the file was read, for the record.
+        file: The file and how it was read, for the record.
         fingerprints: Hashes by which the log recognises these samples later.
         first_record: The earliest record that already has these samples.
     """
@@ -55,7 +56,7 @@ class _JudgedRecording:
     recording: Recording
     trace: Trace
     checks: list[Check]
-    details: dict[str, Any]
+    file: RecordingFile
     fingerprints: list[str]
     first_record: Record | None
     when: RecordingDate
@@ -102,15 +103,16 @@ class ImportedRun:
         checks += joined_checks([(each.name, 0.0, _origin_checks(each, checks)) for each in judged])
 
         run_date = _date_of_run(judged)
-        first_records = [each.first_record for each in judged if each.first_record]
-        details = {
-            "recording": judged[0].details,
-            "recordings": [{**each.details, "shift": shift} for each, shift in with_shifts],
-            "fingerprints": [fingerprint for each in judged for fingerprint in each.fingerprints],
-            **_inherited_details(first_records, project, self.name),
-            "time_of_day": run_date.time_of_day,
-            "not_as_accepted": any(recording.suspect == NOT_AS_ACCEPTED for recording in recordings),
-        }
+        first = _most_changed_first_record(judged, project, self.name)
+        details = RunDetails(
+            recording=judged[0].file,
+            recordings=[replace(each.file, shift=shift) for each, shift in with_shifts],
+            fingerprints=[fingerprint for each in judged for fingerprint in each.fingerprints],
+            first=first.seal.hash if first else None,
+            time_of_day=run_date.time_of_day,
+            not_as_accepted=any(recording.suspect == NOT_AS_ACCEPTED for recording in recordings),
+        )
+        machine = _machine_as_recorded(first, project, self.name) if first else None
         findings = [*skipped, *project.findings_on(self.name)]
         findings += (finding for each in judged for finding in each.findings)
         trace = fit_to_keep(end_to_end(traces), test.limits)
@@ -122,13 +124,12 @@ class ImportedRun:
             findings=tuple(findings),
             declared=declared,
         )
-        return Run((self.writer.file(result, trace, run_date.moment, **details),))
+        return Run((self.writer.write(result, trace, run_date.moment, run=details, machine=machine),))
 
     def _judge_one(self, recording: Recording, test: Test) -> _JudgedRecording:
-        details = {**recording.details, **_file_details(recording), "on_change": self.on_change}
-        samples_hash = details.pop("samples")
+        file = _describe_file(recording, self.on_change)
         # An export from the log no longer has the raw samples, so their hash would mean nothing.
-        fingerprints = [samples_hash] if recording.original is None else []
+        fingerprints = [recording.details["samples"]] if recording.original is None else []
         trace, checks = _judge_allowing_for_rounding(recording, test)
         trace = fit_to_keep(trace, test.limits)
         findings = recording.findings
@@ -136,7 +137,7 @@ class ImportedRun:
         known = self.writer.first_with(trace, fingerprints)
         if known is None:
             own_date = self._own_date(recording, trace)
-            return _JudgedRecording(recording, trace, checks, details, fingerprints, None, own_date, findings)
+            return _JudgedRecording(recording, trace, checks, file, fingerprints, None, own_date, findings)
 
         first, first_trace = known
         if first.machine != self.writer.project.machine_id and not first.simulated:
@@ -144,7 +145,7 @@ class ImportedRun:
                 f"{recording.label}: these samples are record {first.id}, of the machine '{first.machine}'. "
                 "Record this machine."
             )
-        for original in _originals_to_compare(trace, details["sha256"], first, first_trace):
+        for original in _originals_to_compare(trace, file.sha256, first, first_trace):
             checks = _no_better_than(original, checks, test)
 
         when = RecordingDate(first.performed.replace(microsecond=first.moment % 10**6), has_time_of_day(first))
@@ -159,7 +160,7 @@ class ImportedRun:
                 "signature. If a script ran again and gave identical samples, vary its timing."
             )
             findings = (*findings, warning("recording-known", self.name, message))
-        return _JudgedRecording(recording, trace, checks, details, fingerprints, first, when, findings)
+        return _JudgedRecording(recording, trace, checks, file, fingerprints, first, when, findings)
 
     def _own_date(self, recording: Recording, trace: Trace) -> RecordingDate:
         commissioned = self.writer.project.file.commissioned
@@ -188,34 +189,36 @@ def _evidence(project: Project, test: Test, judged: Sequence[_JudgedRecording]) 
     return "imported"
 
 
-def _file_details(recording: Recording) -> dict[str, str]:
+def _describe_file(recording: Recording, on_change: bool) -> RecordingFile:
     digests = []
     for path in recording.paths:
         with path.open("rb") as file:
             digests.append(hashlib.file_digest(file, "sha256").hexdigest())
-    return {"file": " + ".join(path.name for path in recording.paths), "sha256": " ".join(digests)}
+    return RecordingFile(
+        file=" + ".join(path.name for path in recording.paths),
+        sha256=" ".join(digests),
+        on_change=on_change,
+        format=recording.details["format"],
+        columns=recording.details["columns"],
+        thresholds=recording.details["thresholds"],
+    )
 
 
-def _inherited_details(first_records: Sequence[Record], project: Project, test: str) -> dict[str, Any]:
-    """Return the state of the machine that known samples take over from their first record.
-
-    Of several such records, the one that differs most from today's project counts.
-    """
-    if not first_records:
-        return {}
-    basis = basis_of(project, test)
-    build = build_of(project)
+def _most_changed_first_record(judged: Sequence[_JudgedRecording], project: Project, test: str) -> Record | None:
+    """Of the records that already have some of the samples, return the one least like today's project."""
 
     def change_count(record: Record) -> int:
-        return len(changes(as_at_first(record.details, basis, build), basis))
+        recorded = _machine_as_recorded(record, project, test)
+        return len(changed_sections(recorded.basis, basis_of(project, test)))
 
-    first = max(first_records, key=change_count)
-    return {
-        "first": first.seal.hash,
-        "basis": as_at_first(first.details, basis, build),
-        "build": first.details.get("build"),
-        "devices": first.details["devices"],
-    }
+    first_records = [each.first_record for each in judged if each.first_record]
+    return max(first_records, key=change_count, default=None)
+
+
+def _machine_as_recorded(first: Record, project: Project, test: str) -> MachineAsRecorded:
+    """Return the state of the machine that known samples take over from their first record."""
+    basis = basis_when_recorded(first.body, basis_of(project, test), build_of(project))
+    return MachineAsRecorded(basis, first.body.build, first.body.devices)
 
 
 def _judge_allowing_for_rounding(recording: Recording, test: Test) -> tuple[Trace, list[Check]]:
@@ -261,12 +264,12 @@ def _with_uncertain_edges(trace: Trace, step: float) -> Trace:
 
 def _originals_to_compare(trace: Trace, sha256: str, first: Record, first_trace: Trace) -> list[Trace]:
     """Return the stored traces that this one was copied from. There are none for the very same file."""
-    files = first.details.get("recordings") or [first.details.get("recording", {})]
-    if any(file.get("sha256") == sha256 for file in files):
+    files = first.body.run.files
+    if any(file.sha256 == sha256 for file in files):
         return []
-    if len(files) == 1:
+    if len(files) <= 1:
         return [first_trace]
-    matching = [piece for piece in taken_apart(first_trace) if is_a_copy(trace, piece) or is_a_twin(trace, piece)]
+    matching = [piece for piece in taken_apart(first_trace) if is_a_copy(trace, piece) or is_same_trace(trace, piece)]
     return matching or [first_trace]
 
 
@@ -290,7 +293,7 @@ def _origin_checks(judged: _JudgedRecording, checks: Sequence[Check]) -> list[Ch
         reason = "a device was stopped, out of safety mode or with another program while it was recorded. Record again"
         origin_checks.append(Check("installation", "inconclusive", reason=reason))
     elif judged.first_record:
-        origin_checks += doubts_of_origin(judged.first_record)
+        origin_checks += installation_doubts(judged.first_record)
 
     verdict = worst(check.verdict for check in checks)
     if recording.original and _VERDICT_RANK[recording.original] > _VERDICT_RANK[verdict]:

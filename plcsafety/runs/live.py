@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import TYPE_CHECKING
 
@@ -20,6 +20,7 @@ from plcsafety.language.translation import translate_text
 from plcsafety.project.project import Project
 from plcsafety.project.require import require_name
 from plcsafety.project.tests import Test
+from plcsafety.records.body.run_details import RandomSteps, RepeatedSituation, RunDetails
 from plcsafety.reliability.chain.response import counting_outside, declared_times
 from plcsafety.reliability.installation.comparison import controllers, examine
 from plcsafety.runs.answers import Answers, checklist_checks
@@ -188,8 +189,8 @@ class LiveRun:
             )
             details = self._record_details(outcome)
             if guided:
-                return guided.conclude(result, outcome.trace, rig, details)
-            return self.writer.file(result, outcome.trace, began, rig.survey, **details)
+                return guided.finish(result, outcome.trace, rig, details)
+            return self.writer.write(result, outcome.trace, began, rig.survey, details)
 
     def _refuse_what_cannot_run(self, names: Sequence[str]) -> None:
         project = self.writer.project
@@ -276,12 +277,11 @@ class LiveRun:
 
         return Hands([role for role in inputs if role not in test.drive], act, human=False)
 
-    def _record_details(self, outcome: Outcome) -> dict[str, object]:
+    def _record_details(self, outcome: Outcome) -> RunDetails:
         """Return what a reader of the record needs to understand the run, or to repeat it."""
-        details: dict[str, object] = {"repeated": [asdict(repeat) for repeat in outcome.repeats]}
-        if self.random_steps:
-            details["explored"] = {"steps": self.random_steps, "seed": self.seed}
-        if self.traits and self.traits.logic:
-            logic = self.traits.logic
-            details["logic"] = getattr(logic, "__qualname__", type(logic).__name__)
-        return details
+        logic = self.traits.logic if self.traits else None
+        return RunDetails(
+            repeated=[RepeatedSituation(repeat.title, repeat.window) for repeat in outcome.repeats],
+            explored=RandomSteps(self.random_steps, self.seed) if self.random_steps else None,
+            logic=getattr(logic, "__qualname__", type(logic).__name__) if logic else None,
+        )

@@ -66,7 +66,7 @@ def scripted_run(
             checks = (*rig.measurements, Check("assertions", verdict))
             trace = session.trace
             result = Result(name, connected.evidence, checks, resolution=trace.resolution, unsafe=tuple(session.unsafe))
-            result = writer.file(result, trace, began, connected.survey)
+            result = writer.write(result, trace, began, connected.survey)
             if not result.stored:
                 raise StorageError(result.findings[0].message)
 
