@@ -58,12 +58,12 @@ def test_figures_from_the_manuals(number, use, pfh, pfd, sil, pl):
     assert (result.pfh, result.pfd, result.sil, result.pl, result.verdict) == (pfh, pfd, sil, pl, "met")
 
 
-CPU, INCLUDING, HF = (
-    {"component": "6ES7516-3FP03-0AB0"},
-    {"component": "6ES7512-1SK01-0AB0"},
-    {"component": "6ES7518-4JP00-0AB0", "sil": 3},
-)
-DI, DQ, LINK = {"component": "6ES7136-6BA00-0CA0"}, {"component": "6ES7136-6DB00-0CA0"}, {"component": "PROFIsafe"}
+CPU = {"component": "6ES7516-3FP03-0AB0"}
+INCLUDING = {"component": "6ES7512-1SK01-0AB0"}
+HF = {"component": "6ES7518-4JP00-0AB0", "sil": 3}
+DI = {"component": "6ES7136-6BA00-0CA0"}
+DQ = {"component": "6ES7136-6DB00-0CA0"}
+LINK = {"component": "PROFIsafe"}
 
 
 @pytest.mark.parametrize(
@@ -109,7 +109,7 @@ def test_profisafe_is_counted_exactly_once(parts, nanos):
     assert (result.pfh, result.verdict) == (pytest.approx(nanos * 1e-9, rel=1e-12, abs=0), "met")
 
 
-def test_profisafe_can_tip_a_function_over_its_bound():
+def test_profisafe_can_push_a_function_over_its_bound():
     assert chain([HF, {"pfh": "9.85e-8", "sil": 3}], "SIL 3").verdict == "not-met"
 
 
@@ -141,7 +141,8 @@ def test_an_installed_library_serves_every_project_and_is_named_in_reports(cli, 
     assert cli.json("components", "--add", "maker.csv")["components"] == 1
     cli("components", "--add", "unused.csv")
     (tmp_path / "maker.csv").unlink()
-    result, digest = cli.json("assess", path), hashlib.sha256(content).hexdigest()
+    result = cli.json("assess", path)
+    digest = hashlib.sha256(content).hexdigest()
     assert result["functions"][0]["pfh"] == pytest.approx(4e-9, abs=0)
     assert result["libraries"] == [{"file": "maker.csv", "sha256": digest, "installed": True}]
     cli("report", path, "-o", "r.html")

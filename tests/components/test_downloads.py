@@ -1,4 +1,4 @@
-"""Libraries as makers hand them out, and figures as data sheets state them."""
+"""Libraries as manufacturers publish them, and figures as data sheets state them."""
 
 import io
 import zipfile
@@ -67,7 +67,7 @@ def test_the_library_of_pilz_zipped(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("make", "words"),
+    ("make", "expected_text"),
     [
         (lambda: zipped({"a.pdf": "x"}), "holds no VDMA 66413 library"),
         (lambda: zipped({"a.xml": VDMA})[:-30], "not a readable ZIP"),
@@ -76,13 +76,13 @@ def test_the_library_of_pilz_zipped(tmp_path):
         (lambda: zipped({"a.xml": VDMA}, zipfile.ZIP_BZIP2), "Unpack it first"),
     ],
 )
-def test_a_bad_archive_is_refused(tmp_path, make, words):
-    with pytest.raises(InputError, match=words):
+def test_a_bad_archive_is_refused(tmp_path, make, expected_text):
+    with pytest.raises(InputError, match=expected_text):
         found(tmp_path, "a.zip", make())
 
 
 @pytest.mark.parametrize(
-    ("parameters", "rate", "years", "words"),
+    ("parameters", "rate", "years", "expected_text"),
     [
         ("<Lambda_d>2,5E-07</Lambda_d>", 2.5e-7, None, "per hour"),
         ("<Lambda_d>250</Lambda_d><RDF>50</RDF>", 2.5e-7, None, "in FIT"),
@@ -92,10 +92,10 @@ def test_a_bad_archive_is_refused(tmp_path, make, words):
         ("<Lambda_d>0</Lambda_d>", None, None, ""),
     ],
 )
-def test_lambda_d(tmp_path, parameters, rate, years, words):
+def test_lambda_d(tmp_path, parameters, rate, years, expected_text):
     (use,) = found(tmp_path, "a.xml", vdma(parameters), "Q-1")["components"][0]["uses"]
     assert (use["lambda_d"], use["mttfd"]) == (pytest.approx(rate), pytest.approx(years))
-    assert words in (use["remark"] or "")
+    assert expected_text in (use["remark"] or "")
 
 
 def test_a_parameter_that_is_not_known_is_named(tmp_path):
@@ -114,8 +114,8 @@ def test_b10_with_its_dangerous_fraction():
     for figures in ({}, {"pfh": "1e-9"}):
         result = contactor(b10="1e6", **figures)
         assert (result.verdict, "data-missing" in codes(result.findings)) == ("unknown", True)
-    for figures, words in (({"b10d": "2e6"}, "both state"), ({"dangerous_fraction": "0"}, "gives no B10d")):
-        with pytest.raises(InputError, match=words):
+    for figures, expected_text in (({"b10d": "2e6"}, "both state"), ({"dangerous_fraction": "0"}, "gives no B10d")):
+        with pytest.raises(InputError, match=expected_text):
             contactor(b10="1e6", **figures)
 
 

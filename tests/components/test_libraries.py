@@ -148,7 +148,7 @@ def test_own_parts_from_a_workbook(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "words"),
+    ("text", "expected_text"),
     [
         ("order_number,pfh,sil\nA,2,5E-09,2\n", r"a\.csv:2: more cells.*decimal"),
         ("order_number;dc;mttfd\nA;99;10 a\n", r"a\.csv:2: dc.*99 %"),
@@ -158,13 +158,13 @@ def test_own_parts_from_a_workbook(tmp_path):
         ("item;pfh\nA;1e-9\n", "no header row"),
     ],
 )
-def test_an_ambiguous_table_is_refused_with_its_cause(tmp_path, text, words):
+def test_an_ambiguous_table_is_refused_with_its_cause(tmp_path, text, expected_text):
     (tmp_path / "a.csv").write_text(text)
-    with pytest.raises(InputError, match=words):
+    with pytest.raises(InputError, match=expected_text):
         find_components(libraries=[tmp_path / "a.csv"])
 
 
-def test_a_users_library_outranks_the_bundled_data(tmp_path):
+def test_a_users_library_has_priority_over_the_bundled_data(tmp_path):
     (tmp_path / "a.csv").write_text("order_number,pfh,sil\n6es7 136 6ba00 0ca0,3e-10,3\n")
     result = rated(tmp_path, "a.csv", component="6ES7136-6BA00-0CA0")
     assert (result.pfh, codes(result.findings)) == (3e-10, {"library-conflict"})

@@ -50,7 +50,8 @@ JUNK = [
 
 
 def workbook(rows):
-    book, file = Workbook(), io.BytesIO()
+    book = Workbook()
+    file = io.BytesIO()
     for row in rows:
         book.active.append(row)
     book.save(file)
@@ -119,7 +120,9 @@ def mutated(data, chance):
 @pytest.mark.parametrize("name", READERS)
 @pytest.mark.long_beyond(4)
 def test_seeded_fuzzing_yields_only_clean_errors(tmp_path, name):
-    (data, read), path, refusals = READERS[name], tmp_path / name, 0
+    data, read = READERS[name]
+    path = tmp_path / name
+    refusals = 0
     path.write_bytes(data)
     read(path)
     for seed in range(120):

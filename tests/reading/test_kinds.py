@@ -1,4 +1,4 @@
-"""A file that is given in the wrong place is named for what it is."""
+"""If the wrong kind of file is given, the error says which kind it is."""
 
 import pytest
 
@@ -56,7 +56,7 @@ def test_each_kind_is_named_in_each_wrong_place(tmp_path, name):
             use(tmp_path / name)
 
 
-def test_the_commands_say_so_too(cli, tmp_path):
+def test_the_commands_name_a_wrong_kind_too(cli, tmp_path):
     for name in ("run.csv", "a.db", "cell.yaml"):
         (tmp_path / name).write_bytes(FILES[name][1])
     assert "this is a recording" in cli.refused("assess", "run.csv")
@@ -71,7 +71,7 @@ def test_an_export_is_scanned_under_any_name(tmp_path, name):
     assert scan(tmp_path / "export.txt").to_json()["devices"][0]["modules"]
 
 
-def test_recordings_of_others():
+def test_third_party_recordings_are_recognised():
     assert {file_kind(path) for path in outside("recordings").iterdir()} == {"recording"}
 
 

@@ -1,4 +1,4 @@
-"""Nothing in a table, a workbook or a number is dropped or guessed without a word."""
+"""Nothing in a table, a workbook or a number is dropped or guessed without a message."""
 
 import io
 import re
@@ -17,7 +17,8 @@ from support import ROOT, codes, example, write_project
 
 
 def book(hidden=(), merged=(), **named):
-    workbook, file = Workbook(), io.BytesIO()
+    workbook = Workbook()
+    file = io.BytesIO()
     for title, rows in named.items():
         sheet = workbook.create_sheet(title)
         sheet.sheet_state = dict(hidden).get(title, "visible")
@@ -67,7 +68,7 @@ def test_a_library_is_all_its_visible_sheets(tmp_path, state):
     ]
 
 
-def test_a_table_on_a_hidden_sheet_alone_is_pointed_to(tmp_path):
+def test_the_error_names_a_hidden_sheet(tmp_path):
     with pytest.raises(InputError, match="'old' was not read: it is hidden"):
         library(tmp_path, book({"old": "hidden"}, old=[HEAD, ["Q-1", 1e-9, "e"]]))
 
@@ -130,7 +131,7 @@ def test_brackets_units_and_whole_numbers(tmp_path, text):
 
 
 @pytest.mark.parametrize(
-    ("text", "words"),
+    ("text", "expected_text"),
     [
         ("order_number;pfh;pl\n;;d\nQ-1;1e-9;e\n", ":2: order_number"),
         ("order_number;pfh [1/h]\n;FIT\nQ-1;1\n", "a second unit"),
@@ -141,8 +142,8 @@ def test_brackets_units_and_whole_numbers(tmp_path, text):
         ("order_number;pl\nQ-1;c\n\norder_number;pl;pfh\nQ-1;e;1e-9\n", ":4: a second table"),
     ],
 )
-def test_what_a_table_leaves_open_is_refused(tmp_path, text, words):
-    with pytest.raises(InputError, match=words):
+def test_an_ambiguous_table_is_refused(tmp_path, text, expected_text):
+    with pytest.raises(InputError, match=expected_text):
         library(tmp_path, text)
 
 

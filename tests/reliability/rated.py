@@ -1,4 +1,4 @@
-"""Assessing small projects that are written on the spot."""
+"""Helpers that write a small project to a temporary folder and assess it."""
 
 import tempfile
 

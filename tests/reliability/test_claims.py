@@ -1,4 +1,4 @@
-"""Ratings that an assessor would strike out."""
+"""Claims that an assessor would reject must not be rated as met."""
 
 import copy
 import re
@@ -89,7 +89,7 @@ def test_slow_tests_cost_nothing_with_a_second_channel_or_in_low_demand():
 
 
 @pytest.mark.parametrize(("beta", "verdict"), [("0.5 %", "met"), ("0.49 %", "unknown")])
-def test_no_table_gives_a_lower_beta(beta, verdict):
+def test_a_beta_below_the_tables_is_unknown(beta, verdict):
     assert subsystem([RELAY] * 2, architecture="1oo2", beta=beta).verdict == verdict
 
 
@@ -123,7 +123,7 @@ def one_part(part, **top):
         ({"installed": "2020-01-01"}, "2010-01-01", "2029-12-27"),
     ],
 )
-def test_life_ends(cli, tmp_path, part, commissioned, last_day):
+def test_a_function_is_not_met_after_the_service_life(cli, tmp_path, part, commissioned, last_day):
     """A year has 365 days."""
     path = write_project(tmp_path, one_part({"pfh": "1e-8", "pl": "e", **part}, commissioned=commissioned))
     last = date.fromisoformat(last_day)
@@ -137,7 +137,7 @@ def test_life_ends(cli, tmp_path, part, commissioned, last_day):
     ("kind", "rate", "verdict"),
     [("uint", 5_000_000, "not-met"), ("uint", 50_000, "unknown"), ("udint", 5_000_000, "met")],
 )
-def test_a_count_that_can_have_wrapped_never_improves_a_rating(tmp_path, kind, rate, verdict):
+def test_a_count_that_can_have_overflowed_never_improves_a_rating(tmp_path, kind, rate, verdict):
     installed = date.fromordinal(date.today().toordinal() - 30)
     part = {"b10d": 1_000_000, "operations_per_year": rate, "dc": "0 %", "installed": installed, "cycles_signal": "n"}
     with ModbusDevice(holding={0: 0 if kind == "udint" else 900, 1: 900}) as device:
@@ -185,7 +185,7 @@ def test_a_count_of_two_million_that_is_read_wrongly_meets_nothing(tmp_path, kin
         ({"pl": "e"}, {"pl": "e"}, "met"),
     ],
 )
-def test_a_part_cannot_outdo_its_library(tmp_path, listed, typed, verdict):
+def test_a_part_cannot_claim_more_than_its_library(tmp_path, listed, typed, verdict):
     row = {"order_number": "X1", "pfh": "1e-8", "source": "its data sheet", **listed}
     (tmp_path / "own.csv").write_text("\n".join(",".join(map(str, line)) for line in (row, row.values())))
     project = one_part({"component": "X1", **typed}, libraries=["own.csv"])

@@ -1,4 +1,4 @@
-"""Each method against something that shares no code with it."""
+"""Compares each method with a reference that shares no code with it."""
 
 import itertools
 import math
@@ -45,7 +45,10 @@ def test_the_independent_terms_alone_agree_too(architecture):
 
 def test_the_first_edition_by_hand():
     """a = 0.99·9e-7 + 0.98·1e-7, t(2) = 0.1·4388 + 0.9·8, t(3) = 0.1·2928 + 0.9·8."""
-    a, t2, t3, common = 9.89e-7, 446.0, 300.0, 0.01 * 9e-7 + 0.02 * 1e-7
+    a = 9.89e-7
+    t2 = 446.0
+    t3 = 300.0
+    common = 0.01 * 9e-7 + 0.02 * 1e-7
     expected = {"1oo2": 2 * a * a * t2, "2oo3": 6 * a * a * t2, "1oo3": 6 * a**3 * t2 * t3}
     for architecture, independent in expected.items():
         assert voted(architecture, 1e-7, 9e-7, "iec61508-2000").pfh == pytest.approx(
@@ -55,9 +58,12 @@ def test_the_first_edition_by_hand():
 
 def first_failures(channels, tolerated, du, dd, mttr, hours, runs, seed):
     """Monte Carlo of whole histories, with β = 10 % and βD = 5 %."""
-    random, failures = np.random.default_rng(seed), 0
+    random = np.random.default_rng(seed)
+    failures = 0
     for _ in range(runs):
-        time, hidden, repairing = 0.0, 0, 0
+        time = 0.0
+        hidden = 0
+        repairing = 0
         while hidden + repairing <= tolerated:
             working = channels - hidden - repairing
             spare = hidden + repairing < tolerated

@@ -10,7 +10,8 @@ from plcsafety import assess
 from support import codes, example, free_port, write_project
 from wire import S7Device, cpu_lists, status_block
 
-F_DI, F_DQ = "6ES7 136-6BA00-0CA0", "6ES7 136-6DB00-0CA0"
+F_DI = "6ES7 136-6BA00-0CA0"
+F_DQ = "6ES7 136-6DB00-0CA0"
 SOUND = [(1, 1, F_DI, 1, 0), (1, 2, F_DQ, 1, 0)]
 
 

@@ -1,4 +1,4 @@
-"""The published examples. "Exact" figures are the formulas in 50-digit arithmetic, worked out apart from this code."""
+"""The published examples. "Exact" figures are the formulas in 50-digit arithmetic, calculated without this code."""
 
 import pytest
 

@@ -24,7 +24,8 @@ def cell(read_from, **more):
     return project
 
 
-WIRE, IMAGE = {"device": "rig", "address": "discrete 0"}, {"device": "plc", "address": "Q 0.0"}
+WIRE = {"device": "rig", "address": "discrete 0"}
+IMAGE = {"device": "plc", "address": "Q 0.0"}
 
 
 @pytest.mark.parametrize(
@@ -40,7 +41,8 @@ def test_parts_outside_the_measurement_lengthen_the_distance(tmp_path, project, 
     (tmp_path / "a.csv").write_text(ROWS)
     path = write_project(tmp_path, project)
     (result,) = judge(path, "it", tmp_path / "a.csv", on_change=True).tests
-    (declared,), check = result.to_json()["declared"], result.checks[-1]
+    (declared,) = result.to_json()["declared"]
+    check = result.checks[-1]
     assert (declared["total"], declared["outside"], declared["silent"]) == (0.07, outside / 1000, ["cable"])
     assert (check.verdict, check.figures["required_distance"]) == (verdict, 2 * (40 + 50 + outside))
 

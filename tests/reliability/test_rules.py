@@ -124,7 +124,7 @@ GOOD = {"mttfd": "50 a", "dc": "99 %", "well_tried": True}
 
 
 @pytest.mark.parametrize(
-    ("channels", "settings", "words"),
+    ("channels", "settings", "expected_text"),
     [
         ([{"mttfd": "2.9 a"}], {"category": "B"}, "MTTFd of 3 a"),
         ([{**GOOD, "mttfd": "29 a"}], {"category": 1}, "MTTFd of 30 a"),
@@ -139,10 +139,10 @@ GOOD = {"mttfd": "50 a", "dc": "99 %", "well_tried": True}
         ([GOOD, {**GOOD, "mttfd": "29 a"}], {"category": 4}, "MTTFd of 30 a"),
     ],
 )
-def test_a_broken_category_rule_is_not_met(channels, settings, words):
+def test_a_broken_category_rule_is_not_met(channels, settings, expected_text):
     result = subsystem(channels, "iso13849", "PL a", **{"ccf_score": 65, **settings})
     assert result.verdict == "not-met"
-    assert any(words in finding.message and finding.severity == "error" for finding in result.findings)
+    assert any(expected_text in finding.message and finding.severity == "error" for finding in result.findings)
 
 
 @pytest.mark.parametrize(
@@ -216,7 +216,7 @@ def test_warnings_and_notes():
     assert result.pfh == voted("1oo2", 2e-5, 1e-6).pfh
 
 
-def test_a_pinned_method_outlasts_the_option(tmp_path):
+def test_a_subsystems_own_method_has_priority_over_the_option(tmp_path):
     part = {"lambda_d": "1e-6", "dc": "90 %"}
     subsystems = {"free": {"channels": ["a"]}, "pinned": {"channels": ["b"], "method": "iso13849", "category": "B"}}
     path = write_project(
@@ -230,7 +230,7 @@ def test_a_pinned_method_outlasts_the_option(tmp_path):
     assert [link.method for link in assess(path, method="iec62061").functions[0].links] == ["iec62061", "iso13849"]
 
 
-def test_what_to_do_next():
+def test_advice_on_the_next_step():
     """A single channel with λDU = 1e-6 reaches a PFD of 1e-2 at T = 2·(1e4 − 8) h."""
     result = subsystem([{"lambda_du": "1e-6", "lambda_s": "1e-5", "type": "A"}], requires="SIL 2", demand="low")
     assert result.longest_interval / 3600 == pytest.approx(19984, rel=5e-4) and result.longest_interval / 3600 < 19984
@@ -282,7 +282,8 @@ def test_worse_data_never_improves_a_result(structure, rate, dc, hours, factor):
 @given(st.lists(st.tuples(rates, st.integers(1, 4)), min_size=2, max_size=6), st.randoms(use_true_random=False))
 def test_the_order_of_a_chain_does_not_matter(links, random):
     parts = [{"pfh": repr(pfh), "sil": sil} for pfh, sil in links]
-    first, second = chain(parts), chain(random.sample(parts, len(parts)))
+    first = chain(parts)
+    second = chain(random.sample(parts, len(parts)))
     assert (first.pfh, first.sil, first.pl, first.verdict) == (second.pfh, second.sil, second.pl, second.verdict)
 
 
