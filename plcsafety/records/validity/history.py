@@ -52,12 +52,17 @@ class RunHistory:
         return OriginIndex(self._log)
 
     def failures(self) -> list[Record]:
-        """Return the latest failure of each combination of test, function and procedure."""
-        failed = self._log.records(replace(self._counting_runs, verdict="fail"))
-        latest = {}
-        for record in sorted(failed, key=lambda record: record.moment):
-            latest[record.test, record.function, record.body.procedure] = record
-        return list(latest.values())
+        """Return the latest failure of each combination of test, function and procedure, by when it first failed."""
+        first: dict[tuple[str, str, str], tuple[int, int]] = {}
+        latest: dict[tuple[str, str, str], Record] = {}
+        # A log can hold thousands of failures, so only the latest are kept in memory.
+        for record in self._log.records(replace(self._counting_runs, verdict="fail")):
+            key = (record.test, record.function, record.body.procedure)
+            position = (record.moment, record.id)
+            first[key] = min(position, first.get(key, position))
+            if key not in latest or record.moment >= latest[key].moment:
+                latest[key] = record
+        return [latest[key] for key in sorted(first, key=lambda key: first[key])]
 
     def latest_pass(self, test: str) -> Record | None:
         latest = None
