@@ -12,9 +12,9 @@ from plcsafety.language.translation import _
 def legend() -> str:
     """Return the text that explains the signs of `cell_text`."""
     return _(
-        "A number is a cross that held: the most milliseconds until the effect was off. · stayed on, as it should. "
-        "✗ failed: it stayed or came on, was late, or went off without a cross. x? and ? were not shown, with a "
-        "cross and without. – is waived."
+        "Numbers are the longest stop times in ms. · stayed on, as it should. ✗ failed: the effect stayed on, came on, "
+        "went off too late, or went off where the matrix has no cross. x? should go off and ? should stay on, but the "
+        "test did not show it. – is waived."
     )
 
 

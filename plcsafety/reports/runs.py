@@ -234,7 +234,8 @@ def _trend_chart(check: Check, real_runs: Sequence[Record]) -> Iterator[Figure]:
                 points.append(charts.TrendPoint(record.performed, *each.measured))
     if len(points) > 1 and check.limit:
         caption = _(
-            "Trend of {name} over the real runs. Each bar is the worst bracket of one run.", name=check_title(check.id)
+            "Trend of {name} over the real runs. Each bar is the range of the slowest time in one run.",
+            name=check_title(check.id),
         )
         yield Figure(charts.trend_chart(points, check.limit), caption)
 

@@ -179,7 +179,7 @@ def _open_tests_notice(schedule: Schedule) -> Iterator[Block]:
 def _signatures() -> Iterator[Block]:
     disclaimer = _(
         "plcsafety supports an engineer's verification. It is not a certified tool and performs no safety "
-        "function. Times are brackets: the true time lies between the two figures."
+        "function. Each time is given as a range: the true time lies between the two figures."
     )
     yield SectionHeading(_("Signatures"), 2)
     yield Paragraph(disclaimer, "small")

@@ -146,16 +146,16 @@ class GuidedRun:
         # The earlier samples stay in the trace, so a doubt about the devices at that time stays too.
         self._earlier_installation_checks = [check for check in body.checks if check.id == "installation"]
         if self._earlier_installation_checks:
-            self.tell("This run cannot pass, as the devices were not in order when it began. Begin it anew.")
+            self.tell("This run cannot pass, as the devices were not in order when it began. Start a new run.")
         if saved_checklist:
             self._checklist = self._checklist.merged_with(saved_checklist)
-        self.tell(f"This goes on with the run of {datetime.fromisoformat(self._start_times[0]):%H:%M}.")
+        self.tell(f"Resuming the run that began at {datetime.fromisoformat(self._start_times[0]):%H:%M}.")
         return Trace.from_bytes(row.trace)
 
     def _move_to_log(self, unfinished: UnfinishedRun, saved_checklist: Checklist | None) -> None:
         row = unfinished.row
-        why = "as you asked" if self._must_start_again else "as the day, the test or the machine is another"
-        message = f"The run of {row.performed} was not taken up, {why}."
+        why = "as you asked" if self._must_start_again else "because the date, the test or the machine has changed"
+        message = f"The run of {row.performed} was not resumed, {why}."
         if not unfinished.is_in_log:
             if saved_checklist:
                 row = _with_checklist(row, saved_checklist)
@@ -173,7 +173,8 @@ class GuidedRun:
         installation += [check for check in result.checks if check.id == "installation"]
         findings = [*result.findings, *self._findings]
         if len(self._start_times) > 1:
-            findings.append(note("run-resumed", self._name, f"It was done in {len(self._start_times)} sittings."))
+            message = f"The run was resumed {len(self._start_times) - 1} time(s)."
+            findings.append(note("run-resumed", self._name, message))
         return replace(result, checks=(*judged, *answered, *installation[:1]), findings=tuple(findings))
 
     def _make_row(self, result: Result, trace: Trace, site: Site, run: RunDetails, *, with_photos: bool) -> RecordRow:
@@ -211,7 +212,7 @@ class GuidedRun:
             return result
         row = self._make_row(result, trace, site, run, with_photos=False)
         journal.write(UnfinishedRun(row, self._identity(site), is_in_log=not is_paused))
-        paused = warning("run-paused", self._name, "Start the test again today, and it goes on from here.")
+        paused = warning("run-paused", self._name, "To resume the run from here, start the test again today.")
         return replace(result, findings=(*result.findings, paused))
 
     def conclude(

@@ -1,4 +1,4 @@
-"""`test --guided` against simulators that run in real time: the list, a crash, and what is not taken up."""
+"""`test --guided` against simulators that run in real time: the list, a crash, and what is not resumed."""
 
 import json
 import os
@@ -69,7 +69,7 @@ def test_a_run_survives_a_crash_and_a_pause(cli, tmp_path):
         with sitting(cli, served, "--answer", "1=yes") as (run, do):
             text = do(STOP, "[✓] 1: seen. Stopped in")
             result, found = result_of(run)
-    assert "[✓] 2. " in text and "goes on with the run of" in text
+    assert "[✓] 2. " in text and "Resuming the run that began at" in text
     assert (run.returncode, set(verdicts(result["checks"]).values()), "run-resumed" in found) == (0, {"pass"}, True)
     assert modbus_writes(proxies["rig"]) + s7_writes(proxies["plc"]) == []
     assert list(tmp_path.glob("*.guided-*")) == []
@@ -96,13 +96,13 @@ def test_a_run_is_not_taken_up_for_another_test_or_day(cli, tmp_path):
         kept = json.loads(journal.read_text())
         journal.write_text(json.dumps(kept | {"identity": kept["identity"] | {"day": "2026-01-01"}}))
         with sitting(cli, served) as (_, do):
-            assert "[ ] 2. " in do([], "was not taken up")
+            assert "[ ] 2. " in do([], "was not resumed")
         journal.write_text(json.dumps(kept))
         other = stop(limits={"response_time": "310 ms"})
         for name, proxy in proxies.items():
             other["devices"][name]["port"] = proxy.port
         write_project(tmp_path, other)
         with sitting(cli, served) as (_, do):
-            assert "[ ] 2. " in do([], "was not taken up")
+            assert "[ ] 2. " in do([], "was not resumed")
         journal.write_text("{")
         assert "is damaged" in cli.refused("test", "project.yaml", "--guided")

@@ -66,7 +66,7 @@ class GuidedRunJournal:
         try:
             lock.acquire(timeout=0)
         except Timeout:
-            raise InputError(f"'{self._test}' is being done by hand in another window. Finish it there.") from None
+            raise InputError(f"'{self._test}' has a guided run open in another window. Finish it there.") from None
         try:
             yield
         finally:
@@ -82,7 +82,7 @@ class GuidedRunJournal:
             return None
         except (OSError, ValueError, TypeError, LookupError, AttributeError):
             raise InputError(
-                f"{self._run_path}: this unfinished run is damaged. Remove the file, and begin anew."
+                f"{self._run_path}: this unfinished run is damaged. Remove the file, and start a new run."
             ) from None
 
     def write(self, run: UnfinishedRun) -> None:

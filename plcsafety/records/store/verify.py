@@ -119,7 +119,7 @@ def _record_problem(
     if number > expected_number:
         return "was removed, or moved"
     if number < expected_number:
-        return "has a record put in before it"
+        return "has a record inserted before it"
     intact = intact_row(columns)
     if intact is None:
         return "was altered"

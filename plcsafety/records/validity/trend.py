@@ -84,7 +84,7 @@ def trend_warnings(passes: Sequence[Record], due: date) -> list[str]:
         for day, name in sorted(predictions)[:_MAX_WARNINGS]
     ]
     if len(predictions) > _MAX_WARNINGS:
-        warnings.append(f"so are {len(predictions) - _MAX_WARNINGS} more")
+        warnings.append(f"{len(predictions) - _MAX_WARNINGS} more are also getting slower")
     return warnings
 
 
