@@ -215,11 +215,6 @@ class GuidedRun:
         paused = warning("run-paused", self._name, "To resume the run from here, start the test again today.")
         return replace(result, findings=(*result.findings, paused))
 
-    def conclude(
-        self, result: Result, trace: Trace, site: Site, details: Mapping[str, Any]
-    ) -> Result:  # rename-pending
-        return self.finish(result, trace, site, RunDetails.from_json(details))
-
 
 def _device_identity(device: FoundDevice) -> list[object]:
     modules = [(module.order_number, module.serial) for module in device.modules]

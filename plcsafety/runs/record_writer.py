@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 from plcsafety.errors import PlcSafetyError
 from plcsafety.files import File
@@ -116,14 +116,6 @@ class RecordWriter:
         body = self.make_body(result, survey, run)
         if machine:
             body = replace(body, basis=machine.basis, build=machine.build, devices=machine.devices)
-        return self.store(result, self.make_row(result, trace, performed, body))
-
-    def file(  # rename-pending
-        self, result: Result, trace: "Trace", performed: datetime, survey: Survey | None = None, **more: Any
-    ) -> Result:
-        if self.log is None:
-            return result
-        body = RecordBody.from_json({**self.make_body(result, survey).to_json(), **more})
         return self.store(result, self.make_row(result, trace, performed, body))
 
     def make_body(self, result: Result, survey: Survey | None, run: RunDetails = NO_RUN_DETAILS) -> RecordBody:

@@ -51,9 +51,6 @@ def is_same_trace(trace: Trace, other: Trace) -> bool:
     return _count_shared_changes(ours, theirs, shift, (other.start, other.end), TOLERANCE) > 0
 
 
-is_a_twin = is_same_trace  # rename-pending
-
-
 def is_a_copy(trace: Trace, original: Trace) -> bool:
     """Return whether the two agree wherever they overlap, and the overlap has at least half of `trace`'s changes.
 

@@ -7,7 +7,7 @@ import hashlib
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 from plcsafety.inventory import number_key
 from plcsafety.project.derived import Derived
@@ -154,11 +154,3 @@ def basis_when_recorded(first: RecordBody, basis: Basis, build: str | None) -> B
     if is_same_build or first.basis is None:
         return basis
     return replace(first.basis, settings=basis.settings)
-
-
-def as_at_first(first: Mapping[str, Any], basis: Basis, build: str | None) -> dict[str, Any]:  # rename-pending
-    return basis_when_recorded(RecordBody.from_json(first), basis, build).to_json()
-
-
-def changes(recorded: Mapping[str, Any], current: Basis) -> list[BasisSection]:  # rename-pending
-    return changed_sections(Basis.from_json(recorded), current)

@@ -17,8 +17,7 @@ from plcsafety.records.store.log import Log, Selection
 from plcsafety.records.store.record import Record
 from plcsafety.records.validity.basis import basis_when_recorded
 from plcsafety.records.validity.invalidation import DeviceReading, LaterEvidence, has_own_reading
-from plcsafety.records.validity.ordering import has_time_of_day as has_time_of_day  # rename-pending
-from plcsafety.records.validity.ordering import is_known_to_be_later
+from plcsafety.records.validity.ordering import has_time_of_day, is_known_to_be_later
 
 if TYPE_CHECKING:
     from plcsafety.records.duplicates.origins import OriginIndex
@@ -30,9 +29,6 @@ def installation_doubts(record: Record) -> list[Check]:
     They do not come from the samples, so judging the samples again cannot remove them.
     """
     return [check for check in record.checks if check.id == "installation" and check.verdict != "pass"]
-
-
-doubts_of_origin = installation_doubts  # rename-pending
 
 
 class RunHistory:
