@@ -1,4 +1,4 @@
-"""The outcome of one check of a test."""
+"""The result of one check of a test, and what each check is called."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -6,31 +6,69 @@ from typing import Any, Literal
 
 TestVerdict = Literal["pass", "fail", "inconclusive"]
 CheckVerdict = Literal["pass", "fail", "inconclusive", "waived"]
-# Without these nothing was tested, so no waiver sets them aside.
+# The checks of the stop itself. Without them nothing was tested, so they cannot be waived.
 STOPS = ("stop", "unmuted-stop", "stop-on-entry", "overspeed", "effects")
+_CHECKLIST_PREFIX = "checklist-"
+
+
+@dataclass(frozen=True, slots=True)
+class CheckDescription:
+    """A check's id, a short title, and one sentence that says what a pass shows."""
+
+    id: str
+    title: str
+    shows: str
+
+
+# The checks that a test of any procedure can get.
+GENERAL_CHECKS = (
+    CheckDescription("run", "Test run", "The run took place, and judged at least one check."),
+    CheckDescription("installation", "Installation", "The devices were in order, and ran the expected program."),
+    CheckDescription("limits", "Limits", "No limit of the test is larger than its standard allows."),
+    CheckDescription("original", "Original record", "An exported trace is judged no better than its own record."),
+    CheckDescription("assertions", "Assertions", "The assertions of a test that is written in Python held."),
+    CheckDescription(f"{_CHECKLIST_PREFIX}N", "Checklist step", "The tester confirmed this step of the checklist."),
+)
+
+
+def describe_check(check: str, of_procedure: Mapping[str, CheckDescription]) -> CheckDescription | None:
+    """None for a check that a plugin or a user named, and did not describe."""
+    if check in of_procedure:
+        return of_procedure[check]
+    general_id = f"{_CHECKLIST_PREFIX}N" if check.startswith(_CHECKLIST_PREFIX) else check
+    return next((each for each in GENERAL_CHECKS if each.id == general_id), None)
 
 
 @dataclass(frozen=True, slots=True)
 class Cell:
-    """One cause and one effect of a matrix. `measured` brackets the longest time until the effect went off."""
+    """One cause and one effect of a matrix.
+
+    Attributes:
+        expected: "off" for a cell with a cross, and "on" for an empty one.
+        measured: The bracket of the longest time until the effect went off, in seconds.
+        reason: Empty for a cell that passed or was never seen.
+        number: Its place in the matrix, counted row by row.
+    """
 
     cause: str
     effect: str
     expected: Literal["off", "on"]
     verdict: CheckVerdict
     measured: tuple[float, float] | None = None
-    reason: str = ""  # empty for one that passed, or was never seen
-    number: int = field(default=0, compare=False, repr=False)  # counted row by row
+    reason: str = ""
+    number: int = field(default=0, compare=False, repr=False)
 
     def to_json(self) -> dict[str, Any]:
-        return {
+        data = {
             "cause": self.cause,
             "effect": self.effect,
             "expected": self.expected,
             "verdict": self.verdict,
             "measured": list(self.measured) if self.measured else None,
-            **({"reason": self.reason} if self.reason else {}),
         }
+        if self.reason:
+            data["reason"] = self.reason
+        return data
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Cell":
@@ -39,23 +77,36 @@ class Cell:
 
 @dataclass(frozen=True, slots=True)
 class Check:
-    """`measured` brackets the worst case seen, in seconds. `figures` holds others, such as a distance in mm."""
+    """The result of one check. The last three attributes are not stored in a record.
+
+    Attributes:
+        measured: The bracket of the worst time that was seen, in seconds.
+        limit: The limit of that time, in seconds.
+        count: How often its situations were seen.
+        figures: Other worst values, in mm.
+        at: The time in the trace of the violation that `reason` describes, or else of the worst time.
+        sequence: The shortest steps that were seen to make it fail, in the operator's words.
+        unseen: The situations that were never seen, if only that makes it inconclusive. Another recording of the
+            same test can show them.
+        cells: Those of a matrix that this check judges.
+        violation: The reason of a fail, without the steps.
+    """
 
     id: str
     verdict: CheckVerdict
     measured: tuple[float, float] | None = None
     limit: float | None = None
     reason: str = ""
-    count: int = 0  # how often its situation was seen
+    count: int = 0
     figures: Mapping[str, float] = field(default_factory=dict)
-    at: float | None = None  # in the trace: the violation that `reason` tells of, else the worst case
-    sequence: tuple[str, ...] = ()  # the shortest steps that were seen to fail it, in the operator's words
-    # If it is inconclusive only for want of situations: which. Another recording can show them.
+    at: float | None = None
+    sequence: tuple[str, ...] = ()
     unseen: tuple[str, ...] | None = field(default=None, compare=False, repr=False)
     cells: tuple[Cell, ...] = field(default=(), compare=False, repr=False)
+    violation: str = field(default="", compare=False, repr=False)
 
     def set_aside(self, verdict: CheckVerdict, reason: str) -> "Check":
-        """With this verdict, and so are its cells. What was seen to fail has failed."""
+        """The check and its cells with this verdict. A fail is never replaced."""
         if self.verdict == "fail":
             return self
         cells = tuple(replace(cell, verdict=verdict) for cell in self.cells)
@@ -81,7 +132,10 @@ class Check:
 
     @property
     def shown_measured(self) -> str:
-        return "" if self.measured is None else "{:.1f} to {:.1f} ms".format(*(1000 * t for t in self.measured))
+        if self.measured is None:
+            return ""
+        low, high = self.measured
+        return f"{1000 * low:.1f} to {1000 * high:.1f} ms"
 
     @property
     def shown_limit(self) -> str:
@@ -89,22 +143,34 @@ class Check:
 
     @property
     def remark(self) -> str:
-        shown = {name: f"{mm:.4g}" if mm < 1000 else f"{mm:.0f}" for name, mm in self.figures.items()}
-        figures = [f"{name.replace('_', ' ')} {mm} mm" for name, mm in shown.items()]
-        return "; ".join(filter(None, (self.reason.removesuffix(".") if figures else self.reason, *figures)))
+        """The reason and the figures, as one text."""
+        if not self.figures:
+            return self.reason
+        figures = [f"{name.replace('_', ' ')} {_show_millimetres(value)}" for name, value in self.figures.items()]
+        return "; ".join([self.reason.removesuffix("."), *figures] if self.reason else figures)
+
+
+def _show_millimetres(value: float) -> str:
+    return f"{value:.4g} mm" if value < 1000 else f"{value:.0f} mm"
 
 
 def worst(verdicts: Iterable[CheckVerdict]) -> TestVerdict:
-    """A pass needs at least one thing that passed."""
-    seen = set(verdicts)
-    return "fail" if "fail" in seen else "pass" if "pass" in seen and "inconclusive" not in seen else "inconclusive"
+    """The verdict of the whole. A pass needs at least one thing that passed."""
+    present = set(verdicts)
+    if "fail" in present:
+        return "fail"
+    if "pass" in present and "inconclusive" not in present:
+        return "pass"
+    return "inconclusive"
 
 
 def slowest_stop(checks: Iterable[Check]) -> float | None:
-    """The longest that any demand can have taken."""
-    return max((c.measured[1] for c in checks if c.measured and c.id != "safety-distance"), default=None)
+    """The longest time that any stop can have taken, in seconds."""
+    # The time of the safety distance also has the run-down in it.
+    times = [check.measured[1] for check in checks if check.measured and check.id != "safety-distance"]
+    return max(times, default=None)
 
 
 def cells_of(checks: Iterable[Check]) -> tuple[Cell, ...]:
-    """Of a matrix, row by row."""
+    """The cells of a matrix, row by row."""
     return tuple(sorted((cell for check in checks for cell in check.cells), key=lambda cell: cell.number))

@@ -4,8 +4,9 @@ import re
 import tempfile
 from importlib import import_module
 
-from machines import MACHINES, loaded
 from plcsafety_rigs.rules.diagram import diagram, table
+
+from machines import MACHINES, loaded
 from support import ROOT
 
 PAGE = ROOT / "docs" / "procedures.md"

@@ -17,7 +17,7 @@ import fault_table
 import plcsafety
 import rule_diagrams
 from plcsafety.cli import app
-from plcsafety_rigs.procedures.vocabularies import BUILT_IN
+from plcsafety_rigs.procedures.specs import BUILT_IN
 from support import ROOT, environment
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]

@@ -4,7 +4,7 @@ import os
 
 from plcsafety.project.loader import read_project
 from plcsafety.project.project import Project
-from plcsafety_rigs.procedures.vocabularies import BUILT_IN
+from plcsafety_rigs.procedures.specs import BUILT_IN
 
 
 def load_project(path: str | os.PathLike[str]) -> Project:

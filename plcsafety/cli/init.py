@@ -62,6 +62,6 @@ def schema() -> None:
     import json
 
     from plcsafety.project.schema import project_schema
-    from plcsafety_rigs.procedures.vocabularies import BUILT_IN
+    from plcsafety_rigs.procedures.specs import BUILT_IN
 
     print(json.dumps(project_schema(BUILT_IN), indent=1))

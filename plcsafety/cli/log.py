@@ -145,7 +145,7 @@ def _show_record(record: "Record", trace: "Trace") -> None:
 
 def _show_facts(record: "Record") -> None:
     from plcsafety.project.vocabulary import show_limits
-    from plcsafety_rigs.procedures.vocabularies import BUILT_IN
+    from plcsafety_rigs.procedures.specs import BUILT_IN
 
     body = record.body
     programs = [f"{device.id} {device.signature}" for device in body.devices if device.signature]

@@ -92,7 +92,7 @@ def _hardware_export(path: Path) -> FileSummary:
 
 def _project(path: Path) -> FileSummary:
     from plcsafety.project.loader import read_project
-    from plcsafety_rigs.procedures.vocabularies import BUILT_IN
+    from plcsafety_rigs.procedures.specs import BUILT_IN
 
     project = read_project(path, BUILT_IN)
     sections = ("devices", "signals", "parts", "subsystems", "functions", "tests")

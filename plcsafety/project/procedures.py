@@ -107,7 +107,7 @@ def _check_roles(document: Document, at: Key, test: Test, vocabulary: Vocabulary
                 raise document.error(key, f"'{role}' is the machine's answer. Move it to 'observe'.")
             if section == "drive" and signals[signal].formula:
                 raise document.error(key, f"'{signal}' is derived, so it cannot be written. Move it to 'observe'.")
-            if role.startswith("position") and signals[signal].magnitude:
+            if role in vocabulary.positions and signals[signal].magnitude:
                 remedy = f"List its axes: position: [{', '.join(signals[signal].magnitude or ())}]."
                 raise document.error(key, f"a magnitude does not change with motion around the origin. {remedy}")
             if role in vocabulary.outputs and signal in test.drive.values():

@@ -1,9 +1,10 @@
-"""What a procedure's tests may say: roles, limits, options and checks."""
+"""What the tests of one procedure may say: their roles, limits, options and checks."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
+from plcsafety.checks import CheckDescription
 from plcsafety.findings import Finding
 from plcsafety.project.devices import Signal
 from plcsafety.project.quantities import show_duration
@@ -11,11 +12,20 @@ from plcsafety.project.tests import Test
 from plcsafety.reading.yaml import Document, Key
 
 Kind = Literal["duration", "speed", "length", "number"]
+_UNITS = {"speed": " mm/s", "length": " mm"}
+_USUAL_RESPONSE_TIME = 0.1  # seconds, for a plugin's test that has no time limit at all
+
+
+class Maximum(NamedTuple):
+    """The largest value that a standard allows for a limit."""
+
+    value: float
+    standard: str
 
 
 @dataclass(frozen=True, slots=True)
 class Setting:
-    """Where a test stands in its project. `findings` takes what is to be said about a file that it names."""
+    """Where a test stands in its project file. Findings about a file that the test names are added to `findings`."""
 
     document: Document
     at: Key
@@ -25,31 +35,57 @@ class Setting:
 
 @dataclass(frozen=True, slots=True)
 class Vocabulary:
-    """What a procedure's tests may say. `inputs` are acted on, `outputs` are the machine's answer.
+    """The names that a procedure's tests can use. A plugin needs only the first four attributes.
 
-    `needs(test, roles present)` says of roles and limits whether this test needs them, where `optional` does not settle
-    it, and `ignores` which roles it has no use for. `objections(test)` gives each contradiction's key and words.
-
-    Where a test brings roles of its own, `cast` writes them into it on loading, and `of_test` gives its vocabulary.
+    Attributes:
+        inputs: The roles that are acted on.
+        outputs: The roles that are the machine's answer.
+        limits: The kind of each limit.
+        optional: The roles and limits that a test can do without.
+        analog: The roles that are numbers.
+        options: The keys of a test that this procedure reads, beyond those that every test has.
+        needs: From a test and the roles that are present, whether each role or limit is required. It overrides
+            `optional`.
+        ignores: From the same, the roles that the test does not use.
+        objections: Each key of a test that contradicts another, and the message for it.
+        untimed: The roles whose update time does not count towards a response time.
+        rig_only: The roles that a recording may lack although the test names them.
+        self_acting: The inputs that an armed run may leave to the machine's own cycle.
+        between: For a limit, the inputs between which it is measured. Empty means from an input to an output.
+        limit_of: For an output, the limit that it has in place of response_time.
+        cast: Writes roles into a test while it is loaded, if they come from its other keys or from a file.
+        of_test: The vocabulary with the roles and limits that one test adds.
+        positions: The roles that are a position, which a magnitude cannot replace.
+        true_in_test_pulse: The roles that a test pulse turns true. It turns all others false.
+        not_by_hand: The inputs that an operator cannot act on.
+        needed_by: For an optional role, the checks that cannot pass if the test names it and it is not recorded.
+        maxima: For a limit, the most that its standard allows.
+        descriptions: The title and purpose of each check.
     """
 
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
     limits: Mapping[str, Kind]
     checks: tuple[str, ...]
-    optional: frozenset[str] = frozenset()  # roles and limits that a test can do without
+    optional: frozenset[str] = frozenset()
     analog: frozenset[str] = frozenset()
     options: tuple[str, ...] = ()
     needs: Callable[[Test, Collection[str]], Mapping[str, bool]] | None = None
     ignores: Callable[[Test, Collection[str]], Collection[str]] | None = None
     objections: Callable[[Test], Iterable[tuple[tuple[str, ...], str]]] | None = None
-    untimed: frozenset[str] = frozenset()  # roles whose update time does not enter a response time
-    rig_only: frozenset[str] = frozenset()  # roles that a recording may lack though the test names them
-    self_acting: frozenset[str] = frozenset()  # inputs that an armed run may leave to the machine's own cycle
-    between: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # limit: the inputs it times; () is an answer
-    limit_of: Mapping[str, str] = field(default_factory=dict)  # output: the limit that it has in place of response_time
+    untimed: frozenset[str] = frozenset()
+    rig_only: frozenset[str] = frozenset()
+    self_acting: frozenset[str] = frozenset()
+    between: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    limit_of: Mapping[str, str] = field(default_factory=dict)
     cast: Callable[[Test, Setting], Test] | None = None
     of_test: "Callable[[Test], Vocabulary] | None" = None
+    positions: frozenset[str] = frozenset()
+    true_in_test_pulse: frozenset[str] = frozenset()
+    not_by_hand: frozenset[str] = frozenset()
+    needed_by: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    maxima: Mapping[str, Maximum] = field(default_factory=dict)
+    descriptions: Mapping[str, CheckDescription] = field(default_factory=dict)
 
     @property
     def roles(self) -> tuple[str, ...]:
@@ -57,8 +93,8 @@ class Vocabulary:
 
 
 def _required(names: Iterable[str], test: Test, vocabulary: Vocabulary, present: Collection[str]) -> list[str]:
-    settled = vocabulary.needs(test, present) if vocabulary.needs else {}
-    return [name for name in names if settled.get(name, name not in vocabulary.optional)]
+    is_required = vocabulary.needs(test, present) if vocabulary.needs else {}
+    return [name for name in names if is_required.get(name, name not in vocabulary.optional)]
 
 
 def required_limits(test: Test, vocabulary: Vocabulary) -> list[str]:
@@ -66,22 +102,49 @@ def required_limits(test: Test, vocabulary: Vocabulary) -> list[str]:
 
 
 def required_roles(test: Test, present: Collection[str]) -> list[str]:
-    """The roles this test cannot do without, given its options, its limits and the roles that are there."""
+    """The roles that this test cannot do without, given its options, its limits and the roles that are present."""
     return _required(test.vocabulary.roles, test, test.vocabulary, present)
 
 
+def named_roles(test: Test) -> list[str]:
+    """The roles that the test names under `drive`, `observe` or `columns`, and uses. It must show each of them."""
+    vocabulary = test.vocabulary
+    named = [role for role in vocabulary.roles if role in test.signals or role in test.columns]
+    unused = vocabulary.ignores(test, named) if vocabulary.ignores else ()
+    return [role for role in named if role not in unused]
+
+
+def limits_beyond_standard(test: Test) -> list[str]:
+    """A message for each limit of the test that is larger than its standard allows."""
+    vocabulary = test.vocabulary
+    messages = []
+    for name, maximum in vocabulary.maxima.items():
+        if test.limits.get(name, maximum.value) > maximum.value:
+            stated = _show_value(test.limits[name], vocabulary.limits[name])
+            allowed = _show_value(maximum.value, vocabulary.limits[name])
+            messages.append(f"{name} is {stated}, and {maximum.standard} allows at most {allowed}")
+    return messages
+
+
 def response_time(test: Test) -> float:
-    """The shortest time that a recording must resolve."""
+    """The shortest time that a recording must resolve, in seconds."""
     vocabulary = test.vocabulary
     durations = [value for name, value in test.limits.items() if vocabulary.limits[name] == "duration"]
-    usual = test.limits.get("response_time") or min(durations, default=0.1)
-    return float(min([usual, *(test.limits[name] for name in vocabulary.limit_of.values())]))
+    usual = test.limits.get("response_time") or min(durations, default=_USUAL_RESPONSE_TIME)
+    of_outputs = [test.limits[name] for name in vocabulary.limit_of.values()]
+    return float(min([usual, *of_outputs]))
+
+
+def _show_value(value: float, kind: Kind | None) -> str:
+    if kind == "duration":
+        return show_duration(value)
+    return f"{value:g}{_UNITS.get(kind or '', '')}"
 
 
 def show_limits(limits: Mapping[str, float], vocabulary: Vocabulary | None) -> str:
-    def shown(name: str, value: float) -> str:
-        kind = vocabulary.limits.get(name.partition(" of ")[0]) if vocabulary else None
-        unit = {"speed": " mm/s", "length": " mm"}.get(kind or "", "")
-        return f"{name} {show_duration(value) if kind == 'duration' else f'{value:g}{unit}'}"
-
-    return ", ".join(shown(name, value) for name, value in limits.items())
+    """With units, where the vocabulary is known."""
+    kinds = vocabulary.limits if vocabulary else {}
+    # An effect's own limit, "response_time of EFFECT", is of the same kind as response_time.
+    return ", ".join(
+        f"{name} {_show_value(value, kinds.get(name.partition(' of ')[0]))}" for name, value in limits.items()
+    )

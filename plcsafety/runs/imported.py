@@ -115,7 +115,7 @@ class ImportedRun:
         machine = _machine_as_recorded(first, project, self.name) if first else None
         findings = [*skipped, *project.findings_on(self.name)]
         findings += (finding for each in judged for finding in each.findings)
-        trace = fit_to_keep(end_to_end(traces), test.limits)
+        trace = fit_to_keep(end_to_end(traces), test)
         result = Result(
             self.name,
             _evidence(project, test, judged),
@@ -131,7 +131,7 @@ class ImportedRun:
         # An export from the log no longer has the raw samples, so their hash would mean nothing.
         fingerprints = [recording.details["samples"]] if recording.original is None else []
         trace, checks = _judge_allowing_for_rounding(recording, test)
-        trace = fit_to_keep(trace, test.limits)
+        trace = fit_to_keep(trace, test)
         findings = recording.findings
 
         known = self.writer.first_with(trace, fingerprints)

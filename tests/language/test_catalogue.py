@@ -4,7 +4,7 @@ import pytest
 
 from language.messages import CATALOGUE, asked_for, entries, left_english
 from plcsafety.language.translation import figures, translate_text, use_language
-from plcsafety_rigs.procedures.vocabularies import BUILT_IN
+from plcsafety_rigs.procedures.specs import BUILT_IN
 from plcsafety_simulators.faults import FAULTS
 
 SLOT = re.compile(r"\{\w+\}")

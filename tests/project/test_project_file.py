@@ -6,7 +6,7 @@ import yaml
 
 from plcsafety import InputError, load_project
 from plcsafety.project.schema import project_schema
-from plcsafety_rigs.procedures.vocabularies import BUILT_IN
+from plcsafety_rigs.procedures.specs import BUILT_IN
 from support import EXAMPLES, ROOT, example, write_project
 
 CELL = (EXAMPLES / "cell.yaml").read_text(encoding="utf-8")

@@ -7,7 +7,7 @@ import pytest
 from language.messages import left_english
 from machines import MACHINES, loaded, run_with
 from plcsafety import assess, run_tests
-from plcsafety_rigs.procedures.vocabularies import BUILT_IN
+from plcsafety_rigs.procedures.specs import BUILT_IN
 from plcsafety_simulators.faults import FAULTS
 from plcsafety_simulators.traits import Traits
 from support import EXAMPLES, THOROUGH, codes, not_passed, verdicts

@@ -5,7 +5,6 @@ from typing import Literal
 
 from plcsafety.project.addresses import modbus_address, size_of
 from plcsafety.project.derived import leaves
-from plcsafety.project.devices import DEFAULT_PORTS
 from plcsafety.project.project import Project
 from plcsafety.project.quantities import show_duration
 from plcsafety.project.tests import Test
@@ -63,7 +62,7 @@ def _refuse_missing_function(project: Project, name: str) -> None:
 def unwatched_devices(project: Project, name: str) -> list[str]:
     """Those that an armed run writes to, and whose profile has no watchdog."""
     devices = project.devices_for(written_signals(project.tests[name]))
-    known = (device for device in devices if project.devices[device].connector in DEFAULT_PORTS)
+    known = (device for device in devices if project.devices[device].connector_type.is_built_in)
     return [device for device in known if device not in project.profiles or not project.profiles[device].watchdog]
 
 

@@ -22,7 +22,7 @@ from plcsafety_rigs.guided.guide import Guide
 from plcsafety_rigs.guided.loop import GuidedLoop
 from plcsafety_rigs.guided.progress import GuidedProgress
 from plcsafety_rigs.judge.evaluation import Judgement
-from plcsafety_rigs.judge.observations import Window
+from plcsafety_rigs.judge.timeline import Window
 from plcsafety_rigs.judge.verdicts import cut_short, waived
 from plcsafety_rigs.procedure import judge_trace, procedure_of
 from plcsafety_rigs.sequences.player import Player, Progress, Repeat, estimate
@@ -109,9 +109,8 @@ class _Run:
 
     def _hear(self, trace: Trace, repeated: Sequence[Window]) -> Judgement:
         """In stepped time the trace has often not grown since it was last judged."""
-        assert self._procedure.hear
         if self._heard is None or self._heard[0] != (trace.end, len(repeated)):
-            self._heard = (trace.end, len(repeated)), self._procedure.hear(trace, self._test, repeated)
+            self._heard = (trace.end, len(repeated)), self._procedure.evaluate(trace, self._test, repeated)
         return self._heard[1]
 
     def _write(self, role: str, value: Value) -> None:
@@ -177,9 +176,7 @@ class _Run:
         for _ in range(_GUIDED_REPEATS if self._bench.by_hand else 0):
             # A hand is sometimes too slow, and then the situation that was asked for did not occur.
             checks = judge_trace(self._recorder.trace(), self._test)
-            unseen = {
-                c.id for c in checks if not c.count or c.reason.startswith("never seen")
-            } - self._test.waive.keys()
+            unseen = {c.id for c in checks if not c.count or c.unseen is not None} - self._test.waive.keys()
             if again := [scenario for scenario in scenarios if scenario.check in unseen]:
                 self._bench.tell(
                     f"Not seen yet: {', '.join(sorted({s.check for s in again}))}. Those steps come again."

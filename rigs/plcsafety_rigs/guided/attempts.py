@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from plcsafety.trace import Bracket
 from plcsafety_rigs.guided.steps import Step, Way, rounded
-from plcsafety_rigs.judge.steps_to_reproduce import Prompts
 from plcsafety_rigs.judge.timeline import Line
+from plcsafety_rigs.rules.spec import Prompts
 
 
 class Change(NamedTuple):
@@ -31,7 +31,7 @@ class Attempt:
 def changes_of(lines: Mapping[str, Line], inputs: Collection[str]) -> list[Change]:
     """Those of one sample keep no order, so `attempts` takes them in any."""
     return sorted(
-        Change(edge.high, role, line.first == bool(index % 2))
+        Change(edge.high, role, line.value_after(index))
         for role, line in lines.items()
         if role in inputs
         for index, edge in enumerate(line.edges)

@@ -16,9 +16,9 @@ from plcsafety_rigs.guided.attempts import Change, attempts, changes_of, mistimi
 from plcsafety_rigs.guided.progress import GuidedProgress, StepProgress
 from plcsafety_rigs.guided.steps import Step, rounded
 from plcsafety_rigs.judge.evaluation import Judgement
-from plcsafety_rigs.judge.observations import Occurrence, Remark, Window
-from plcsafety_rigs.judge.pulses import without_test_pulses
-from plcsafety_rigs.judge.timeline import Gaps, Line
+from plcsafety_rigs.judge.observations import Occurrence, Remark
+from plcsafety_rigs.judge.pulses import digital_lines
+from plcsafety_rigs.judge.timeline import Gaps, Line, Window
 from plcsafety_rigs.procedure import Procedure
 
 _INSTANT = 1e-6
@@ -49,10 +49,7 @@ class Guide:
 
     def standing(self, trace: Trace, chosen: int | None = None) -> GuidedProgress:
         """`chosen` is the number of the step that the operator wants to do next."""
-        pulse = self._test.limits.get("test_pulse", 0.0)
-        self._lines = {
-            r: without_test_pulses(c, pulse, r.endswith("_inside")) for r, c in trace.channels.items() if not c.analog
-        }
+        self._lines = digital_lines(trace, self._test)
         self._changes = changes_of(self._lines, self._procedure.vocabulary.inputs)
         self._gaps = Gaps([gap for channel in trace.channels.values() for gap in channel.gaps])
         judgement = self._hear(trace)
@@ -74,30 +71,31 @@ class Guide:
         )
 
     def _hear(self, trace: Trace) -> Judgement:
-        assert self._procedure.hear
         excused: list[Window] = [(start - self.margin, end + self.margin) for start, end in self._gaps]
         excused += ((at - _INSTANT, at + _INSTANT) for at in self._voided)
-        return self._procedure.hear(trace, self._test, excused)
+        return self._procedure.evaluate(trace, self._test, excused)
 
     def _list_steps(self, judgement: Judgement) -> None:
         """Those that show something that this test needs, and then whatever situation has no step of its own."""
         assert self._procedure.steps
-        entries = {check: entry for check, entry in judgement.entries.items() if check not in self._test.waive}
-        needed = {check: entry.sightings for check, entry in entries.items()}
+        entries = {check: entry for check, entry in judgement.observed.items() if check not in self._test.waive}
+        needed = {check: entry.situations for check, entry in entries.items()}
         for step in self._procedure.steps(self._test):
-            shown = [(check, words) for check, about in step.shows for words in needed.get(check, ()) if about in words]
+            shown = [(check, id) for check, wanted in step.shows for id in needed.get(check, ()) if wanted in ("", id)]
             if shown:
                 self._steps.append(step)
                 self._situations.append(shown)
         listed = {situation for shown in self._situations for situation in shown}
         for situation in ((check, words) for check in needed for words in needed[check]):
             if situation not in listed:
-                self._steps.append(Step(f"Bring about {situation[1]}.", [situation]))
+                self._steps.append(Step(f"Bring about {needed[situation[0]][situation[1]]}.", [situation]))
                 self._situations.append([situation])
 
     def _sightings(self, index: int, judgement: Judgement, checks: Collection[str] = ()) -> list[Sequence[Occurrence]]:
         return [
-            judgement.entries[c].sightings[words] for c, words in self._situations[index] if c in checks or not checks
+            judgement.observed[c].occurrences[words]
+            for c, words in self._situations[index]
+            if c in checks or not checks
         ]
 
     def _by_sightings(self, index: int, judgement: Judgement, end: float) -> StepProgress:
@@ -152,8 +150,8 @@ class Guide:
         return self._gaps.within(at - self.longest_wait - self.margin, at) is not None
 
     def _can_be_repeated(self, doubt: Remark) -> bool:
-        if doubt.at is None or doubt.by_chance or doubt.untimed:
-            return doubt.by_chance
+        if doubt.at is None or doubt.due_to_inputs or doubt.may_hide_a_stop_time:
+            return doubt.due_to_inputs
         # A time that spans the limit is the machine's own, unless a sample came late just then.
         if self._follows_a_gap(doubt.at):
             return True
@@ -168,10 +166,10 @@ class Guide:
     def _doubts(self, judgement: Judgement) -> Iterator[tuple[Remark, Collection[str], int | None]]:
         """Those of one instant as one: the gravest, its checks, and the step that was being tried."""
         by_time: dict[float | None, dict[str, Remark]] = {}
-        for check, entry in judgement.entries.items():
+        for check, entry in judgement.observed.items():
             for doubt in entry.doubts:
                 known = by_time.setdefault(doubt.at, {}).get(check)
-                by_time[doubt.at][check] = doubt if known is None or known.by_chance else known
+                by_time[doubt.at][check] = doubt if known is None or known.due_to_inputs else known
         for at, doubts in by_time.items():
             gravest = min(doubts.values(), key=self._can_be_repeated)
             yield gravest, doubts.keys(), self._tried(doubts.keys(), math.inf if at is None else at)
@@ -182,7 +180,7 @@ class Guide:
             if (at := doubt.at) is not None and self._can_be_repeated(doubt):
                 each = [] if index is None else self._sightings(index, judgement, checks)
                 is_shown_since = all(any(seen.at > at + self._response for seen in sightings) for sightings in each)
-                if is_shown_since or (doubt.by_chance and self._follows_a_gap(at) and not all(each)):
+                if is_shown_since or (doubt.due_to_inputs and self._follows_a_gap(at) and not all(each)):
                     yield at
 
     def _remarked(self, judgement: Judgement, end: float) -> Iterator[StepProgress]:
@@ -198,7 +196,7 @@ class Guide:
             else:
                 standing.append(StepProgress(index + 1, step, "unsure", _sentence(doubt.text), at=doubt.at))
         yield from standing
-        for check, entry in judgement.entries.items():
+        for check, entry in judgement.observed.items():
             for failure in reversed(entry.failures[:200]):
                 if (index := self._tried([check], failure.at or 0.0)) is not None:
                     yield StepProgress(index + 1, self._steps[index], "failed", _sentence(failure.text), at=failure.at)

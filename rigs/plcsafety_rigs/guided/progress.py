@@ -54,11 +54,7 @@ class GuidedProgress:
 
     @property
     def failures(self) -> list[str]:
-        return [
-            f"{check.id}: {check.reason.partition('. To see it')[0]}"
-            for check in self.checks
-            if check.verdict == "fail"
-        ]
+        return [f"{check.id}: {check.violation or check.reason}" for check in self.checks if check.verdict == "fail"]
 
     @property
     def is_complete(self) -> bool:

@@ -28,7 +28,7 @@ Way = Sequence[Move]
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """`shows` pairs a check with words that pick among its situations, or with "" for all of them.
+    """`shows` pairs a check with the id of one of its situations, or with "" for all of them.
 
     The `ways` to do it only serve to tell what was tried, and what went wrong: the judge alone ticks it off. The tick
     also needs the machine to have stayed off for `wait` seconds, and for a step that `is_brisk`, a way kept in time.

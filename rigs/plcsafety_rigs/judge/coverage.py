@@ -1,4 +1,4 @@
-"""Which situations were seen. Coverage can keep a check from passing, and can never excuse a failure."""
+"""Finds the situations that a trace shows. A missing situation keeps a check from passing, and never excuses a fail."""
 
 import math
 from bisect import bisect_right
@@ -6,80 +6,111 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from plcsafety.trace import Bracket
 from plcsafety_rigs.judge.history import StateHistory
-from plcsafety_rigs.judge.observations import Observations, Occurrence, Window
-from plcsafety_rigs.judge.outputs import Answer
+from plcsafety_rigs.judge.observations import Observations, Occurrence
+from plcsafety_rigs.judge.outputs import Response
 from plcsafety_rigs.judge.periods import Period, Permission
-from plcsafety_rigs.judge.timeline import EPSILON
-from plcsafety_rigs.rules.rule import OutputRequirement, StaysOffSituation, StopSituation
+from plcsafety_rigs.judge.timeline import EPSILON, Window
+from plcsafety_rigs.rules.requirements import OutputRequirement
+from plcsafety_rigs.rules.situations import StaysOffSituation, StopSituation
 
 
 class Coverage:
-    def __init__(self, history: StateHistory, duty: OutputRequirement, ledger: Observations) -> None:
-        self._history, self._duty, self._ledger = history, duty, ledger
-        self._output = history.lines[duty.role]
-        self._stops = [situation for situation in duty.situations if isinstance(situation, StopSituation)]
+    """Counts the situations of one output."""
 
-    def count(self, periods: Sequence[Period], answers: Mapping[Period, Answer]) -> None:
-        stopped: list[bool] = []  # by period: whether the output is off because of a stop that was seen
+    def __init__(self, history: StateHistory, requirement: OutputRequirement, observations: Observations) -> None:
+        self._history = history
+        self._limit = requirement.limit
+        self._observations = observations
+        self._output = history.lines[requirement.role]
+        self._stops = [each for each in requirement.situations if isinstance(each, StopSituation)]
+        self._stays_off = [each for each in requirement.situations if isinstance(each, StaysOffSituation)]
+
+    def count(self, periods: Sequence[Period], responses: Mapping[Period, Response]) -> None:
+        follows_stop: list[bool] = []  # for each period: whether the output is off because of a stop that was seen
+        is_stopped = False
         for period in periods:
-            was_stopped = bool(stopped) and stopped[-1] and period.leave is not Permission.ALLOWED
-            is_stopped = period.leave is Permission.BANNED and self._count_stop(period, answers.get(period))
-            stopped.append(was_stopped or is_stopped)
+            if period.permission is Permission.ALLOWED:
+                is_stopped = False
+            elif period.is_prohibited and self._count_stop(period, responses.get(period)):
+                is_stopped = True
+            follows_stop.append(is_stopped)
+
         starts = [period.start for period in periods]
-        for hold in (situation for situation in self._duty.situations if isinstance(situation, StaysOffSituation)):
-            for start, end in self._held(hold):
-                if not hold.stopped or stopped[bisect_right(starts, start + EPSILON) - 1]:
-                    self._ledger.seen(hold.check, hold.words, sighting=Occurrence(start, lasted=end - start))
+        for situation in self._stays_off:
+            for start, end in self._windows_off(situation):
+                period_number = bisect_right(starts, start + EPSILON) - 1
+                if follows_stop[period_number] or not situation.after_stop:
+                    self._observations.saw(situation, Occurrence(start, lasted=end - start))
 
-    def _count_stop(self, period: Period, answer: Answer | None) -> bool:
-        """Return whether the machine was running."""
-        cause, limit = period.began, self._duty.limit
+    def _count_stop(self, period: Period, response: Response | None) -> bool:
+        """Return whether this period stopped a running machine."""
+        cause = period.cause
         run = self._output.on.first(cause.low - 2 * EPSILON, cause.high + 2 * EPSILON)
-        if answer and run:
-            if run.start.high > cause.low + EPSILON or run.end.low < cause.low - limit or math.isinf(cause.low):
-                return False
-            if answer.in_time:
-                fitting = self._fitting(period, min(answer.off.high, period.start + limit))
-                self._note(
-                    [stop for stop in fitting if stop.check == answer.ban.check],
-                    Occurrence(cause.high, answer.off - cause),
-                )
-            return True
-        fitting = [] if run else self._fitting(period, period.start + limit)
-        locked_out = [stop for stop in fitting if self._was_running_as_it_began(stop, period)]
-        demand_lasts = all(ban.demand for ban in period.bans_at(period.start + limit - 2 * EPSILON))
-        if demand_lasts and period.end >= period.start + limit and not self._output.on.first(period.start, period.end):
-            self._note(locked_out, Occurrence(period.start))
-        return bool(locked_out)
+        if run is None:
+            return self._count_lock_out(period)
+        if response is None:
+            return False
+        # The machine must have been running before the demand, and must not have stopped for another reason.
+        if math.isinf(cause.low) or run.start.high > cause.low + EPSILON or run.end.low < cause.low - self._limit:
+            return False
+        if response.in_time:
+            decided_at = min(response.off.high, period.start + self._limit)
+            shown = [stop for stop in self._stops_shown(period, decided_at) if stop.check == response.prohibition.check]
+            self._note(shown, Occurrence(cause.high, response.off - cause))
+        return True
 
-    def _fitting(self, period: Period, decided: float) -> list[StopSituation]:
-        """Those that hold from the demand until the machine has answered."""
-        first, *later = period.stretches
-        stretches = [first[0], *(s for s, bans in later if s.start < decided and any(ban.demand for ban in bans))]
-        return [stop for stop in self._stops if all(self._history.surely(stop.when, s) for s in stretches)]
+    def _count_lock_out(self, period: Period) -> bool:
+        """The output was already off at the demand. Return whether the inputs that led up to it had stopped it."""
+        deadline = period.start + self._limit
+        shown = [stop for stop in self._stops_shown(period, deadline) if self._was_running_before(stop, period)]
+        demand_lasts = all(each.demand for each in period.prohibitions_at(deadline - 2 * EPSILON))
+        if demand_lasts and period.end >= deadline and not self._output.on.first(period.start, period.end):
+            self._note(shown, Occurrence(period.start))
+        return bool(shown)
 
-    def _was_running_as_it_began(self, stop: StopSituation, period: Period) -> bool:
+    def _stops_shown(self, period: Period, decided_at: float) -> list[StopSituation]:
+        """The situations that hold from the demand until the machine has responded."""
+        intervals = [period.first_interval]
+        for interval, prohibitions in period.intervals[1:]:
+            if interval.start < decided_at and any(each.demand for each in prohibitions):
+                intervals.append(interval)
+        return [stop for stop in self._stops if all(self._history.surely(stop.when, each) for each in intervals)]
+
+    def _was_running_before(self, stop: StopSituation, period: Period) -> bool:
+        """Whether the machine ran when the situation's `may_lock_out_during` began."""
         history = self._history
         index = history.index_at(period.start)
-        while index and history.perhaps(stop.since, history.stretches[index - 1]):
+        while index > 0 and history.possibly(stop.may_lock_out_during, history.intervals[index - 1]):
             index -= 1
-        began, earlier = history.stretches[index].start, period.previous
+        began = history.intervals[index].start
+        if index == 0 or began >= period.start:
+            return False
+
+        earlier = period.previous
         while earlier and earlier.end > began:
-            if earlier.leave is Permission.BANNED:  # that one may be what stopped it
+            if earlier.is_prohibited:  # that prohibition may be what stopped the machine
                 return False
             earlier = earlier.previous
         run = self._output.on.first(began, began + 2 * EPSILON)
-        return began < period.start and index > 0 and run is not None and run.start.high <= began + EPSILON
+        return run is not None and run.start.high <= began + EPSILON
 
-    def _note(self, stops: Sequence[StopSituation], sighting: Occurrence) -> None:
+    def _note(self, stops: Sequence[StopSituation], occurrence: Occurrence) -> None:
+        """One stop counts once for each check, however many of its situations it shows."""
         for check in {stop.check for stop in stops}:
-            self._ledger.seen(check, *(stop.words for stop in stops), sighting=sighting)
+            self._observations.add_occurrence(check, [stop.id for stop in stops if stop.check == check], occurrence)
 
-    def _held(self, hold: StaysOffSituation) -> Iterator[Window]:
-        for start, end in self._history.while_surely(hold.when):
-            for off in self._output.off.touching(start, end):
-                first, last = max(start, off.start.high), min(end, off.end.low)
-                whole = self._output.surely(False, Bracket(first, last)) and not self._output.gaps.within(first, last)
-                if last > first and last - first >= hold.seconds - EPSILON and whole:
+    def _windows_off(self, situation: StaysOffSituation) -> Iterator[Window]:
+        """For each time that the situation holds, the first window in which the output is surely off long enough."""
+        output = self._output
+        for start, end in self._history.while_surely(situation.when):
+            for off in output.off.touching(start, end):
+                first = max(start, off.start.high)
+                last = min(end, off.end.low)
+                is_long_enough = last > first and last - first >= situation.seconds - EPSILON
+                if (
+                    is_long_enough
+                    and output.surely(False, Bracket(first, last))
+                    and not output.gaps.within(first, last)
+                ):
                     yield first, last
                     break

@@ -1,163 +1,222 @@
-"""An output held to its duty at every instant. What every possible world bans fails; what only some ban is in doubt."""
+"""Compares an output with its prohibitions at every instant.
+
+An output that is on fails where every possible state prohibits it, and is inconclusive where only some do.
+A `run` is a span in which the output is on.
+"""
 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from plcsafety.trace import Bracket
 from plcsafety_rigs.judge import pulses
 from plcsafety_rigs.judge.history import StateHistory
-from plcsafety_rigs.judge.observations import Observations, gap_text, lateness
+from plcsafety_rigs.judge.messages import gap_text, lateness
+from plcsafety_rigs.judge.observations import Observations
 from plcsafety_rigs.judge.periods import Period, Permission
 from plcsafety_rigs.judge.timeline import EPSILON, Span
-from plcsafety_rigs.rules.rule import OutputRequirement, Prohibition
+from plcsafety_rigs.rules.requirements import OutputRequirement, Prohibition
 
-_AFTERMATH = 2.0  # s; a stop that comes later than this after a demand is over answers some other demand
+# Seconds after the end of a demand. A stop that comes later belongs to another demand, so this one was missed.
+_LATEST_RELATED_STOP = 2.0
 
 
 @dataclass(frozen=True, slots=True)
-class Answer:
-    """How a demand that met the running machine was answered. `in_time` is None if that is not known."""
+class Response:
+    """How the running machine responded to one demand.
 
-    ban: Prohibition
+    Attributes:
+        off: When the output went off.
+        in_time: None if that is not known.
+    """
+
+    prohibition: Prohibition
     off: Bracket
     in_time: bool | None
 
 
-class Enforcer:
-    def __init__(self, history: StateHistory, duty: OutputRequirement, ledger: Observations, test_pulse: float) -> None:
-        self._history, self._duty, self._ledger, self._test_pulse = history, duty, ledger, test_pulse
-        self._output, self._limit = history.lines[duty.role], duty.limit
-        self._condemned: set[Span] = set()
-        self.answers: dict[Period, Answer] = {}
+class OutputJudge:
+    """Notes each failure and doubt of one output, and keeps its `responses` to the demands."""
 
-    def enforce(self, periods: Sequence[Period]) -> None:
-        for period, following in zip(periods, [*periods[1:], None], strict=False):
-            if period.leave is Permission.ALLOWED:
+    def __init__(
+        self, history: StateHistory, requirement: OutputRequirement, observations: Observations, test_pulse: float
+    ) -> None:
+        self._history = history
+        self._requirement = requirement
+        self._observations = observations
+        self._test_pulse = test_pulse
+        self._output = history.lines[requirement.role]
+        self._limit = requirement.limit
+        self._reported_runs: set[Span] = set()
+        self.responses: dict[Period, Response] = {}
+
+    def judge(self, periods: Sequence[Period]) -> None:
+        for period, following in zip_longest(periods, periods[1:]):
+            if period.permission is Permission.ALLOWED:
                 continue
             self._note_output_gaps(period)
-            for run in self._output.on.touching(period.began.low, period.end):
-                if period.leave is Permission.DOUBTFUL:
-                    self._in_doubt(period, run, following)
-                elif self._may_be_lawful_start(period, run):
-                    self._must_stop(period, run, following)
+            for run in self._output.on.touching(period.cause.low, period.end):
+                if period.permission is Permission.UNKNOWN:
+                    self._judge_unknown(period, run, following)
+                elif self._may_have_started_before(period, run):
+                    self._judge_stop(period, run, following)
                 elif run.start.high < period.end - EPSILON:
-                    self._came_on(period, run)
+                    self._judge_start(period, run)
 
-    def _may_be_lawful_start(self, period: Period, run: Span) -> bool:
-        """It was on already, or a start from before the ban may have been on its way."""
-        if self._duty.starts_only:
+    def _may_have_started_before(self, period: Period, run: Span) -> bool:
+        """Whether the output was already on, or the controller had started it just before the prohibition began."""
+        if self._requirement.starts_only:
             return run.start.low < period.start or math.isinf(run.start.low)
-        if period.follows_ban:
+        if period.follows_prohibition:
             return run.start.high < period.start
         return run.start.high <= period.start + self._limit + EPSILON
 
-    def _came_on(self, period: Period, run: Span) -> None:
-        ban, at = period.bans_at(run.start.high + EPSILON)[0], run.start.high
-        if (
-            period.follows_ban
-            and at <= period.last_allowed + self._limit
-            and run.end.high <= period.last_allowed + self._limit
-        ):
+    def _judge_start(self, period: Period, run: Span) -> None:
+        """The output came on while it was prohibited."""
+        at = run.start.high
+        # The controller has its response time to act on the first prohibition, so a run within that time is allowed.
+        deadline = period.last_allowed + self._limit
+        if period.follows_prohibition and at <= deadline and run.end.high <= deadline:
             return
-        self._condemned.add(run)
-        for check in ban.if_it_starts:
-            self._ledger.failed(check, at, f"at {at:.3f} s {self._duty.coming_on} while {ban.words}")
+        prohibition = period.prohibitions_at(at + EPSILON)[0]
+        reason = f"at {at:.3f} s {self._requirement.coming_on} while {prohibition.text}"
+        self._reported_runs.add(run)
+        for check in prohibition.checks_if_it_comes_on:
+            self._observations.add_failure(check, at, reason)
 
-    def _must_stop(self, period: Period, run: Span, following: Period | None) -> None:
-        duty, cause, limit = self._duty, period.began, self._limit
-        ban, took, lasted = self._blamed(period, run), run.end - cause, _length_of_demand(period, following)
-        is_over_first = (
-            period.end <= cause.high + limit + EPSILON
-            and following is not None
-            and following.leave is not Permission.BANNED
-        )
+    def _judge_stop(self, period: Period, run: Span, following: Period | None) -> None:
+        """The output was on when the prohibition began, and must go off within the limit."""
+        cause = period.cause
+        took = run.end - cause
         was_running = run.start.high <= cause.high + EPSILON
-        excused = is_over_first and (not was_running or (not duty.latches and run.end.high > period.end))
-        if duty.starts_only or excused or (math.isinf(cause.low) and took.low <= limit):
+        began_before_trace = math.isinf(cause.low) and took.low <= self._limit
+        if self._requirement.starts_only or began_before_trace or self._need_not_stop(period, run, following):
             return
-        if ban.demand:
-            self._ledger.measure(ban.check, took, cause.high)
-        hidden = self._output.gaps.within(cause.low, cause.high + limit)
-        if hidden and took.high > limit and not self._output.seen(True, cause.high + limit + 2 * EPSILON, period.end):
-            self._unsure(ban.if_it_stays, cause.high, gap_text(hidden))
+
+        prohibition = self._prohibition_to_report(period, run)
+        if prohibition.demand:
+            self._observations.add_time(prohibition.check, took, cause.high)
+
+        deadline = cause.high + self._limit
+        gap = self._output.gaps.within(cause.low, deadline)
+        if gap and took.high > self._limit and not self._output.seen(True, deadline + 2 * EPSILON, period.end):
+            self._add_doubts(prohibition.checks_if_it_stays_on, cause.high, gap_text(gap))
             return
-        in_time = self._ledger.within(ban.check, took, limit, cause.high, duty.going_off)
+
+        going_off = self._requirement.going_off
+        in_time = self._observations.is_within(prohibition.check, took, self._limit, cause.high, going_off)
         if in_time is False:
-            in_time = self._late(ban, run, cause, lasted)
-        if was_running and ban.demand:
-            self.answers[period] = Answer(ban, run.end, in_time)
+            in_time = self._report_late_stop(prohibition, run, cause, _length_of_demand(period, following))
+        if was_running and prohibition.demand:
+            self.responses[period] = Response(prohibition, run.end, in_time)
 
-    def _late(self, ban: Prohibition, run: Span, cause: Bracket, lasted: Bracket) -> bool | None:
-        missed = ban.demand and run.end.low > cause.high + lasted.high + _AFTERMATH
-        how = "did not come" if missed else lateness(run.end - cause)
-        reason = f"at {cause.high:.3f} s {self._duty.going_off} {how}, when {ban.words}"
-        reason += pulses.advice(lasted, self._test_pulse) if ban.demand else ""
-        self._condemned.add(run)
-        if ban.may_be_missed_if_short and lasted.low < self._limit:
-            self._unsure(ban.if_it_stays, cause.high, f"{reason}, but for too short a time to judge", by_chance=True)
-        elif ban.demand and pulses.may_be_test_pulse(lasted, self._test_pulse):
-            self._unsure(ban.if_it_stays, cause.high, reason)
-        else:
-            for check in ban.if_it_stays:
-                self._ledger.failed(check, cause.high, reason)
+    def _need_not_stop(self, period: Period, run: Span, following: Period | None) -> bool:
+        """Whether the prohibition ended within the limit, and that excuses the output."""
+        ended_within_limit = period.end <= period.cause.high + self._limit + EPSILON
+        if not ended_within_limit or following is None or following.is_prohibited:
             return False
-        return None
+        was_running = run.start.high <= period.cause.high + EPSILON
+        return not was_running or (not self._requirement.latches and run.end.high > period.end)
 
-    def _blamed(self, period: Period, run: Span) -> Prohibition:
-        ban = period.stretches[0][1][0]
-        decided = min(period.start + self._limit, run.end.high)
-        for stretch, bans in period.stretches if ban.low_priority else ():
-            if stretch.start < decided and bans[0].demand and not bans[0].low_priority:
-                return bans[0]
-        return ban
+    def _report_late_stop(self, prohibition: Prohibition, run: Span, cause: Bracket, lasted: Bracket) -> bool | None:
+        """Return False for a failure, and None if the demand was too short to be sure."""
+        at = cause.high
+        was_missed = prohibition.demand and run.end.low > at + lasted.high + _LATEST_RELATED_STOP
+        how = "did not come" if was_missed else lateness(run.end - cause)
+        reason = f"at {at:.3f} s {self._requirement.going_off} {how}, when {prohibition.text}"
+        if prohibition.demand:
+            reason += pulses.advice(lasted, self._test_pulse)
+        self._reported_runs.add(run)
 
-    def _in_doubt(self, period: Period, run: Span, following: Period | None) -> None:
-        due, seen = period.last_allowed + self._limit, run.start.high
-        starts_here = seen > due or self._duty.starts_only
-        if run in self._condemned or min(run.end.high, period.end) <= due + EPSILON or seen >= period.end - EPSILON:
+        checks = prohibition.checks_if_it_stays_on
+        if prohibition.may_be_missed_if_short and lasted.low < self._limit:
+            self._add_doubts(checks, at, f"{reason}, but for too short a time to judge", due_to_inputs=True)
+            return None
+        if prohibition.demand and pulses.may_be_test_pulse(lasted, self._test_pulse):
+            self._add_doubts(checks, at, reason)
+            return None
+        for check in checks:
+            self._observations.add_failure(check, at, reason)
+        return False
+
+    def _prohibition_to_report(self, period: Period, run: Span) -> Prohibition:
+        first = period.first_prohibitions[0]
+        if not first.low_priority:
+            return first
+        decided_at = min(period.start + self._limit, run.end.high)
+        for interval, (later, *_) in period.intervals:
+            if interval.start < decided_at and later.demand and not later.low_priority:
+                return later
+        return first
+
+    def _judge_unknown(self, period: Period, run: Span, following: Period | None) -> None:
+        """The output was on while only some of the possible states allowed it."""
+        requirement = self._requirement
+        deadline = period.last_allowed + self._limit
+        is_over_in_time = min(run.end.high, period.end) <= deadline + EPSILON
+        starts_afterwards = run.start.high >= period.end - EPSILON
+        if run in self._reported_runs or is_over_in_time or starts_afterwards:
             return
-        if self._duty.starts_only and run.start.low < period.start:
+        if requirement.starts_only and run.start.low < period.start:
             return
-        at = max(seen, period.start)
-        stretch = self._history.stretches[self._history.index_at(at)]
-        # The doubt is only when, within its bracket, the edge came that lifts the ban.
-        is_lifted = following is not None and following.leave is Permission.ALLOWED and period.end - at <= self._limit
-        if stretch.blind or (is_lifted and stretch.due and period.end <= stretch.due[1] + EPSILON):
+
+        at = max(run.start.high, period.start)
+        interval = self._history.intervals[self._history.index_at(at)]
+        if interval.in_gap:  # the evaluation reports long gaps
             return
-        bans = period.bans_at(at + EPSILON)
-        named = [ban for ban in bans if ban.demand and not starts_here] or bans
+        # A start that is seen in the bracket of the very edge that allows it, such as the reset, is normal.
+        is_allowed_next = following is not None and following.permission is Permission.ALLOWED
+        ends_with_bracket = interval.open_brackets is not None and period.end <= interval.open_brackets[1] + EPSILON
+        if is_allowed_next and ends_with_bracket and period.end - at <= self._limit:
+            return
+        self._report_unknown(period, at, is_a_start=run.start.high > deadline or requirement.starts_only)
+
+    def _report_unknown(self, period: Period, at: float, *, is_a_start: bool) -> None:
+        prohibitions = period.prohibitions_at(at + EPSILON)
+        if is_a_start:
+            what = self._requirement.coming_on
+        else:
+            what = f"{self._requirement.going_off} did not come"
+            prohibitions = tuple(each for each in prohibitions if each.demand) or prohibitions
+
         gap = self._history.input_gaps.within(period.last_allowed - self._limit, at + self._limit)
-        for ban in named:
-            what = self._duty.coming_on if starts_here else f"{self._duty.going_off} did not come"
-            why = gap_text(gap) if gap else "Record from earlier on, sample faster, or keep clear of the limits"
-            reason = f"at {at:.3f} s {what}, and it is not known whether {ban.words}. {why[0].upper()}{why[1:]}"
-            checks = ban.if_it_starts if starts_here else ban.if_it_stays
-            self._unsure(checks, at, reason.replace(". No samples", ": no samples"), by_chance=True)
+        why = f": {gap_text(gap)}" if gap else ". Record from earlier on, sample faster, or keep clear of the limits"
+        for prohibition in prohibitions:
+            reason = f"at {at:.3f} s {what}, and it is not known whether {prohibition.text}{why}"
+            checks = prohibition.checks_if_it_comes_on if is_a_start else prohibition.checks_if_it_stays_on
+            self._add_doubts(checks, at, reason, due_to_inputs=True)
 
     def _note_output_gaps(self, period: Period) -> None:
+        """In a gap of its own samples, the output may have been on unseen."""
         for gap in self._output.gaps.all_within(period.start, period.end):
-            if gap[1] <= period.last_allowed + self._limit or (self._duty.starts_only and self._ran_through(gap)):
+            start, end = gap
+            if end <= period.last_allowed + self._limit:
                 continue
-            hidden = [bans for stretch, bans in period.stretches if stretch.end > gap[0] and stretch.start < gap[1]]
-            checks = {check for bans in hidden for ban in bans for check in ban.if_it_starts}
-            if gap[0] < period.start + self._limit:
-                checks.update(*(ban.if_it_stays for ban in period.stretches[0][1]))
-            self._unsure(sorted(checks), max(gap[0], period.start), gap_text(gap))
+            if self._requirement.starts_only and self._output.surely(True, Bracket(start, end)):
+                continue
+            checks: set[str] = set()
+            for interval, prohibitions in period.intervals:
+                if interval.end > start and interval.start < end:
+                    checks.update(*(each.checks_if_it_comes_on for each in prohibitions))
+            if start < period.start + self._limit:
+                checks.update(*(each.checks_if_it_stays_on for each in period.first_prohibitions))
+            self._add_doubts(sorted(checks), max(start, period.start), gap_text(gap))
 
-    def _ran_through(self, gap: tuple[float, float]) -> bool:
-        return self._output.surely(True, Bracket(*gap))
-
-    def _unsure(self, checks: Iterable[str], at: float, reason: str, *, by_chance: bool = False) -> None:
+    def _add_doubts(self, checks: Iterable[str], at: float, reason: str, *, due_to_inputs: bool = False) -> None:
         for check in checks:
-            self._ledger.unsure(check, at, reason, by_chance=by_chance)
+            self._observations.add_doubt(check, at, reason, due_to_inputs=due_to_inputs)
 
 
 def _length_of_demand(period: Period, following: Period | None) -> Bracket:
-    for stretch, bans in period.stretches:
-        if not all(ban.demand for ban in bans):
-            return Bracket(stretch.start, stretch.due[1] if stretch.due else stretch.start) - period.began
+    """From the period's cause until something other than a demand may have held."""
+    for interval, prohibitions in period.intervals:
+        if not all(each.demand for each in prohibitions):
+            return _start_bracket(interval.start, interval.open_brackets) - period.cause
     if following is None:
-        return Bracket(period.end, math.inf) - period.began
-    due = following.stretches[0][0].due
-    return Bracket(period.end, due[1] if due else period.end) - period.began
+        return Bracket(period.end, math.inf) - period.cause
+    return _start_bracket(period.end, following.first_interval.open_brackets) - period.cause
+
+
+def _start_bracket(start: float, open_brackets: tuple[float, float] | None) -> Bracket:
+    return Bracket(start, open_brackets[1] if open_brackets else start)

@@ -1,80 +1,121 @@
-"""A history cut into periods in which an output is allowed, banned, or either."""
+"""A trace divided into periods in which one output is allowed, prohibited, or not known to be either."""
 
 import math
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from typing import NamedTuple
 
 from plcsafety.trace import Bracket
 from plcsafety_rigs.judge.history import StateHistory
 from plcsafety_rigs.judge.monitor import Interval
-from plcsafety_rigs.rules.rule import OutputRequirement, Prohibition
+from plcsafety_rigs.rules.requirements import OutputRequirement, Prohibition
+
+Prohibitions = tuple[Prohibition, ...]  # those that hold in at least one possible state, in the rule's order
 
 
 class Permission(Enum):
     ALLOWED = auto()
-    DOUBTFUL = auto()
-    BANNED = auto()
+    UNKNOWN = auto()
+    PROHIBITED = auto()
 
 
 @dataclass(slots=True, eq=False)
 class Period:
-    """`began` brackets what brought it about. `last_allowed` is when the output was last surely allowed."""
+    """Consecutive intervals with the same permission.
 
-    leave: Permission
-    began: Bracket
+    Attributes:
+        cause: The bracket of the event that began the period.
+        last_allowed: The last time at which the output was surely allowed.
+    """
+
+    permission: Permission
+    cause: Bracket
     last_allowed: float
     previous: "Period | None" = field(repr=False)
-    stretches: list[tuple[Interval, tuple[Prohibition, ...]]] = field(default_factory=list)
+    intervals: list[tuple[Interval, Prohibitions]] = field(default_factory=list)
+
+    @property
+    def first_interval(self) -> Interval:
+        return self.intervals[0][0]
+
+    @property
+    def first_prohibitions(self) -> Prohibitions:
+        return self.intervals[0][1]
 
     @property
     def start(self) -> float:
-        return self.stretches[0][0].start
+        return self.intervals[0][0].start
 
     @property
     def end(self) -> float:
-        return self.stretches[-1][0].end
+        return self.intervals[-1][0].end
 
     @property
-    def follows_ban(self) -> bool:
-        return self.previous is not None and self.previous.leave is Permission.BANNED
+    def is_prohibited(self) -> bool:
+        return self.permission is Permission.PROHIBITED
 
-    def bans_at(self, time: float) -> tuple[Prohibition, ...]:
-        return next((bans for stretch, bans in self.stretches if stretch.end > time), self.stretches[-1][1])
+    @property
+    def follows_prohibition(self) -> bool:
+        return self.previous is not None and self.previous.is_prohibited
+
+    def prohibitions_at(self, time: float) -> Prohibitions:
+        for interval, prohibitions in self.intervals:
+            if interval.end > time:
+                return prohibitions
+        return self.intervals[-1][1]
 
 
-def periods_of(history: StateHistory, duty: OutputRequirement) -> list[Period]:
-    """A new demand begins a period of its own, even where the output was banned already."""
-    known: dict[tuple[frozenset[int], frozenset[int]], tuple[Permission, tuple[Prohibition, ...], bool]] = {}
+class _Status(NamedTuple):
+    permission: Permission
+    prohibitions: Prohibitions
+    is_surely_demand: bool
+
+
+def periods_of(history: StateHistory, output: OutputRequirement) -> list[Period]:
+    """A new demand begins a period of its own, even if the output was already prohibited."""
+    known: dict[tuple[frozenset[int], frozenset[int]], _Status] = {}
     periods: list[Period] = []
-    was_demand = False
-    for stretch in history.stretches:
-        if (key := (stretch.configs, stretch.remote)) not in known:
-            known[key] = _leave(history, duty, stretch)
-        leave, bans, is_demand = known[key]
-        leave = Permission.DOUBTFUL if stretch.blind else leave
+    in_demand = False
+    for interval in history.intervals:
+        key = interval.states, interval.excuse_states
+        if key not in known:
+            known[key] = _status(history, output, interval)
+        status = known[key]
+        permission = Permission.UNKNOWN if interval.in_gap else status.permission
+        is_prohibited = permission is Permission.PROHIBITED
+
         last = periods[-1] if periods else None
-        if last is None or last.leave is not leave or (leave is Permission.BANNED and is_demand and not was_demand):
-            periods.append(_following(last, leave, stretch.start))
-        periods[-1].stretches.append((stretch, bans))
-        was_demand = is_demand or (was_demand and leave is Permission.BANNED and any(ban.demand for ban in bans))
+        is_new_demand = is_prohibited and status.is_surely_demand and not in_demand
+        if last is None or last.permission is not permission or is_new_demand:
+            periods.append(_period_after(last, permission, interval.start))
+        periods[-1].intervals.append((interval, status.prohibitions))
+
+        demand_may_last = in_demand and is_prohibited and any(each.demand for each in status.prohibitions)
+        in_demand = status.is_surely_demand or demand_may_last
     return periods
 
 
-def _leave(
-    history: StateHistory, duty: OutputRequirement, stretch: Interval
-) -> tuple[Permission, tuple[Prohibition, ...], bool]:
-    found = [history.automaton.ban(duty, config) for config in stretch.configs]
-    bans = tuple(ban for ban in duty.bans if any(ban is each for each in found))
-    if not bans:
-        return Permission.ALLOWED, bans, False
-    is_sure = all(found) and all(history.automaton.ban(duty, config) for config in stretch.remote)
-    return Permission.BANNED if is_sure else Permission.DOUBTFUL, bans, is_sure and all(ban.demand for ban in bans)
+def _status(history: StateHistory, output: OutputRequirement, interval: Interval) -> _Status:
+    automaton = history.automaton
+    in_each_state = [automaton.prohibition(output, state) for state in interval.states]
+    prohibitions = tuple(each for each in output.prohibitions if any(each is found for found in in_each_state))
+    if not prohibitions:
+        return _Status(Permission.ALLOWED, prohibitions, False)
+    has_no_excuse = all(automaton.prohibition(output, state) for state in interval.excuse_states)
+    if all(in_each_state) and has_no_excuse:
+        return _Status(Permission.PROHIBITED, prohibitions, all(each.demand for each in prohibitions))
+    return _Status(Permission.UNKNOWN, prohibitions, False)
 
 
-def _following(last: Period | None, leave: Permission, start: float) -> Period:
+def _period_after(last: Period | None, permission: Permission, start: float) -> Period:
     if last is None:
-        return Period(leave, Bracket(-math.inf, start), start, None)
-    before = last.stretches[-1][0]
-    last_allowed = start if last.leave is Permission.ALLOWED else last.last_allowed
-    earliest = last.start if before.blind else before.due[0] if before.due else start
-    return Period(leave, Bracket(max(earliest, last_allowed), start), last_allowed, last)
+        return Period(permission, Bracket(-math.inf, start), start, None)
+    last_allowed = start if last.permission is Permission.ALLOWED else last.last_allowed
+    interval_before, _ = last.intervals[-1]
+    if interval_before.in_gap:
+        earliest_cause = last.start
+    elif interval_before.open_brackets:
+        earliest_cause = interval_before.open_brackets[0]
+    else:
+        earliest_cause = start
+    return Period(permission, Bracket(max(earliest_cause, last_allowed), start), last_allowed, last)

@@ -1,43 +1,59 @@
-"""Dark tests: the short pulses with which an OSSD or a fail-safe output checks itself."""
+"""Test pulses, or dark tests: the short pulses with which an OSSD or a fail-safe output checks itself."""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from plcsafety.trace import Bracket, Channel
+from plcsafety.project.tests import Test
+from plcsafety.trace import Bracket, Channel, Trace
 from plcsafety_rigs.judge.timeline import EPSILON, Line
 
-_COARSEST = 3  # times test_pulse; a pulse whose bracket reaches further may be a real demand
-_RAREST = 3  # times its own length, from one pulse to the next
-_SUSPICIOUS = 0.005  # seconds
+_WIDEST_BRACKET = 3  # times test_pulse; a pulse that may have lasted longer may be a real demand
+_LEAST_SPACING = 3  # times a pulse's length; pulses that are closer together are contact chatter
+_SHORT_ENOUGH_TO_ADVISE = 0.005  # seconds; for a missed demand that is this short, suggest the limit test_pulse
 
 
-def without_test_pulses(channel: Channel, longest: float, dark: bool) -> Line:
-    return Line(channel, states_without_test_pulses(channel, longest, dark))
+def digital_lines(trace: Trace, test: Test) -> dict[str, Line]:
+    """The trace's true-or-false roles, without the test pulses that the test declares."""
+    return {
+        role: Line(channel, without_test_pulses(channel, role, test))
+        for role, channel in trace.channels.items()
+        if not channel.analog
+    }
 
 
-def states_without_test_pulses(channel: Channel, longest: float, dark: bool) -> NDArray[np.bool_]:
-    """`dark` is the value of a pulse. A burst of them is chatter, and stays."""
+def without_test_pulses(channel: Channel, role: str, test: Test) -> NDArray[np.bool_]:
+    """The value of each of the channel's runs, where a test pulse has the value of the runs around it."""
     states: NDArray[np.bool_] = channel.values != 0
+    longest = test.limits.get("test_pulse", 0.0)
     if not longest or len(states) < 3:
         return states
-    least, most = channel.until - channel.since, channel.since[2:] - channel.until[:-2]
-    brief = (least[1:-1] <= longest + EPSILON) & (most <= _COARSEST * longest + EPSILON)
-    between = least[:-2] + least[2:] >= 2 * _RAREST * np.minimum(most, longest)
-    apart = (least[:-2] >= longest) & (least[2:] >= longest) & between
-    states[1:-1] ^= (states[1:-1] == dark) & brief & apart
-    states[0] ^= (
-        states[0] == dark and least[0] <= longest <= least[1] and channel.since[1] - channel.since[0] <= longest
-    )
+    pulse_value = role in test.vocabulary.true_in_test_pulse
+
+    # The least and the most time that each run can have lasted. The first and the last run have no most.
+    least = channel.until - channel.since
+    most = channel.since[2:] - channel.until[:-2]
+    before = least[:-2]
+    after = least[2:]
+    is_short = (least[1:-1] <= longest + EPSILON) & (most <= _WIDEST_BRACKET * longest + EPSILON)
+    is_spaced = before + after >= 2 * _LEAST_SPACING * np.minimum(most, longest)
+    is_isolated = (before >= longest) & (after >= longest) & is_spaced
+    states[1:-1] ^= (states[1:-1] == pulse_value) & is_short & is_isolated
+
+    # A recording can begin in the middle of a pulse.
+    first_is_short = least[0] <= longest <= least[1] and channel.since[1] - channel.since[0] <= longest
+    if states[0] == pulse_value and first_is_short:
+        states[0] = not pulse_value
     return states
 
 
 def may_be_test_pulse(length: Bracket, longest: float) -> bool:
-    return bool(longest) and length.low <= longest + EPSILON and length.high > _COARSEST * longest
+    """Whether a demand was sampled too coarsely to tell it from a test pulse."""
+    return bool(longest) and length.low <= longest + EPSILON and length.high > _WIDEST_BRACKET * longest
 
 
 def advice(length: Bracket, longest: float) -> str:
-    """For a demand that the machine took no notice of."""
-    if length.low > max(_SUSPICIOUS, 2 * longest):
+    """A sentence to add to the reason, if a demand that the machine ignored was very short."""
+    if length.low > max(_SHORT_ENOUGH_TO_ADVISE, 2 * longest):
         return ""
     remedy = "sample faster" if may_be_test_pulse(length, longest) else "set the limit test_pulse to its length"
     lasted = Bracket(max(length.low, 0.0), length.high)

@@ -1,4 +1,4 @@
-"""A true-or-false signal over time, asked what was surely so and what may have been."""
+"""A true-or-false signal over time, whose edges are brackets. All times are in seconds."""
 
 import math
 from bisect import bisect_right
@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 from plcsafety.trace import Bracket, Channel
 
 EPSILON = 1e-9  # seconds; keeps rounding from deciding a time that is exactly on a limit
+Window = tuple[float, float]  # a start and an end
 
 
 @dataclass(frozen=True, slots=True)
 class Span:
-    """Where it reaches past either end of the trace, that bracket is open."""
+    """A time in which a signal has one value. Where it reaches past an end of the trace, that bracket is infinite."""
 
     start: Bracket
     end: Bracket
@@ -25,18 +26,17 @@ class Span:
     def length(self) -> Bracket:
         return self.end - self.start
 
-
-def before(first: Bracket, second: Bracket) -> bool:
-    """Surely in this order."""
-    return first.high <= second.low + EPSILON
-
-
-def earliest(*moments: Bracket) -> Bracket:
-    return Bracket(min(m.low for m in moments), min(m.high for m in moments))
+    def seconds_surely_within(self, start: float, end: float) -> float:
+        """How long it surely overlaps the window. Negative if it may not overlap at all."""
+        return min(self.end.low, end) - max(self.start.high, start)
 
 
-def latest(*moments: Bracket) -> Bracket:
-    return Bracket(max(m.low for m in moments), max(m.high for m in moments))
+def _earlier(first: Bracket, second: Bracket) -> Bracket:
+    return Bracket(min(first.low, second.low), min(first.high, second.high))
+
+
+def _later(first: Bracket, second: Bracket) -> Bracket:
+    return Bracket(max(first.low, second.low), max(first.high, second.high))
 
 
 class Spans(Sequence[Span]):
@@ -60,13 +60,14 @@ class Spans(Sequence[Span]):
             yield self._spans[index]
 
     def first(self, start: float, end: float = math.inf) -> Span | None:
+        """The first that may reach into the window."""
         return next(self.touching(start, end), None)
 
     def __and__(self, other: "Spans") -> "Spans":
-        """Where both may hold."""
+        """The spans in which both may hold."""
         return Spans(
             [
-                Span(latest(mine.start, theirs.start), earliest(mine.end, theirs.end))
+                Span(_later(mine.start, theirs.start), _earlier(mine.end, theirs.end))
                 for mine in self._spans
                 for theirs in other.touching(mine.start.low, mine.end.high)
             ]
@@ -74,70 +75,103 @@ class Spans(Sequence[Span]):
 
 
 class Gaps:
-    def __init__(self, gaps: Sequence[tuple[float, float]]) -> None:
-        self._gaps: list[tuple[float, float]] = []
+    """Windows without samples, in order of time. Those that overlap are merged."""
+
+    def __init__(self, gaps: Sequence[Window]) -> None:
+        self._gaps: list[Window] = []
         for start, end in sorted(gaps):
             if self._gaps and start < self._gaps[-1][1]:
-                self._gaps[-1] = self._gaps[-1][0], max(end, self._gaps[-1][1])
+                last_start, last_end = self._gaps.pop()
+                self._gaps.append((last_start, max(end, last_end)))
             else:
                 self._gaps.append((start, end))
         self._ends = [end for _, end in self._gaps]
 
-    def __iter__(self) -> Iterator[tuple[float, float]]:
+    def __iter__(self) -> Iterator[Window]:
         return iter(self._gaps)
 
-    def all_within(self, start: float, end: float) -> Iterator[tuple[float, float]]:
-        later = (self._gaps[i] for i in range(bisect_right(self._ends, start + EPSILON), len(self._gaps)))
+    def all_within(self, start: float, end: float) -> Iterator[Window]:
+        """The gaps that reach into the window."""
+        first = bisect_right(self._ends, start + EPSILON)
+        later = (self._gaps[index] for index in range(first, len(self._gaps)))
         return takewhile(lambda gap: gap[0] < end - EPSILON, later)
 
-    def within(self, start: float, end: float) -> tuple[float, float] | None:
+    def within(self, start: float, end: float) -> Window | None:
         """The first gap that reaches into the window."""
         index = bisect_right(self._ends, start + EPSILON)
-        return self._gaps[index] if index < len(self._gaps) and self._gaps[index][0] < end - EPSILON else None
+        if index < len(self._gaps) and self._gaps[index][0] < end - EPSILON:
+            return self._gaps[index]
+        return None
 
-    def longest(self) -> tuple[float, float] | None:
+    def longest(self) -> Window | None:
         return max(self._gaps, key=lambda gap: gap[1] - gap[0], default=None)
 
 
 class Line:
-    """A channel as on and off. For an analog one, `states` says which runs count as on."""
+    """A channel as spans of on and off.
+
+    Attributes:
+        edges: The bracket of each change.
+        first: Its value in the first sample.
+        start: The time of the first sample.
+    """
 
     def __init__(self, channel: Channel, states: NDArray[np.bool_] | None = None) -> None:
-        states = channel.values != 0 if states is None else states
+        """`states` says which of the channel's runs count as on. By default those do that are not 0."""
+        if states is None:
+            states = channel.values != 0
+        self.first = bool(states[0])
+        self.start = float(channel.since[0])
+        self.gaps = Gaps(channel.gaps)
+
         changes = np.flatnonzero(states[1:] != states[:-1])
         self.edges = list(map(Bracket, channel.until[changes].tolist(), channel.since[changes + 1].tolist()))
-        bounds = [Bracket(-math.inf, float(channel.since[0])), *self.edges, Bracket(float(channel.until[-1]), math.inf)]
-        spans = list(map(Span, bounds, bounds[1:]))
-        self.on, self.off = Spans(spans[not states[0] :: 2]), Spans(spans[bool(states[0]) :: 2])
         self._edge_ends = [edge.high for edge in self.edges]
-        self.gaps = Gaps(channel.gaps)
-        self.first, self.start = bool(states[0]), float(channel.since[0])
+
+        bounds = [Bracket(-math.inf, self.start), *self.edges, Bracket(float(channel.until[-1]), math.inf)]
+        spans = list(map(Span, bounds, bounds[1:]))
+        like_first = Spans(spans[0::2])
+        unlike_first = Spans(spans[1::2])
+        self.on = like_first if self.first else unlike_first
+        self.off = unlike_first if self.first else like_first
 
     def spans(self, value: bool) -> Spans:
         return self.on if value else self.off
 
+    def value_after(self, edge_number: int) -> bool:
+        """Edges are counted from 0."""
+        return self.first if edge_number % 2 else not self.first
+
     def seen(self, value: bool, start: float, end: float) -> Span | None:
-        """A span of this value that a sample shows to lie in the window."""
-        for span in self.spans(value).touching(start, end) if start < end else ():
+        """A span of this value of which a sample lies in the window."""
+        if start >= end:
+            return None
+        for span in self.spans(value).touching(start, end):
             if span.start.high <= end + EPSILON and span.end.low >= start - EPSILON:
-                first, last = max(start, span.start.high), min(end, span.end.low)
+                first = max(start, span.start.high)
+                last = min(end, span.end.low)
                 gap = self.gaps.within(first, last)
-                if not (gap and gap[0] < first and last < gap[1]):
+                is_all_in_gap = gap is not None and gap[0] < first and last < gap[1]
+                if not is_all_in_gap:
                     return span
         return None
 
     def surely(self, value: bool, moment: Bracket) -> bool:
-        """Whether it had this value, wherever in its bracket the moment lies."""
+        """Whether it had this value throughout the bracket."""
         span = self.spans(value).first(moment.high - 2 * EPSILON)
-        return span is not None and span.start.high <= moment.low + EPSILON and before(moment, span.end)
+        if span is None:
+            return False
+        return span.start.high <= moment.low + EPSILON and moment.high <= span.end.low + EPSILON
 
     def edges_after(self, time: float) -> Iterator[Bracket]:
         """The edges that may come after `time`."""
-        return (self.edges[i] for i in range(bisect_right(self._edge_ends, time + EPSILON), len(self.edges)))
+        first = bisect_right(self._edge_ends, time + EPSILON)
+        return (self.edges[index] for index in range(first, len(self.edges)))
 
 
 def line_of(spans: Sequence[Span], start: float, end: float) -> Line:
-    """One that is on in these spans, which are in order and apart."""
+    """A line that is on in these spans. They must be in order and must not overlap."""
     edges = [edge for span in spans for edge in (span.start, span.end) if edge.low < end]
-    since, until = [start, *(edge.high for edge in edges)], [*(edge.low for edge in edges), end]
+    since = [start, *(edge.high for edge in edges)]
+    until = [*(edge.low for edge in edges), end]
     return Line(Channel(np.array(since), np.array(until), np.resize([0.0, 1.0], len(since))))

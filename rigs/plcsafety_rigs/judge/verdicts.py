@@ -1,38 +1,45 @@
-"""From a judge's checks to a test's: aborted runs, waivers and checklists."""
+"""What changes the judge's checks afterwards: a run that did not finish, waivers, and the checklist."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from plcsafety.checks import STOPS, Check
+from plcsafety_rigs.judge.messages import never_seen
 
 
 def cut_short(checks: Iterable[Check], reason: str) -> list[Check]:
-    """What was seen to fail has failed. Nothing else is settled by a run that did not finish."""
+    """In a run that did not finish, a failure still counts. Every other check is inconclusive."""
     return [check.set_aside("inconclusive", reason) for check in checks]
 
 
-def _waived(check: Check, reason: str) -> Check:
-    if check.id in STOPS and check.verdict == "inconclusive":
-        return replace(
-            check, reason=f"the stop itself cannot be waived: {check.reason.replace(', or waive the check', '')}"
-        )
-    return check if check.id in STOPS else check.set_aside("waived", reason)
-
-
 def waived(checks: Iterable[Check], waivers: Mapping[str, str]) -> list[Check]:
-    """A waived check still fails if it was seen to fail. With all waived, nothing was tested."""
-    judged = [_waived(check, waivers[check.id]) if check.id in waivers else check for check in checks]
-    if all(check.verdict == "waived" for check in judged):  # or a checklist's "yes" alone would pass the test
-        judged.append(Check("run", "inconclusive", reason="no check is left that is not waived. Provoke at least one"))
-    return judged
+    """Apply the test's waivers. A waived check still fails if it was seen to fail."""
+    results = [_with_waiver(check, waivers[check.id]) if check.id in waivers else check for check in checks]
+    # Without this, a checklist's "yes" alone would pass a test in which no signal was judged.
+    if all(check.verdict == "waived" for check in results):
+        results.append(Check("run", "inconclusive", reason="no check is left that is not waived. Provoke at least one"))
+    return results
+
+
+def _with_waiver(check: Check, waiver: str) -> Check:
+    if check.id not in STOPS:
+        return check.set_aside("waived", waiver)
+    if check.verdict != "inconclusive":
+        return check
+    reason = check.reason if check.unseen is None else never_seen(check.unseen, can_be_waived=False)
+    return replace(check, reason=f"the stop itself cannot be waived: {reason}")
 
 
 def checklist(steps: Sequence[str], answers: Sequence[bool | None]) -> list[Check]:
-    return [
-        Check(f"checklist-{number}", "inconclusive", reason=f"{step}: not answered. Use --answer {number}=yes or no")
-        if answer is None
-        else Check(
-            f"checklist-{number}", "pass" if answer else "fail", reason=f"{step}: {'yes' if answer else 'no'}", count=1
-        )
-        for number, (step, answer) in enumerate(zip(steps, answers, strict=True), 1)
-    ]
+    """A check for each manual step. None is a step that was not answered."""
+    pairs = zip(steps, answers, strict=True)
+    return [_checklist_check(number, step, answer) for number, (step, answer) in enumerate(pairs, 1)]
+
+
+def _checklist_check(number: int, step: str, answer: bool | None) -> Check:
+    check = f"checklist-{number}"
+    if answer is None:
+        return Check(check, "inconclusive", reason=f"{step}: not answered. Use --answer {number}=yes or no")
+    if answer:
+        return Check(check, "pass", reason=f"{step}: yes", count=1)
+    return Check(check, "fail", reason=f"{step}: no", count=1)

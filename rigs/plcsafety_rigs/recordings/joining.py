@@ -1,14 +1,15 @@
 """Several recordings as one test: their checks joined, and their traces laid end to end for the record."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from plcsafety.checks import Cell, Check
+from plcsafety.project.tests import Test
 from plcsafety.trace import Channel, Trace
-from plcsafety_rigs.judge.observations import never_seen
-from plcsafety_rigs.judge.pulses import states_without_test_pulses
+from plcsafety_rigs.judge.messages import never_seen
+from plcsafety_rigs.judge.pulses import without_test_pulses
 from plcsafety_rigs.recordings.edges import firsts_of, joined
 
 _APART = 1.0  # seconds between two recordings
@@ -49,7 +50,7 @@ def _joined(checks: Sequence[Check]) -> Check:
     nowhere = set.intersection(*({*(check.unseen or ())} for check in checks))
     unseen = [words for words in worst.unseen or () if words in nowhere]
     if unseen or not whole.count:
-        return replace(whole, reason=never_seen(unseen) if unseen else worst.reason)
+        return replace(whole, reason=never_seen(unseen), unseen=tuple(unseen)) if unseen else whole
     return replace(whole, verdict="pass", reason="", unseen=None, at=max(checks, key=longest).at)
 
 
@@ -115,15 +116,15 @@ def _between(whole: Trace, start: float, end: float) -> Trace:
     return Trace(channels, start, end)
 
 
-def fit_to_keep(trace: Trace, limits: Mapping[str, float]) -> Trace:
+def fit_to_keep(trace: Trace, test: Test) -> Trace:
     """A long recording without its dark tests, and with only the highs and lows of its analogue signals."""
     most = _MOST_RUNS // max(sum(channel.analog for channel in trace.channels.values()), 2)
     channels = dict(trace.channels)
     for role, channel in trace.channels.items():
         if len(channel.values) > most and channel.analog:
             channels[role] = _outline(channel, most)
-        elif len(channel.values) > most // 4 and not channel.analog and "test_pulse" in limits:
-            channels[role] = _undisturbed(channel, limits["test_pulse"], dark=role.endswith("_inside"))
+        elif len(channel.values) > most // 4 and not channel.analog and "test_pulse" in test.limits:
+            channels[role] = _undisturbed(channel, role, test)
     return replace(trace, channels=channels)
 
 
@@ -136,8 +137,8 @@ def _outline(channel: Channel, most: int) -> Channel:
     return replace(channel, since=channel.since[kept], until=channel.until[kept], values=channel.values[kept])
 
 
-def _undisturbed(channel: Channel, longest: float, *, dark: bool) -> Channel:
-    states = states_without_test_pulses(channel, longest, dark)
+def _undisturbed(channel: Channel, role: str, test: Test) -> Channel:
+    states = without_test_pulses(channel, role, test)
     firsts = firsts_of(states)
     lasts = np.append(firsts[1:], len(states)) - 1
     return replace(

@@ -1,115 +1,160 @@
-"""A rule at work. Each combination of inputs, states and timers gets a number, and each step is worked out once."""
+"""A rule's state machines and timers, run together as one automaton.
+
+Each combination of input values, states and timers gets a number when it first occurs. Each step from a number is
+computed once and then looked up, which keeps the judge fast on long traces.
+"""
 
 from collections.abc import Iterator, Mapping
 from itertools import product
 from typing import NamedTuple
 
 from plcsafety_rigs.rules.conditions import Condition, Facts
-from plcsafety_rigs.rules.rule import OutputRequirement, Prohibition, Rule, Transition
+from plcsafety_rigs.rules.errors import RuleError
+from plcsafety_rigs.rules.requirements import OutputRequirement, Prohibition
+from plcsafety_rigs.rules.rule import Rule
+from plcsafety_rigs.rules.state_machines import Transition
 
 Event = tuple[str, bool | None]  # an input and its new value, or a timer that elapses and None
-_MOST_TRANSITIONS = 50
+_MOST_TRANSITIONS = 50  # after one event; more means that the rule goes round in a circle
 
 
-class Config(NamedTuple):
-    inputs: tuple[bool, ...]
-    states: tuple[str, ...]
-    running: frozenset[str]  # timers
-    elapsed: frozenset[str]
+class RuleState(NamedTuple):
+    """The state of a whole rule. Elsewhere it goes by its number, which is called `state`."""
+
+    inputs: tuple[bool, ...]  # in the order of `Automaton.roles`
+    machine_states: tuple[str, ...]  # in the order of the rule's state machines
+    running_timers: frozenset[str]
+    elapsed_timers: frozenset[str]
 
 
 class Automaton:
+    """Steps a rule from event to event.
+
+    Attributes:
+        roles: Those that the rule reads.
+        states: Each `RuleState` that has occurred, by its number.
+    """
+
     def __init__(self, rule: Rule) -> None:
         conditions = list(rule.conditions())
         self.rule = rule
-        self.roles = tuple(sorted({*rule.rest, *(role for condition in conditions for role in condition.roles)}))
+        self.roles = tuple(sorted({*rule.inputs, *(role for condition in conditions for role in condition.roles)}))
         self.timers = {timer.name: timer for condition in conditions for timer in condition.timers}
-        self.configs: list[Config] = []
+        self.states: list[RuleState] = []
         self._facts: list[Facts] = []
-        self._numbers: dict[Config, int] = {}
+        self._numbers: dict[RuleState, int] = {}
         self._steps: dict[tuple[int, Event], int] = {}
-        self._disputed: set[tuple[int, Event]] = set()
+        self._implementation_defined: set[tuple[int, Event]] = set()
         self._possible: dict[tuple[bool, ...], tuple[int, ...]] = {}
+        # By state machine and state: the transitions that leave it.
         self._tables: dict[str, dict[str, list[Transition]]] = {}
-        for part in rule.parts:
-            table = part.transitions
-            self._tables[part.name] = {s: [go for go in table if s in (go.sources or [s])] for s in part.states}
+        for machine in rule.machines:
+            transitions = machine.transitions
+            self._tables[machine.name] = {
+                state: [each for each in transitions if each.leaves(state)] for state in machine.states
+            }
 
-    def facts(self, config: int) -> Facts:
-        return self._facts[config]
+    def facts(self, state: int) -> Facts:
+        return self._facts[state]
 
-    def holds(self, condition: Condition, config: int) -> bool:
-        return condition.holds(self._facts[config])
+    def holds(self, condition: Condition, state: int) -> bool:
+        return condition.holds(self._facts[state])
 
-    def ban(self, duty: OutputRequirement, config: int) -> Prohibition | None:
-        facts = self._facts[config]
-        return next((ban for ban in duty.bans if ban.when.holds(facts)), None)
+    def prohibition(self, output: OutputRequirement, state: int) -> Prohibition | None:
+        """The first of the output's prohibitions that holds, or None if the output may be on."""
+        facts = self._facts[state]
+        return next((each for each in output.prohibitions if each.when.holds(facts)), None)
 
-    def begin(self, inputs: Mapping[str, bool]) -> int:
-        """With every part in its first state."""
-        return self._settled(Facts(inputs, {part.name: part.first for part in self.rule.parts}, frozenset()))[0]
+    def initial_state(self, inputs: Mapping[str, bool]) -> int:
+        """The state with these inputs, starting from each state machine's first state."""
+        initial = {machine.name: machine.declared.initial for machine in self.rule.machines}
+        state, _ = self._settle(Facts(inputs, initial, frozenset()))
+        return state
 
-    def step(self, config: int, event: Event) -> int:
-        if (after := self._steps.get((config, event))) is None:
-            (name, value), before = event, self._facts[config]
-            if value is None:
-                facts = Facts(before.inputs, dict(before.states), {*before.elapsed, name})
-            else:
-                changed = name if before.inputs[name] != value else None
-                facts = Facts({**before.inputs, name: value}, dict(before.states), before.elapsed, changed)
-            after, implementation_defined = self._settled(facts)
-            self._steps[config, event] = after
-            if implementation_defined:
-                self._disputed.add((config, event))
-        return after
+    def step(self, state: int, event: Event) -> int:
+        """The state after the event."""
+        following = self._steps.get((state, event))
+        if following is None:
+            following, is_implementation_defined = self._settle(self._facts_after(state, event))
+            self._steps[state, event] = following
+            if is_implementation_defined:
+                self._implementation_defined.add((state, event))
+        return following
 
-    def is_implementation_defined(self, config: int, event: Event) -> bool:
-        self.step(config, event)
-        return (config, event) in self._disputed
+    def is_implementation_defined(self, state: int, event: Event) -> bool:
+        """Whether the event takes a transition on which certified blocks differ."""
+        self.step(state, event)
+        return (state, event) in self._implementation_defined
 
-    def possible(self, inputs: tuple[bool, ...]) -> tuple[int, ...]:
-        """All that it could be in with these inputs, if nothing is known of the past."""
+    def possible_states(self, inputs: tuple[bool, ...]) -> tuple[int, ...]:
+        """Every state that fits these inputs, if nothing is known of the past."""
         if inputs not in self._possible:
-            self._possible[inputs] = tuple(self._resting(dict(zip(self.roles, inputs, strict=True))))
+            self._possible[inputs] = tuple(self._stable_states(dict(zip(self.roles, inputs, strict=True))))
         return self._possible[inputs]
 
-    def _resting(self, inputs: Mapping[str, bool]) -> Iterator[int]:
-        parts = self.rule.parts
-        for states in product(*(part.states for part in parts)):
-            facts = Facts(inputs, dict(zip(self._tables, states, strict=True)), frozenset())
-            pairs = list(zip(parts, states, strict=True))
-            if any(self._next(part.name, facts) for part in parts):
-                continue
-            if all(state not in part.presumed or part.presumed[state].holds(facts) for part, state in pairs):
-                yield self._settled(facts)[0]
+    def _facts_after(self, state: int, event: Event) -> Facts:
+        name, value = event
+        before = self._facts[state]
+        if value is None:
+            return Facts(before.inputs, dict(before.states), {*before.elapsed, name})
+        changed = name if before.inputs[name] != value else None
+        return Facts({**before.inputs, name: value}, dict(before.states), before.elapsed, changed)
 
-    def _next(self, part: str, facts: Facts) -> Transition | None:
-        state = facts.states[part]
-        for go in self._tables[part][state]:
-            if go.when.holds(facts):
-                return go if go.target != state else None
+    def _stable_states(self, inputs: Mapping[str, bool]) -> Iterator[int]:
+        machines = self.rule.machines
+        for combination in product(*self._tables.values()):
+            facts = Facts(inputs, dict(zip(self._tables, combination, strict=True)), frozenset())
+            if any(self._next_transition(machine.name, facts) for machine in machines):
+                continue
+            assumptions = [machine.assumed_only_if.get(facts.states[machine.name]) for machine in machines]
+            if all(assumption is None or assumption.holds(facts) for assumption in assumptions):
+                state, _ = self._settle(facts)
+                yield state
+
+    def _next_transition(self, machine: str, facts: Facts) -> Transition | None:
+        current = facts.states[machine]
+        for transition in self._tables[machine][current]:
+            if transition.when.holds(facts):
+                return transition if transition.target != current else None
         return None
 
-    def _settled(self, facts: Facts) -> tuple[int, bool]:
-        """A change shows only to each part's first transition, and a timer is cleared only after the parts saw it."""
-        implementation_defined, changed = False, facts.changed
+    def _run_machine(self, machine: str, facts: Facts, changed: str | None) -> list[Transition]:
+        """Take one state machine's transitions until none applies. Only the first of them sees the input's edge."""
+        taken: list[Transition] = []
+        facts.changed = changed
+        while transition := self._next_transition(machine, facts):
+            facts.states[machine] = transition.target
+            facts.changed = None
+            taken.append(transition)
+            if len(taken) > _MOST_TRANSITIONS:
+                raise RuleError(f"the state machine '{machine}' does not settle from {facts.states}")
+        facts.changed = None
+        return taken
+
+    def _settle(self, facts: Facts) -> tuple[int, bool]:
+        """Run all state machines until nothing changes.
+
+        Return the state, and whether an implementation-defined transition was taken.
+        """
+        is_implementation_defined = False
+        changed = facts.changed
         for _ in range(_MOST_TRANSITIONS):
-            moved = False
-            for part in self._tables:
-                facts.changed = changed
-                while go := self._next(part, facts):
-                    facts.states[part], facts.changed = go.target, None
-                    moved, implementation_defined = True, implementation_defined or go.implementation_defined
-            facts.changed = changed = None
+            taken = [each for machine in self._tables for each in self._run_machine(machine, facts, changed)]
+            is_implementation_defined |= any(transition.implementation_defined for transition in taken)
+            changed = facts.changed = None
+            # A timer is cleared only here, so every state machine has seen that it elapsed.
             active = frozenset(name for name, timer in self.timers.items() if timer.running.holds(facts))
             elapsed = active.intersection(facts.elapsed)
-            if not moved and len(elapsed) == len(facts.elapsed):
-                inputs = tuple(facts.inputs[role] for role in self.roles)
-                config = Config(inputs, tuple(facts.states.values()), active - elapsed, elapsed)
-                if config not in self._numbers:
-                    self._numbers[config] = len(self.configs)
-                    self.configs.append(config)
-                    self._facts.append(facts)
-                return self._numbers[config], implementation_defined
+            if not taken and len(elapsed) == len(facts.elapsed):
+                return self._number_of(facts, active - elapsed, elapsed), is_implementation_defined
             facts.elapsed = elapsed
-        raise RuntimeError(f"the rule does not settle from {facts.states}")
+        raise RuleError(f"the rule does not settle from {facts.states}")
+
+    def _number_of(self, facts: Facts, running: frozenset[str], elapsed: frozenset[str]) -> int:
+        inputs = tuple(facts.inputs[role] for role in self.roles)
+        state = RuleState(inputs, tuple(facts.states.values()), running, elapsed)
+        if state not in self._numbers:
+            self._numbers[state] = len(self.states)
+            self.states.append(state)
+            self._facts.append(facts)
+        return self._numbers[state]

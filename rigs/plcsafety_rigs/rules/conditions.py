@@ -1,14 +1,27 @@
-"""What a rule can ask: plain booleans and exact times, joined with &, | and ~. Each condition can say itself."""
+"""Conditions on inputs, states and timers, joined with `&`, `|` and `~`.
+
+A condition sees exact values and exact times. It carries its own text for the manual, and lists what it refers to so
+that the rule can be validated.
+"""
 
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import reduce
 
+from plcsafety_rigs.rules.errors import RuleError, require_declared
+
 
 @dataclass(slots=True)
 class Facts:
-    """One moment of a rule. `changed` is the input that has just changed."""
+    """All that a condition can see at one moment.
+
+    Attributes:
+        inputs: The value of each role.
+        states: The state of each state machine.
+        elapsed: The timers that have run out.
+        changed: The role that has just changed, if any.
+    """
 
     inputs: Mapping[str, bool]
     states: dict[str, str]
@@ -18,7 +31,7 @@ class Facts:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Timer:
-    """An on-delay: it has elapsed once its condition has held for `seconds` without a break."""
+    """An on-delay timer. It has elapsed once `running` has held for `seconds` without a break."""
 
     name: str
     seconds: float
@@ -27,70 +40,126 @@ class Timer:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Condition:
+    """Something that is true or false at each moment.
+
+    Attributes:
+        roles, timers, machines: What it refers to.
+        operator: The outermost operator in `text`, which decides where brackets are needed.
+        opposite_text: The text of its negation, where "not ..." would read badly.
+    """
+
     text: str
     holds: Callable[[Facts], bool]
     roles: frozenset[str] = frozenset()
     timers: tuple[Timer, ...] = ()
-    joint: str = ""  # the outermost word of its text, for brackets
-    opposite: str | None = None
+    machines: "frozenset[States]" = frozenset()
+    operator: str = ""
+    opposite_text: str | None = None
+
+    # ALWAYS and NEVER are simplified away. So what a test's options rule out is NEVER itself, and can be left out.
 
     def __and__(self, other: "Condition") -> "Condition":
-        if NEVER in (self, other) or ALWAYS in (self, other):
-            return NEVER if NEVER in (self, other) else other if self is ALWAYS else self
-        first, second = self.holds, other.holds
+        if self is NEVER or other is ALWAYS:
+            return self
+        if other is NEVER or self is ALWAYS:
+            return other
+        first = self.holds
+        second = other.holds
         return self._joined(other, "and", lambda facts: first(facts) and second(facts))
 
     def __or__(self, other: "Condition") -> "Condition":
-        if NEVER in (self, other) or ALWAYS in (self, other):
-            return ALWAYS if ALWAYS in (self, other) else other if self is NEVER else self
-        first, second = self.holds, other.holds
+        if self is ALWAYS or other is NEVER:
+            return self
+        if other is ALWAYS or self is NEVER:
+            return other
+        first = self.holds
+        second = other.holds
         return self._joined(other, "or", lambda facts: first(facts) or second(facts))
 
     def __invert__(self) -> "Condition":
-        if self in (NEVER, ALWAYS):
-            return ALWAYS if self is NEVER else NEVER
-        holds, text = self.holds, self.opposite or f"not {self._within('not')}"
-        return Condition(text, lambda facts: not holds(facts), self.roles, self.timers, opposite=self.text)
+        if self is NEVER:
+            return ALWAYS
+        if self is ALWAYS:
+            return NEVER
+        holds = self.holds
+        text = self.opposite_text or f"not {self._as_operand_of('not')}"
+        return replace(self, text=text, holds=lambda facts: not holds(facts), operator="", opposite_text=self.text)
 
-    def called(self, text: str, opposite: str | None = None) -> "Condition":
-        return self if self in (NEVER, ALWAYS) else replace(self, text=text, joint="", opposite=opposite)
+    def __bool__(self) -> bool:
+        # Python's `a and b` would drop `a` without a word.
+        raise RuleError("join conditions with &, | and ~, and not with 'and', 'or' and 'not'")
 
-    def _within(self, joint: str) -> str:
-        return f"({self.text})" if self.joint not in ("", joint) else self.text
+    def named(self, text: str, opposite: str | None = None) -> "Condition":
+        """The same condition with another text for the manual."""
+        if self is NEVER or self is ALWAYS:
+            return self
+        return replace(self, text=text, operator="", opposite_text=opposite)
 
-    def _joined(self, other: "Condition", joint: str, holds: Callable[[Facts], bool]) -> "Condition":
-        text = f"{self._within(joint)} {joint} {other._within(joint)}"
-        return Condition(text, holds, self.roles | other.roles, self.timers + other.timers, joint)
+    def _as_operand_of(self, operator: str) -> str:
+        return self.text if self.operator in ("", operator) else f"({self.text})"
+
+    def _joined(self, other: "Condition", operator: str, holds: Callable[[Facts], bool]) -> "Condition":
+        text = f"{self._as_operand_of(operator)} {operator} {other._as_operand_of(operator)}"
+        return Condition(
+            text, holds, self.roles | other.roles, self.timers + other.timers, self.machines | other.machines, operator
+        )
 
 
 ALWAYS = Condition("always", lambda facts: True)
 NEVER = Condition("never", lambda facts: False)
 
 
-def given(flag: bool) -> Condition:
-    """For what a test's options settle beforehand."""
-    return ALWAYS if flag else NEVER
+@dataclass(frozen=True, slots=True, eq=False)
+class States:
+    """The states of one state machine, each with its meaning. The first is that of a machine that runs normally."""
+
+    name: str
+    meanings: Mapping[str, str]
+
+    @property
+    def initial(self) -> str:
+        return next(iter(self.meanings))
+
+    def require(self, *states: str) -> None:
+        for state in states:
+            require_declared(state, self.meanings, "state", f"the state machine '{self.name}'")
+
+    def is_in(self, *states: str) -> Condition:
+        """True while the state machine is in one of these states."""
+        if not states:
+            raise RuleError(f"name at least one state of '{self.name}'")
+        self.require(*states)
+        name = self.name
+        text = f"{name} is {' or '.join(states)}"
+        return Condition(text, lambda facts: facts.states[name] in states, machines=frozenset({self}), operator="is")
+
+
+def if_option(is_set: bool) -> Condition:
+    """A condition that the test's options decide before the run."""
+    return ALWAYS if is_set else NEVER
 
 
 def signal(role: str) -> Condition:
+    """True while the role is true."""
     return Condition(role, lambda facts: facts.inputs[role], frozenset({role}))
 
 
 def rises(role: str) -> Condition:
-    return Condition(f"{role} comes on", lambda f: f.changed == role and f.inputs[role], frozenset({role}))
+    """True at the moment at which the role turns true. Only a transition can see that moment."""
+    return Condition(f"{role} comes on", lambda facts: facts.changed == role and facts.inputs[role], frozenset({role}))
 
 
-def is_in(part: str, *states: str) -> Condition:
-    return Condition(f"{part} is {' or '.join(states)}", lambda facts: facts.states[part] in states, joint="is")
-
-
-def after(name: str, seconds: float, running: Condition) -> Condition:
-    """`name` stands for the timer throughout the rule."""
+def after(timer: str, seconds: float, running: Condition) -> Condition:
+    """True once `running` has held for `seconds` without a break. Each timer of a rule needs its own name."""
     if math.isinf(seconds) or running is NEVER:
         return NEVER
-    timers = (*running.timers, Timer(name, seconds, running))
     return Condition(
-        f"after {name}", lambda facts: name in facts.elapsed, running.roles, timers, opposite=f"within {name}"
+        f"after {timer}",
+        lambda facts: timer in facts.elapsed,
+        running.roles,
+        (*running.timers, Timer(timer, seconds, running)),
+        running.machines,
+        opposite_text=f"within {timer}",
     )
 
 

@@ -1,177 +1,149 @@
-"""A rule: small state machines over the inputs, and when the most permissive lawful machine may have an output on.
+"""A rule: when each output may be on, for a machine that does everything the standard allows.
 
-It knows nothing of brackets, gaps or samples.
+A rule sees exact values and exact times. All doubt about samples, brackets and gaps is left to the judge.
+It is validated when it is built, because a misspelt name would otherwise turn a fail into a pass.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
-from plcsafety_rigs.rules.conditions import NEVER, Condition
-
-ANY: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True, slots=True)
-class Transition:
-    """A transition. One is `implementation_defined` if blocks that follow a standard differ on it: it is judged, but not provoked."""
-
-    source: str | tuple[str, ...]
-    when: Condition
-    target: str
-    implementation_defined: bool = False
-
-    @property
-    def sources(self) -> tuple[str, ...]:
-        return (self.source,) if isinstance(self.source, str) else self.source
+from plcsafety_rigs.rules.conditions import NEVER, Condition, Timer
+from plcsafety_rigs.rules.errors import RuleError
+from plcsafety_rigs.rules.requirements import Criterion, Expectation, ForbiddenState, OutputRequirement, Prohibition
+from plcsafety_rigs.rules.situations import Situation, StopSituation
+from plcsafety_rigs.rules.source import Source
+from plcsafety_rigs.rules.spec import Spec
+from plcsafety_rigs.rules.state_machines import StateMachine
 
 
-@dataclass(frozen=True, slots=True)
-class StateMachine:
-    """One state machine. Of its transitions the first that fits is taken, until none does.
-
-    `presumed` narrows the states it is taken to be in where its past was not seen. The tour tries each input change
-    in each state of one that is `toured`, and again for each answer to `facets`.
-    """
-
-    name: str
-    first: str
-    table: Sequence[Transition]
-    facets: Sequence[Condition] = ()
-    presumed: Mapping[str, Condition] = field(default_factory=dict)
-    toured: bool = True
-
-    @property
-    def transitions(self) -> list[Transition]:
-        """Those that the test's options leave possible."""
-        reached, table = {self.first}, [go for go in self.table if go.when is not NEVER]
-        while more := {go.target for go in table if not go.sources or reached & {*go.sources}} - reached:
-            reached |= more
-        return [go for go in table if not go.sources or reached & {*go.sources}]
-
-    @property
-    def states(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys([self.first, *(go.target for go in self.transitions)]))
-
-
-@dataclass(frozen=True, slots=True)
-class Prohibition:
-    """While `when` holds the output may not be on. Of several that hold, the first names the checks.
-
-    Staying on fails `check`, and with it `also`. Coming on fails `restart`, or else the same. A `demand` is timed.
-    It `low_priority` its name to one that follows before the stop. If a `may_be_missed_if_short` one is over before the limit, the machine
-    may rightly have missed it. `takes` is how long it needs to come about.
-    """
-
-    when: Condition
-    check: str
-    words: str
-    restart: tuple[str, ...] = ()
-    also: tuple[str, ...] = ()
-    demand: bool = False
-    low_priority: bool = False
-    may_be_missed_if_short: bool = False
-    takes: float = 0.0
-
-    @property
-    def if_it_stays(self) -> tuple[str, ...]:
-        return self.check, *self.also
-
-    @property
-    def if_it_starts(self) -> tuple[str, ...]:
-        return self.restart or self.if_it_stays
-
-
-@dataclass(frozen=True, slots=True)
-class StopSituation:
-    """A situation: a demand in which `when` holds stops the running machine.
-
-    A controller may lock out sooner, at what leads up to the demand. It counts if it was running as `since` began.
-    """
-
-    check: str
-    words: str
-    when: Condition
-    since: Condition = NEVER
-
-
-@dataclass(frozen=True, slots=True)
-class StaysOffSituation:
-    """A situation: the output stays off for `seconds` while `when` holds; with `stopped`, after a seen stop."""
-
-    check: str
-    words: str
-    when: Condition
-    seconds: float
-    stopped: bool = True
-
-
-@dataclass(frozen=True, slots=True)
-class OutputRequirement:
-    """What one output owes. It must be off within `limit` of a ban.
-
-    It `latches` if even a demand that is over by then must have switched it off. With `starts_only` it may stay on
-    under a ban, but not come on.
-    """
-
-    role: str
-    limit: float
-    bans: Sequence[Prohibition]
-    situations: Sequence[StopSituation | StaysOffSituation] = ()
-    going_off: str = "the stop"
-    coming_on: str = "the output came on"
-    latches: bool = True
-    starts_only: bool = False
-
-
-@dataclass(frozen=True, slots=True)
-class ForbiddenState:
-    """A state that is itself a failure, or with `doubt` a reason why the check cannot pass.
-
-    With `in_gap` it is a doubt only where samples are missing.
-    """
-
-    when: Condition
-    check: str
-    words: str
-    doubt: bool = False
-    in_gap: bool = False
-
-
-@dataclass(frozen=True, slots=True)
-class Expectation:
-    """A situation with an expectation: `role` has `value` throughout `during`.
-
-    With `once`, it is only owed if that comes to hold on the way, and if the role had the value to begin with. With
-    `unless_off`, it is only owed while that output is on. It counts if `complete` comes to hold.
-    """
-
-    check: str
-    words: str
-    role: str
-    value: bool
-    during: Condition
-    broken: str
-    once: Condition | None = None
-    complete: Condition | None = None
-    unless_off: str | None = None
-
-
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Rule:
-    """The first duty is the machine's main output. `rest` is where the inputs are when nothing is going on."""
+    """The rule of one test.
 
-    parts: Sequence[StateMachine]
-    duties: Sequence[OutputRequirement]
-    rest: Mapping[str, bool]
-    marks: Sequence[ForbiddenState] = ()
-    promises: Sequence[Expectation] = ()
+    Attributes:
+        inputs: The roles that the rig changes when it explores the rule.
+        outputs: The first one is the machine's main output.
+        criteria, situations: Those that the procedure's own code evaluates.
+    """
+
+    spec: Spec
+    inputs: Sequence[str]
+    machines: Sequence[StateMachine]
+    outputs: Sequence[OutputRequirement]
+    forbidden_states: Sequence[ForbiddenState] = ()
+    expectations: Sequence[Expectation] = ()
+    criteria: Sequence[Criterion] = ()
+    situations: Sequence[Situation] = ()
+
+    def __post_init__(self) -> None:
+        if not self.outputs:
+            raise RuleError(f"the rule of {self.spec.name} has no output")
+        _validate_roles(self)
+        _validate_machines(self)
+        _validate_timers(self)
+        _validate_checks(self)
+        _validate_sources(self)
+        _validate_situations(self)
+
+    @property
+    def main_output(self) -> OutputRequirement:
+        return self.outputs[0]
+
+    @property
+    def normal_inputs(self) -> dict[str, bool]:
+        """The value of each input while the machine runs and nothing else happens."""
+        return {role: self.spec.role(role).value_to_run for role in self.inputs}
+
+    @property
+    def prohibitions(self) -> list[Prohibition]:
+        return [prohibition for output in self.outputs for prohibition in output.prohibitions]
+
+    @property
+    def required_situations(self) -> list[Situation | Expectation]:
+        """All that a trace must show."""
+        of_outputs = [situation for output in self.outputs for situation in output.situations]
+        possible = [situation for situation in (*of_outputs, *self.situations) if situation.when is not NEVER]
+        return [*possible, *self.expectations]
 
     def conditions(self) -> Iterator[Condition]:
-        for part in self.parts:
-            yield from (go.when for go in part.transitions)
-        for duty in self.duties:
-            yield from (ban.when for ban in duty.bans)
-            yield from (situation.when for situation in duty.situations)
-        yield from (mark.when for mark in self.marks)
-        for promise in self.promises:
-            yield from filter(None, (promise.during, promise.once, promise.complete))
+        """Those whose roles and timers the judge must follow."""
+        for machine in self.machines:
+            yield from (transition.when for transition in machine.transitions)
+        for output in self.outputs:
+            yield from (prohibition.when for prohibition in output.prohibitions)
+            yield from (situation.when for situation in output.situations)
+        yield from (forbidden.when for forbidden in self.forbidden_states)
+        for expectation in self.expectations:
+            conditions = (expectation.during, expectation.only_if_once, expectation.complete_when)
+            yield from (condition for condition in conditions if condition is not None)
+
+
+def _every_condition(rule: Rule) -> Iterator[Condition]:
+    yield from rule.conditions()
+    for machine in rule.machines:
+        yield from (transition.when for transition in machine.table)
+        yield from machine.assumed_only_if.values()
+        yield from machine.explore_for_each
+    for situation in rule.required_situations:
+        if isinstance(situation, StopSituation):
+            yield situation.may_lock_out_during
+
+
+def _validate_roles(rule: Rule) -> None:
+    roles = {*rule.inputs, *(output.role for output in rule.outputs)}
+    for expectation in rule.expectations:
+        roles |= {expectation.role, expectation.only_while_on or expectation.role}
+    for condition in _every_condition(rule):
+        roles |= condition.roles
+    for role in sorted(roles):
+        rule.spec.role(role)
+
+
+def _validate_machines(rule: Rule) -> None:
+    for name, count in Counter(machine.name for machine in rule.machines).items():
+        if count > 1:
+            raise RuleError(f"the rule has two state machines named '{name}'")
+    present = {machine.declared for machine in rule.machines}
+    for condition in _every_condition(rule):
+        for missing in condition.machines - present:
+            raise RuleError(f"'{condition.text}' needs the state machine '{missing.name}', which the rule lacks")
+
+
+def _validate_timers(rule: Rule) -> None:
+    by_name: dict[str, Timer] = {}
+    for condition in _every_condition(rule):
+        for timer in condition.timers:
+            if by_name.setdefault(timer.name, timer) is not timer:
+                raise RuleError(f"the rule has two timers named '{timer.name}'")
+
+
+def _validate_checks(rule: Rule) -> None:
+    checks = [check for prohibition in rule.prohibitions for check in prohibition.checks]
+    checks += [check for criterion in rule.criteria for check in criterion.checks]
+    checks += [situation.check for output in rule.outputs for situation in output.situations]
+    checks += [situation.check for situation in rule.situations]
+    checks += [forbidden.check for forbidden in rule.forbidden_states]
+    checks += [expectation.check for expectation in rule.expectations]
+    for check in dict.fromkeys(checks):
+        rule.spec.check(check)
+
+
+def _validate_sources(rule: Rule) -> None:
+    requirements: list[Prohibition | ForbiddenState | Expectation | Criterion]
+    requirements = [*rule.prohibitions, *rule.forbidden_states, *rule.expectations, *rule.criteria]
+    for requirement in requirements:
+        if not isinstance(requirement.source, Source):
+            raise RuleError(f"'{requirement.text}' needs a Source that says how it is known")
+
+
+def _validate_situations(rule: Rule) -> None:
+    for (check, situation_id), count in Counter((each.check, each.id) for each in rule.required_situations).items():
+        if count > 1:
+            raise RuleError(f"the check '{check}' has two situations named '{situation_id}'")
+    for output in rule.outputs:
+        demands = {each.check for each in output.prohibitions if each.demand and each.when is not NEVER}
+        for situation in output.situations:
+            is_a_stop = isinstance(situation, StopSituation) and situation.when is not NEVER
+            if is_a_stop and situation.check not in demands:
+                raise RuleError(f"'{situation.text}' is a stop, but no demand of {output.role} has '{situation.check}'")

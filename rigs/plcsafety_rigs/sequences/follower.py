@@ -23,7 +23,7 @@ class Follower:
         return self._config
 
     def deadline(self, timer: str) -> float | None:
-        return self._deadlines.get(timer) if timer in self._automaton.configs[self.config].running else None
+        return self._deadlines.get(timer) if timer in self._automaton.states[self.config].running_timers else None
 
     def clear_of_timers(self, margin: Callable[[float], float]) -> float:
         """The next time that is not within `margin(the timer's length)` of a deadline."""
@@ -42,5 +42,5 @@ class Follower:
         automaton = self._automaton
         self.strayed |= automaton.is_implementation_defined(self._config, event)
         self._config = automaton.step(self._config, event)
-        running = automaton.configs[self._config].running
+        running = automaton.states[self._config].running_timers
         self._deadlines = {n: self._deadlines.get(n, time + automaton.timers[n].seconds) for n in running}

@@ -42,18 +42,19 @@ class Means:
 
 class SequenceGenerator:
     def __init__(self, rule: Rule, means: Means) -> None:
-        self.automaton, self._means, self._duty = Automaton(rule), means, rule.duties[0]
+        self.automaton, self._means, self._duty = Automaton(rule), means, rule.main_output
         self.reset = means.reset
         self._is_banned: dict[int, bool] = {}
         self._moves: dict[Node, list[tuple[Event, Node]]] = {}
         self._probes: dict[Node, InputSequence] = {}
         self.origin = Node(
-            self.automaton.begin({role: rule.rest.get(role, False) for role in self.automaton.roles}), True
+            self.automaton.initial_state({role: rule.normal_inputs.get(role, False) for role in self.automaton.roles}),
+            True,
         )
 
     def is_banned(self, config: int) -> bool:
         if config not in self._is_banned:
-            self._is_banned[config] = self.automaton.ban(self._duty, config) is not None
+            self._is_banned[config] = self.automaton.prohibition(self._duty, config) is not None
         return self._is_banned[config]
 
     def seconds(self, story: Iterable[Event]) -> float:
@@ -67,7 +68,7 @@ class SequenceGenerator:
             events: list[Event] = [
                 (r, not inputs[r]) for r in means.roles if node.running or r not in means.needs_running
             ]
-            events += ((timer, None) for timer in sorted(automaton.configs[node.config].running))
+            events += ((timer, None) for timer in sorted(automaton.states[node.config].running_timers))
             self._moves[node] = [
                 (e, self._after(node, e)) for e in events if not automaton.is_implementation_defined(node.config, e)
             ]
@@ -121,7 +122,7 @@ class SequenceGenerator:
 
     def _to_temptation(self, start: Node) -> InputSequence:
         for story, node in self.routes(start, lambda node: self.is_banned(node.config)):
-            if (ban := self.automaton.ban(self._duty, node.config)) and not ban.demand:
+            if (ban := self.automaton.prohibition(self._duty, node.config)) and not ban.demand:
                 return story + self._refused_start(node)
         return ()
 
@@ -137,22 +138,26 @@ class SequenceGenerator:
         """Each change in each state, and each transition."""
         automaton, goals = self.automaton, set[Hashable]()
         facts, after = automaton.facts(node.config), automaton.facts(automaton.step(node.config, event))
-        for part in (part for part in automaton.rule.parts if part.toured):
+        for part in (part for part in automaton.rule.machines if part.is_explored):
             source, target = facts.states[part.name], after.states[part.name]
             if source != target:
-                goals.add((part.name, source, target, *(facet.holds(facts) for facet in part.facets)))
+                goals.add((part.name, source, target, *(facet.holds(facts) for facet in part.explore_for_each)))
             if event[1] is not None:
                 goals.add((part.name, source, event))
         return goals
 
     def _kind(self, node: Node) -> Hashable:
         """Nodes of one kind differ only in what is not toured, so the nearest will do."""
-        config = self.automaton.configs[node.config]
-        states = (state for state, part in zip(config.states, self.automaton.rule.parts, strict=True) if part.toured)
-        return *states, config.inputs, config.elapsed, node.running
+        config = self.automaton.states[node.config]
+        states = (
+            state
+            for state, part in zip(config.machine_states, self.automaton.rule.machines, strict=True)
+            if part.is_explored
+        )
+        return *states, config.inputs, config.elapsed_timers, node.running
 
     def _is_idle(self, node: Node, after: Node) -> bool:
-        return self.automaton.configs[node.config].states == self.automaton.configs[after.config].states
+        return self.automaton.states[node.config].machine_states == self.automaton.states[after.config].machine_states
 
     def follow(self, story: InputSequence, start: Node | None = None) -> list[Node]:
         nodes = [start or self.origin]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from plcsafety_rigs.bench.bench import Bench, Scenario
 from plcsafety_rigs.bench.recorder import Recorder
 from plcsafety_rigs.judge.evaluation import Judgement
-from plcsafety_rigs.judge.observations import Window
+from plcsafety_rigs.judge.timeline import Window
 
 _MOST_ATTEMPTS = 3
 _MOST_REPEATS = 25  # beyond that the link is at fault, and the run should say so
@@ -101,7 +101,7 @@ class Player:
             if not (self.hear and may_repeat and self.recorder.last_stall >= began):
                 return
             window = began - self.bench.lag - 0.01, ended
-            if not any(window[0] <= at for at in self.hear(self.repeated).doubts):
+            if not any(window[0] <= at for at in self.hear(self.repeated).doubt_times):
                 return
             self.repeats.append(Repeat(scenario.title, window))
 
@@ -126,4 +126,4 @@ class Player:
         self._report(scenario, 0.0, scenario.seconds)
         began = self.bench.now()
         self._until_unspoilt(scenario)
-        return any(at >= began for at in self.hear(self.repeated).failures(check))
+        return any(at >= began for at in self.hear(self.repeated).failure_times(check))

@@ -1,1 +1,1 @@
-"""What the procedures for a guarded output share: restart interlock, safety distance, and running the machine."""
+"""What several procedures share: the restart interlock, the safety distance, and starting and stopping a machine."""

@@ -1,48 +1,53 @@
-"""A guarded output's trace, judged by its rule."""
+"""Steps of judging that several procedures share."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from plcsafety.project.tests import Test
 from plcsafety.trace import Trace
 from plcsafety_rigs.judge.evaluation import Evaluation, Judgement
-from plcsafety_rigs.judge.observations import Occurrence, Window
-from plcsafety_rigs.judge.pulses import without_test_pulses
-from plcsafety_rigs.judge.steps_to_reproduce import Prompts
+from plcsafety_rigs.judge.observations import Occurrence
+from plcsafety_rigs.judge.pulses import digital_lines
+from plcsafety_rigs.judge.timeline import Line, Window
 from plcsafety_rigs.procedures.common.distance import judge_distance
 from plcsafety_rigs.rules.conditions import Condition
 from plcsafety_rigs.rules.rule import Rule
-
-WORKS = "works"
-_A_START = "the machine running when it may"
-
-
-def hearing_of(rule: Rule, trace: Trace, test: Test, words: Prompts, repeated: Collection[Window]) -> Evaluation:
-    pulse = test.limits.get("test_pulse", 0.0)
-    lines = {role: without_test_pulses(channel, pulse, dark=False) for role, channel in trace.channels.items()}
-    return Evaluation(rule, lines, trace.end, test.limits, words, repeated)
+from plcsafety_rigs.rules.settings import Settings
+from plcsafety_rigs.rules.situations import Situation
 
 
-def note_working(hearing: Evaluation, allowed: Condition, words: str = _A_START, role: str = "output_on") -> None:
-    """To stay off is safe, so this cannot fail. But it takes a machine that works to pass."""
-    history = hearing.history
-    hearing.ledger.declare(WORKS, words)
-    for start, end in history.while_surely(allowed):
+def evaluate_rule(
+    rule: Rule, settings: Settings, trace: Trace, repeated: Collection[Window], lines: Mapping[str, Line] | None = None
+) -> Evaluation:
+    """`lines` are the rule's signals, if they are more than the trace's true-or-false roles."""
+    return Evaluation(
+        rule,
+        digital_lines(trace, settings.test) if lines is None else lines,
+        trace.end,
+        response_time=settings.response_time,
+        test_pulse=settings.limit("test_pulse"),
+        repeated=repeated,
+    )
+
+
+def note_output_on(evaluation: Evaluation, situation: Situation, role: str = "output_on") -> None:
+    """Count the situation each time that the output is on for a while, and the situation's `when` holds."""
+    history = evaluation.history
+    for start, end in history.while_surely(situation.when):
         runs = history.lines[role].on.touching(start, end)
-        if any(min(run.end.low, end) - max(run.start.high, start) >= history.blind / 2 for run in runs):
-            hearing.ledger.seen(WORKS, words, sighting=Occurrence(start))
+        if any(run.seconds_surely_within(start, end) >= history.response_time / 2 for run in runs):
+            evaluation.observations.saw(situation, Occurrence(start))
 
 
-def hear_guard(
-    rule: Rule, trace: Trace, test: Test, order: Collection[str], words: Prompts, repeated: Collection[Window]
-) -> Judgement:
-    return judgement_of(hearing_of(rule, trace, test, words, repeated), test, order)
+def running_situation(allowed: Condition) -> Situation:
+    """Staying off is safe, so it cannot fail a check. But a machine that never ran has not shown that it works."""
+    return Situation(check="works", id="running", text="the machine running when it may", when=allowed)
 
 
-def judgement_of(hearing: Evaluation, test: Test, order: Collection[str]) -> Judgement:
-    """With the safety distance, if the test has one."""
-    judgement = hearing.judgement(order)
-    if test.distance is None:
+def judgement_with_distance(evaluation: Evaluation, settings: Settings) -> Judgement:
+    """The judgement, with the check of the safety distance if the test has one."""
+    judgement = evaluation.judgement()
+    distance = settings.test.distance
+    if distance is None:
         return judgement
-    stops = {ban.check for ban in hearing.history.rule.duties[0].bans if ban.demand}
-    return replace(judgement, checks=[*judgement.checks, judge_distance(test.distance, hearing.ledger, stops)])
+    stops = {each.check for each in evaluation.rule.main_output.prohibitions if each.demand}
+    return replace(judgement, checks=[*judgement.checks, judge_distance(distance, evaluation, stops)])

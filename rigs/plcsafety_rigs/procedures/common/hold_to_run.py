@@ -13,7 +13,7 @@ class Held(Guarded):
 
     def __init__(self, bench: Bench, test: Test, rule: Rule, released: Mapping[str, bool], pace: float) -> None:
         self.released = released
-        held = tuple(role for role in released if released[role] != rule.rest[role])
+        held = tuple(role for role in released if released[role] != rule.normal_inputs[role])
         super().__init__(bench, test.model_copy(update={"restart": "automatic"}), rule, held, pace=pace)
         self._needs_reset = False
 

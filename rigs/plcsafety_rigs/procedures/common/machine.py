@@ -9,6 +9,7 @@ from plcsafety_rigs.bench.bench import Bench, CannotGoOn, Scenario
 from plcsafety_rigs.rules.automaton import Event
 from plcsafety_rigs.rules.conditions import ALWAYS, NEVER, Condition
 from plcsafety_rigs.rules.rule import Rule
+from plcsafety_rigs.rules.settings import Settings
 from plcsafety_rigs.sequences.follower import Follower
 from plcsafety_rigs.sequences.generator import InputSequence, Means, SequenceGenerator, title_of
 
@@ -17,9 +18,9 @@ _LONGEST_PAUSE = 30.0  # seconds, in a random story
 _CONTROLS = ("reset", "muting_enable", "override")
 
 
-def without_pulse_limits(test: Test) -> Test:
-    """The tour gives only valid reset pulses, so it can do without their states."""
-    return test.model_copy(update={"limits": {k: v for k, v in test.limits.items() if not k.startswith("reset_")}})
+def without_pulse_limits(settings: Settings) -> Settings:
+    """Generated sequences give only valid reset pulses, so their rule can do without the states that time one."""
+    return settings.without_limits("reset_min_time", "reset_max_time")
 
 
 def beat_of(bench: Bench, response: float) -> float:
@@ -52,7 +53,7 @@ class Guarded:
         pace: float = math.inf,
     ) -> None:
         self.bench, self.test, self.guard, self._may_rest, self.echo = bench, test, guard, may_rest, echo
-        self.rest = {role: value for role, value in rule.rest.items() if self.can(role)}
+        self.rest = {role: value for role, value in rule.normal_inputs.items() if self.can(role)}
         self.controls = [role for role in _CONTROLS if role in self.rest]
         self.response: float = test.limits["response_time"]
         self.beat: float = beat_of(bench, self.response)
@@ -85,7 +86,7 @@ class Guarded:
         self.bench.put(values)
 
     def running(self) -> bool:
-        return self.value(self.tour.automaton.rule.duties[0].role)
+        return self.value(self.tour.automaton.rule.main_output.role)
 
     def put(self, values: Mapping[str, bool]) -> None:
         self._act(values)
@@ -164,7 +165,7 @@ class Guarded:
         """Every role to rest, which also ends a lock-out, and then the machine running."""
         self._to_rest()
         if not self.running() and not any(self._attempt(n, max(2.0 * 2**n, 3 * self.beat)) for n in range(3)):
-            output = self.tour.automaton.rule.duties[0].role
+            output = self.tour.automaton.rule.main_output.role
             raise CannotGoOn(
                 f"the machine could not be started: {output} stayed off after three attempts. Check the wiring of "
                 "reset, and hold whatever else it needs, such as an emergency stop, under 'prepare'."

@@ -6,6 +6,7 @@ from itertools import permutations
 
 from plcsafety.project.tests import Test
 from plcsafety_rigs.guided.steps import WAIT, Move, Step, Way, off, on, rounded
+from plcsafety_rigs.rules.situations import situation_of_effect
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,12 +38,17 @@ def stop_and_wait(test: Test, guard: Guard, shows: Sequence[tuple[str, str]], wa
     return Step(f"{text} Wait {rounded(wait)}, and only then reset.", shows, guard.ways(test, then=then), wait)
 
 
-def reset_steps(test: Test, guard: Guard, about: Sequence[str] = ("",)) -> Iterator[Step]:
-    """`about` picks among the situations, where each output has its own."""
+def reset_steps(test: Test, guard: Guard, effects: Sequence[str] = ()) -> Iterator[Step]:
+    """In a matrix, `effects` are those whose situations these steps show."""
+
+    def shown(check: str, situation: str) -> list[tuple[str, str]]:
+        ids = [situation_of_effect(effect, situation) for effect in effects] or [situation]
+        return [(check, each) for each in ids]
+
     limit, both = test.limits["response_time"], f"{_capital(guard.trip)}, and {guard.restore}."
     text = f"{_capital(guard.trip)}. Hold reset down, {guard.restore}, and keep holding for 2 s. It must not start."
     ways = guard.ways(test, [on("reset")], [off("reset", after=limit)])
-    yield Step(text, [("reset-edge", each) for each in about], ways, wait=2.0)
+    yield Step(text, shown("reset-edge", "held"), ways, wait=2.0)
     shortest, longest = test.limits.get("reset_min_time"), test.limits.get("reset_max_time")
     pulses: list[tuple[str, str, Move]] = []
     if shortest:
@@ -50,7 +56,7 @@ def reset_steps(test: Test, guard: Guard, about: Sequence[str] = ("",)) -> Itera
     if longest:
         pulses.append(("long", f"Hold reset for more than {rounded(longest)}, and let go", off("reset", after=longest)))
     for kind, words, release in pulses:
-        shows = [("reset-pulse", f"{each}{': ' * bool(each)}a reset pulse that is too {kind}") for each in about]
+        shows = shown("reset-pulse", f"too-{kind}")
         yield Step(
             f"{both} {words}. For 2 s it must not start.", shows, guard.ways(test, then=[on("reset"), release]), 2.0
         )

@@ -1,21 +1,76 @@
-"""The limits that every guard has, and what cannot go together."""
+"""The roles, limits and checks that several procedures share."""
 
 import math
 from collections.abc import Iterator
 
+from plcsafety.checks import CheckDescription
 from plcsafety.project.tests import Test
-from plcsafety.project.vocabulary import Kind
+from plcsafety_rigs.rules.spec import OPTIONAL, Contradiction, Limit, Role, When
 
-RESTART_CHECKS = ("restart-interlock", "reset-edge")
-OPTIONAL_LIMITS: dict[str, Kind] = {
-    "reset_min_time": "duration",
-    "reset_max_time": "duration",
-    "test_pulse": "duration",
-}
-Objections = Iterator[tuple[tuple[str, ...], str]]
+OUTPUT_ON = Role("output_on", "The safety output is on, so the machine may run.", kind="output")
+DRIVE_POWER = Role("drive_power", "The drive has power.", kind="output")
+DISTURBANCE = Role(
+    "disturbance",
+    "A speed that the rig forces on the axis.",
+    quantity="speed",
+    rest=0.0,
+    required=OPTIONAL,
+    may_be_unrecorded=True,
+    rig_only=True,
+)
+
+WITH_MANUAL_RESTART = When("with `restart: manual`", lambda test, present: test.restart == "manual")
 
 
-def objections(test: Test) -> Objections:
+def reset_role(required: When, *, may_be_unrecorded: bool = True, needed_by: tuple[str, ...] = ()) -> Role:
+    return Role(
+        "reset",
+        "The reset button is pressed.",
+        rest=False,
+        on="Press reset and hold it.",
+        off="Let go of reset.",
+        required=required,
+        needed_by=needed_by,
+        may_be_unrecorded=may_be_unrecorded,
+        timed=False,
+    )
+
+
+RESPONSE_TIME = Limit("response_time", "The longest time from a demand until the output is off.")
+TEST_PULSE = Limit(
+    "test_pulse", "Test pulses (dark tests) up to this length are ignored.", default=0.0, required=OPTIONAL
+)
+RESET_PULSE_LIMITS = (
+    Limit(
+        "reset_min_time",
+        "A shorter press of reset must not start the machine.",
+        default=0.0,
+        required=OPTIONAL,
+        measured_between=("reset",),
+    ),
+    Limit("reset_max_time", "A longer press of reset must not start the machine.", default=math.inf, required=OPTIONAL),
+)
+
+RESTART_INTERLOCK = CheckDescription(
+    "restart-interlock", "Restart interlock", "After a stop, the machine stays off until a restart is allowed."
+)
+RESET_EDGE = CheckDescription(
+    "reset-edge", "Reset edge", "A reset button that is already held when the demand ends does not start the machine."
+)
+RESET_PULSE = CheckDescription(
+    "reset-pulse", "Reset pulse", "A press of reset that is too short or too long does not start the machine."
+)
+SAFETY_DISTANCE = CheckDescription(
+    "safety-distance", "Safety distance", "The installed distance is enough for the worst measured stopping time."
+)
+
+
+def works_check(shows: str) -> CheckDescription:
+    return CheckDescription("works", "Normal operation", shows)
+
+
+def contradictions(test: Test) -> Iterator[Contradiction]:
+    """Those that every procedure refuses."""
     limits = test.limits
     if limits.get("reset_min_time", 0) >= limits.get("reset_max_time", math.inf):
         yield ("limits", "reset_max_time"), "it must be longer than reset_min_time."
@@ -25,8 +80,8 @@ def objections(test: Test) -> Objections:
         yield ("limits", "test_pulse"), "above half of response_time it would hide real demands. Give the OSSD's own."
 
 
-def field_objections(test: Test) -> Objections:
-    """For a procedure whose `distance` is that of a protective field."""
-    yield from objections(test)
+def protective_field_contradictions(test: Test) -> Iterator[Contradiction]:
+    """The same, for a procedure whose `distance` is that of a protective field."""
+    yield from contradictions(test)
     if test.distance and not (test.distance.resolution or test.distance.beams):
         yield ("distance",), "the key 'resolution' is missing. Add it, or the number of 'beams'."

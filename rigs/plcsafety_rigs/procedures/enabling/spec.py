@@ -1,13 +1,40 @@
-from plcsafety.project.vocabulary import Vocabulary
-from plcsafety_rigs.procedures.common.spec import objections
+"""The roles, limits and checks of a three-position enabling device."""
 
-VOCABULARY = Vocabulary(
-    inputs=("enable_closed", "panic_closed", "reset"),
-    outputs=("output_on",),
-    limits={"response_time": "duration", "test_pulse": "duration"},
-    checks=("stop", "pressed-through", "return", "works"),
-    optional=frozenset({"reset", "test_pulse"}),
-    objections=objections,
-    untimed=frozenset({"reset"}),
-    rig_only=frozenset({"reset"}),
-)
+from plcsafety.checks import CheckDescription
+from plcsafety_rigs.procedures.common import spec as common
+from plcsafety_rigs.rules.spec import OPTIONAL, Role, Spec
+
+ROLES = [
+    Role(
+        "enable_closed",
+        "The enabling contact is closed. It is open in position 1, released.",
+        rest=False,
+        to_run=True,
+        demand=True,
+        on="Hold the enabling switch in its middle position.",
+        off="Let go of the enabling switch.",
+    ),
+    Role(
+        "panic_closed",
+        "The panic contact is closed. It is open in position 3, pressed through.",
+        rest=True,
+        demand=True,
+        on="Ease the enabling switch back.",
+        off="Press the enabling switch right through.",
+    ),
+    common.reset_role(OPTIONAL),
+    common.OUTPUT_ON,
+]
+
+LIMITS = [common.RESPONSE_TIME, common.TEST_PULSE]
+
+CHECKS = [
+    CheckDescription("stop", "Stop", "Releasing the switch stops the machine in time."),
+    CheckDescription("pressed-through", "Pressed through", "Pressing the switch through stops the machine in time."),
+    CheckDescription(
+        "return", "Return to the middle", "Going back from position 3 to the middle does not start the machine."
+    ),
+    common.works_check("The machine runs with the switch in the middle position."),
+]
+
+SPEC = Spec("enabling", ROLES, LIMITS, CHECKS, contradictions=common.contradictions)

@@ -7,14 +7,15 @@ from plcsafety_rigs.bench.bench import Bench, Scenario
 from plcsafety_rigs.procedures.common.hold_to_run import Held
 from plcsafety_rigs.procedures.common.stimulus import LONG_DWELL, LONG_PRESS, hindered_stops, plain_stops
 from plcsafety_rigs.procedures.enabling.rule import rule
-from plcsafety_rigs.procedures.enabling.spec import VOCABULARY
+from plcsafety_rigs.procedures.enabling.spec import SPEC
+from plcsafety_rigs.rules.settings import Settings
 
 _RELEASED = {"enable_closed": False, "panic_closed": True}
 
 
 def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
-    roles = [role for role in VOCABULARY.inputs if bench.can(role)]
-    machine = Held(bench, test, rule(test, roles), _RELEASED, math.inf)
+    roles = [role for role in SPEC.vocabulary.inputs if bench.can(role)]
+    machine = Held(bench, test, rule(Settings(SPEC, test, roles)), _RELEASED, math.inf)
     yield Scenario("return", "before the first start", 3 * machine.cycle, partial(_through_first, machine))
     yield from plain_stops(machine, "stop")
     for stay, dwell in ((machine.beat, 0.0), (0.0, 0.0), (LONG_PRESS, LONG_DWELL)):

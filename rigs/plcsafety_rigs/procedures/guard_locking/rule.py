@@ -1,44 +1,115 @@
-"""When a machine behind a locked guard may run, and when the guard may be unlocked."""
+"""When a machine behind a locked guard may run, and when the guard may be unlocked.
 
-from collections.abc import Collection
+The machine may run only while the guard is closed and locked, and after a reset. The guard may be unlocked only when
+the output is off and the machine stands still.
+"""
 
-from plcsafety.project.tests import Test
-from plcsafety_rigs.procedures.common.restart import restart_bans, restart_interlock
-from plcsafety_rigs.procedures.guard_locking.situations import lock_situations, situations
-from plcsafety_rigs.rules.conditions import after, signal
-from plcsafety_rigs.rules.rule import ANY, OutputRequirement, Prohibition, Rule, StateMachine, Transition
+from plcsafety_rigs.procedures.common.evaluation import running_situation
+from plcsafety_rigs.procedures.common.restart import RESTART, RestartInterlock
+from plcsafety_rigs.rules.conditions import States, after, signal
+from plcsafety_rigs.rules.requirements import OutputRequirement, Prohibition
+from plcsafety_rigs.rules.rule import Rule
+from plcsafety_rigs.rules.settings import Settings
+from plcsafety_rigs.rules.situations import Situation, StaysOffSituation, StopSituation
+from plcsafety_rigs.rules.source import Source
+from plcsafety_rigs.rules.state_machines import ANY, StateMachine, Transition
+
+_GUARD_LOCKING = Source.recalled("ISO 14119:2013, 4.3, interlocking with guard locking")
+
+REQUEST = States(
+    "request",
+    {
+        "none": "Nobody asks to unlock.",
+        "at standstill": "Unlocking is requested, and the machine stands still.",
+        "in motion": "Unlocking is requested, and the machine still moves.",
+    },
+)
+CLOSED = signal("guard_closed")
+LOCKED = signal("guard_locked")
+STANDSTILL = signal("standstill")
+REQUESTED = signal("unlock_request")
+
+RUNNING = running_situation(RESTART.is_in("enabled"))
+UNLOCKED = Situation(check="works", id="unlocked", text="the guard unlocked at standstill", when=STANDSTILL)
+REQUEST_WHILE_ON = Situation(
+    check="unlock-while-on",
+    id="request",
+    text="a request to unlock that meets the output on, and then a standstill",
+    when=REQUEST.is_in("at standstill"),
+)
 
 
-def rule(test: Test, roles: Collection[str]) -> Rule:
-    limit, closed, locked = test.limits["response_time"], signal("guard_closed"), signal("guard_locked")
-    request, standstill = signal("unlock_request"), signal("standstill")
-    bans = [
-        Prohibition(~closed, "stop", "the guard was open", ("restart-interlock",), demand=True),
-        Prohibition(~locked, "lock", "the guard was not locked", demand=True),
-        *restart_bans(test),
+def rule(settings: Settings) -> Rule:
+    interlock = RestartInterlock.of(settings)
+    secured = (CLOSED & LOCKED).named("it is closed and locked", "it is open or unlocked")
+    limit = settings.response_time
+    return Rule(
+        spec=settings.spec,
+        inputs=["guard_closed", "guard_locked", "standstill", "unlock_request", "reset"],
+        machines=[interlock.machine(secured), _request()],
+        outputs=[_running(limit, interlock), _unlocking(limit), _starting(limit)],
+        situations=[RUNNING, UNLOCKED, REQUEST_WHILE_ON],
+    )
+
+
+def _request() -> StateMachine:
+    """It prohibits nothing. It makes the rig try each change both with and without a request."""
+    table = [
+        Transition(ANY, ~REQUESTED, "none"),
+        Transition(ANY, STANDSTILL, "at standstill"),
+        Transition(ANY, REQUESTED, "in motion"),
     ]
-    # A command that was given at standstill may still be on its way.
-    moving = after("response_time", limit, ~standstill)
-    unlock_bans = [
-        Prohibition(signal("output_on"), "unlock-while-on", "the output was on"),
-        Prohibition(moving, "unlock-at-standstill", "there was no standstill"),
-    ]
-    unlocked = Prohibition(after("response_time unlocked", limit, signal("unlock")), "unlock-while-on", "unlock was on")
-    duties = [
-        OutputRequirement("output_on", limit, bans, situations(test)),
-        OutputRequirement(
-            "unlock", limit, unlock_bans, lock_situations(test, moving), coming_on="unlock came on", starts_only=True
+    return StateMachine(REQUEST, table, explore_for_each=[STANDSTILL])
+
+
+def _running(response_time: float, interlock: RestartInterlock) -> OutputRequirement:
+    prohibitions = [
+        Prohibition(
+            when=~CLOSED,
+            check="stop",
+            start_fails=("restart-interlock",),
+            text="the guard was open",
+            source=_GUARD_LOCKING,
+            demand=True,
         ),
-        OutputRequirement("output_on", limit, [unlocked], starts_only=True),
+        Prohibition(when=~LOCKED, check="lock", text="the guard was not locked", source=_GUARD_LOCKING, demand=True),
+        *interlock.prohibitions(),
     ]
-    asking = [
-        Transition(ANY, ~request, "no"),
-        Transition(ANY, standstill, "at standstill"),
-        Transition(ANY, request, "in motion"),
+    situations: list[StopSituation | StaysOffSituation] = [
+        StopSituation(check="stop", id="guard", text="the guard's contact opening alone while running", when=LOCKED),
+        StopSituation(check="lock", id="lock", text="the lock's contact opening alone while running"),
+        *interlock.situations(response_time),
     ]
-    parts = [
-        restart_interlock(test, (closed & locked).called("it is closed and locked", "it is open or unlocked")),
-        StateMachine("request", "no", asking, facets=[standstill]),
+    return OutputRequirement("output_on", response_time, prohibitions, situations)
+
+
+def _unlocking(response_time: float) -> OutputRequirement:
+    # A command that was given at standstill can arrive up to response_time later.
+    moving = after("response_time", response_time, ~STANDSTILL)
+    output_on = signal("output_on")
+    prohibitions = [
+        Prohibition(when=output_on, check="unlock-while-on", text="the output was on", source=_GUARD_LOCKING),
+        Prohibition(when=moving, check="unlock-at-standstill", text="there was no standstill", source=_GUARD_LOCKING),
     ]
-    rest = {"guard_closed": True, "guard_locked": True, "standstill": False, "unlock_request": False, "reset": False}
-    return Rule(parts, duties, rest)
+    running_down = StaysOffSituation(
+        check="unlock-at-standstill",
+        id="running-down",
+        text="a request to unlock while it runs down",
+        when=REQUESTED & moving & ~output_on,
+        seconds=response_time,
+        after_stop=False,
+    )
+    return OutputRequirement(
+        "unlock", response_time, prohibitions, [running_down], coming_on="unlock came on", starts_only=True
+    )
+
+
+def _starting(response_time: float) -> OutputRequirement:
+    """A stuck lock contact would let the machine start unlocked, so the command itself must prevent the start."""
+    unlocked = Prohibition(
+        when=after("response_time unlocked", response_time, signal("unlock")),
+        check="unlock-while-on",
+        text="unlock was on",
+        source=_GUARD_LOCKING,
+    )
+    return OutputRequirement("output_on", response_time, [unlocked], starts_only=True)

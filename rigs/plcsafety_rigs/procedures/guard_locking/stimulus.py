@@ -8,15 +8,16 @@ from plcsafety_rigs.procedures.common.machine import Guarded, without_pulse_limi
 from plcsafety_rigs.procedures.common.stimulus import LONG_DWELL, first_start, hindered_stops, restarts
 from plcsafety_rigs.procedures.guard_locking.operator import RUN_DOWN
 from plcsafety_rigs.procedures.guard_locking.rule import rule
-from plcsafety_rigs.procedures.guard_locking.spec import GUARD, VOCABULARY
+from plcsafety_rigs.procedures.guard_locking.spec import GUARD, SPEC
+from plcsafety_rigs.rules.settings import Settings
 
 
 class _Locked(Guarded):
     """A controller that was asked to unlock may want to see that through before it starts again."""
 
     def __init__(self, bench: Bench, test: Test) -> None:
-        whole = rule(without_pulse_limits(test), VOCABULARY.roles)
-        super().__init__(bench, test, replace(whole, duties=whole.duties[:1]), GUARD)
+        whole = rule(without_pulse_limits(Settings(SPEC, test, SPEC.vocabulary.roles)))
+        super().__init__(bench, test, replace(whole, outputs=[whole.main_output]), GUARD)
         self._was_asked = False
 
     def _act(self, values: Mapping[str, bool]) -> None:

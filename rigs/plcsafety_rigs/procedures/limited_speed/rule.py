@@ -1,31 +1,69 @@
-"""When an axis under a limited speed may have power. `within_limit` is a threshold of its speed."""
+"""When an axis with a safely-limited speed may have power.
 
-from collections.abc import Collection
+From settle_time after the limited speed is selected, a speed above max_speed must remove drive power. The power must
+then stay off until a reset.
+"""
 
-from plcsafety.project.tests import Test
-from plcsafety_rigs.procedures.common.restart import restart_bans, restart_interlock
-from plcsafety_rigs.procedures.limited_speed.situations import situations
+from plcsafety_rigs.procedures.common import sources
+from plcsafety_rigs.procedures.common.restart import RestartInterlock
 from plcsafety_rigs.rules.conditions import after, signal
-from plcsafety_rigs.rules.rule import OutputRequirement, Prohibition, Rule
+from plcsafety_rigs.rules.requirements import Criterion, OutputRequirement, Prohibition
+from plcsafety_rigs.rules.rule import Rule
+from plcsafety_rigs.rules.settings import Settings
+from plcsafety_rigs.rules.situations import Situation, StaysOffSituation, StopSituation
+from plcsafety_rigs.rules.source import Source
+
+OVERSPEED = StopSituation(check="overspeed", id="too-fast", text="a speed above max_speed, once selected and settled")
+MOVING = Situation(check="works", id="moving", text="the axis moving within its limited speed")
+TRIPS_TOO_EARLY = Criterion(
+    checks=("works",),
+    verdict="inconclusive",
+    text="Power was removed from the moving axis below 80 % of max_speed.",
+    source=sources.MUST_WORK,
+)
+
+# Without the role `reset` the rule cannot tell a restart from a reset, so these two replace the restart interlock.
+STAYS_OFF = Situation(
+    check="restart-interlock", id="stays-off", text="the power staying off for a while after an overspeed"
+)
+POWER_RETURNS = Criterion(
+    checks=("restart-interlock",),
+    verdict="inconclusive",
+    text="Power came back after an overspeed, and `reset` is not recorded.",
+    source=sources.MANUAL_RESET,
+)
 
 
-def rule(test: Test, roles: Collection[str]) -> Rule:
-    settled = after("settle_time", test.limits["settle_time"], signal("selected"))
-    too_fast = (settled & ~signal("within_limit")).called("it is settled and too fast", "it is not too fast")
-    guard = test.model_copy(update={"restart": "manual" if "reset" in roles else "automatic"})
-    bans = [
-        Prohibition(
-            too_fast, "overspeed", "it was too fast", ("restart-interlock",), demand=True, may_be_missed_if_short=True
-        ),
-        *restart_bans(guard),
-    ]
-    duty = OutputRequirement(
-        "drive_power",
-        test.limits["response_time"],
-        bans,
-        situations(guard),
-        "the removal of power",
-        "its power came on",
+def rule(settings: Settings) -> Rule:
+    has_reset = settings.has("reset")
+    interlock = RestartInterlock(is_manual=has_reset)
+    settled = after("settle_time", settings.limit("settle_time"), signal("selected"))
+    too_fast = (settled & ~signal("within_limit")).named("it is settled and too fast", "it is not too fast")
+    overspeed = Prohibition(
+        when=too_fast,
+        check="overspeed",
+        start_fails=("restart-interlock",),
+        text="it was too fast",
+        source=Source.recalled("IEC 61800-5-2, safely-limited speed (SLS)"),
+        demand=True,
+        may_be_missed_if_short=True,
     )
-    rest = {"selected": True, "within_limit": True} | ({"reset": False} if "reset" in roles else {})
-    return Rule([restart_interlock(guard, ~too_fast)], [duty], rest)
+    situations: list[StopSituation | StaysOffSituation] = [OVERSPEED]
+    if has_reset:
+        situations += interlock.situations(settings.response_time)
+    power = OutputRequirement(
+        "drive_power",
+        settings.response_time,
+        [overspeed, *interlock.prohibitions()],
+        situations,
+        going_off="the removal of power",
+        coming_on="its power came on",
+    )
+    return Rule(
+        spec=settings.spec,
+        inputs=["selected", "within_limit", *interlock.inputs],
+        machines=[interlock.machine(~too_fast)],
+        outputs=[power],
+        criteria=[TRIPS_TOO_EARLY] if has_reset else [TRIPS_TOO_EARLY, POWER_RETURNS],
+        situations=[MOVING] if has_reset else [MOVING, STAYS_OFF],
+    )

@@ -6,7 +6,8 @@ from plcsafety_rigs.bench.bench import Bench, Scenario
 from plcsafety_rigs.procedures.common.machine import Guarded
 from plcsafety_rigs.procedures.common.stimulus import LONG_DWELL, LONG_PRESS
 from plcsafety_rigs.procedures.limited_speed.rule import rule
-from plcsafety_rigs.procedures.limited_speed.spec import VOCABULARY
+from plcsafety_rigs.procedures.limited_speed.spec import SPEC
+from plcsafety_rigs.rules.settings import Settings
 
 _OVER, _UNDER = 1.08, 0.75  # of max_speed
 
@@ -15,9 +16,9 @@ class _Axis(Guarded):
     """The rig breaks the limit by forcing a speed on the axis, in the `direction` and by the `factor` that are set."""
 
     def __init__(self, bench: Bench, test: Test) -> None:
-        roles = [role for role in VOCABULARY.inputs if bench.can(role)]
+        roles = [role for role in SPEC.vocabulary.inputs if bench.can(role)]
         guard = test.model_copy(update={"restart": "manual" if "reset" in roles else "automatic"})
-        super().__init__(bench, guard, rule(test, roles), ("within_limit",))
+        super().__init__(bench, guard, rule(Settings(SPEC, test, roles)), ("within_limit",))
         self.settle: float = test.limits["settle_time"]
         self._deselects = False
         self.direction, self.factor, self._forced, self._is_within = 1, _OVER, 0.0, True

@@ -1,18 +1,32 @@
+"""The procedure `matrix`."""
+
+from collections.abc import Collection
 from dataclasses import replace
 
-from plcsafety.project.tests import Test
-from plcsafety_rigs.procedure import Procedure, judge_by
-from plcsafety_rigs.procedures.matrix.hearing import hear
+from plcsafety.trace import Trace
+from plcsafety_rigs.judge.evaluation import Judgement
+from plcsafety_rigs.judge.pulses import without_test_pulses
+from plcsafety_rigs.judge.timeline import Line, Window
+from plcsafety_rigs.procedures.common.built_in import built_in_procedure
+from plcsafety_rigs.procedures.matrix.effect_judge import EffectJudge, MatrixTrace
 from plcsafety_rigs.procedures.matrix.operator import steps
-from plcsafety_rigs.procedures.matrix.spec import VOCABULARY, crosses
+from plcsafety_rigs.procedures.matrix.results import judgement_of
+from plcsafety_rigs.procedures.matrix.spec import SPEC, crosses
 from plcsafety_rigs.procedures.matrix.stimulus import scenarios
-from plcsafety_rigs.procedures.matrix.words import words
+from plcsafety_rigs.procedures.matrix.trips import Trips
+from plcsafety_rigs.rules.settings import Settings
 
 
-def _of_test(test: Test) -> Procedure:
-    return replace(PROCEDURE, prompts=words(test), demands=crosses(test), of_test=None)
+def evaluate(settings: Settings, trace: Trace, repeated: Collection[Window]) -> Judgement:
+    test = settings.test
+    channels = {
+        role: replace(channel, values=without_test_pulses(channel, role, test).astype(float))
+        for role, channel in trace.channels.items()
+    }
+    lines = {role: Line(channel) for role, channel in channels.items()}
+    trips = Trips({cause: lines[cause] for cause in crosses(test)})
+    shared = MatrixTrace(settings, channels, lines, trips, trace.end, repeated)
+    return judgement_of(test, [EffectJudge(effect, shared) for effect in test.effects])
 
 
-PROCEDURE = Procedure(
-    VOCABULARY, scenarios, judge_by(hear), idle={"reset": False}, hear=hear, steps=steps, of_test=_of_test
-)
+PROCEDURE = built_in_procedure(SPEC, evaluate, scenarios, steps)

@@ -1,18 +1,42 @@
-"""A matrix's causes and effects are roles that are named after their signals."""
+"""The roles, limits and checks of a cause-and-effect matrix. Its causes and effects become roles of the test."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from plcsafety.errors import InputError
-from plcsafety.project.names import require_signal
-from plcsafety.project.project import beside
-from plcsafety.project.tests import Effect, Test
-from plcsafety.project.vocabulary import Kind, Setting, Vocabulary
-from plcsafety_rigs.procedures.common import spec as guarding
+from plcsafety.checks import CheckDescription
+from plcsafety.project.tests import Test
+from plcsafety_rigs.procedures.common import spec as common
+from plcsafety_rigs.procedures.matrix.loading import load_matrix, own_limit_name
+from plcsafety_rigs.rules.spec import Contradiction, Limit, Role, Spec
 
-EFFECTS, UNAFFECTED = "effects", "unaffected"
-# The one role, and the columns that a recording has beside the signals.
-_TAKEN = ("reset", "time", "uncertain", "performed", "original", "simulated")
+EFFECTS = "effects"
+UNAFFECTED = "unaffected"
+CAUSE_PLACEHOLDER = "{cause}"  # in the steps to reproduce a failure, until the cause is known
+
+RESET = common.reset_role(common.WITH_MANUAL_RESTART)
+# The rule is applied to one effect at a time, which it knows by these two roles.
+ROLES = [
+    RESET,
+    Role(
+        "causes_healthy",
+        "No cause that has a cross for this effect is tripped.",
+        kind="derived",
+        rest=True,
+        on=f"Restore {CAUSE_PLACEHOLDER}.",
+        off=f"Trip {CAUSE_PLACEHOLDER}.",
+    ),
+    Role("effect", "The effect that is being judged is on.", kind="derived"),
+]
+
+LIMITS = [common.RESPONSE_TIME, *common.RESET_PULSE_LIMITS, common.TEST_PULSE]
+
+CHECKS = [
+    CheckDescription(EFFECTS, "Switch-offs", "Each cause switches off its marked effects in time, and keeps them off."),
+    CheckDescription(UNAFFECTED, "Other outputs", "No cause switches off an effect that is not marked for it."),
+    common.RESTART_INTERLOCK,
+    common.RESET_EDGE,
+    common.RESET_PULSE,
+]
 
 
 def crosses(test: Test) -> Mapping[str, Sequence[str]]:
@@ -22,107 +46,49 @@ def crosses(test: Test) -> Mapping[str, Sequence[str]]:
 
 
 def limits_of_effects(test: Test) -> dict[str, float]:
+    """The response time of each effect, in seconds."""
     return {name: effect.response_time or test.limits["response_time"] for name, effect in test.effects.items()}
 
 
-def _stated(test: Test, setting: Setting) -> tuple[Mapping[str, Sequence[str]], Sequence[str]]:
-    document, at = setting.document, setting.at
-    if test.matrix is None:
-        raise document.error(at, "the key 'matrix' is missing. Map each cause to its effects, or name an XLSX or CSV.")
-    if isinstance(test.matrix, dict):
-        for cause, effects in test.matrix.items():
-            for name in (cause, *effects):
-                require_signal(document, (*at, "matrix", cause), name, setting.signals, analog=False)
-        return test.matrix, [effect for effects in test.matrix.values() for effect in effects]
-    from plcsafety_rigs.procedures.matrix.sheet import read_matrix
-
-    names = setting.signals.keys() - {*test.drive.values(), *test.observe.values()}
-    path, _, sheet = test.matrix.partition(".xlsx#")
-    try:
-        found = read_matrix(beside(document.path, path + ".xlsx" * bool(sheet)), sheet, names, str(at[-1]))
-    except InputError as problem:
-        raise document.error((*at, "matrix"), str(problem)) from None
-    setting.findings.extend(found.findings)
-    for name in (*found.crosses, *found.effects):
-        require_signal(document, (*at, "matrix"), name, setting.signals, analog=False)
-    return found.crosses, found.effects
-
-
-def _cast(test: Test, setting: Setting) -> Test:
-    document, at, signals = setting.document, setting.at, setting.signals
-    stated, named = _stated(test, setting)
-    for name in test.effects:
-        require_signal(document, (*at, "effects", name), name, signals, analog=False)
-    effects = {name: test.effects.get(name, Effect()) for name in (*named, *test.effects)}
-    if not any(stated.values()):
-        raise document.error((*at, "matrix"), "no cause switches anything off. Mark at least one effect.")
-    for name in (*stated, *effects):
-        problems = {
-            "is both a cause and an effect. Give each its own signal": name in stated and name in effects,
-            "is this test's reset. Take it out of the matrix": name in (*test.drive.values(), *test.observe.values()),
-            "cannot be a cause or an effect by that name. Rename the signal": name.casefold() in _TAKEN,
-            "is an effect, and has a 'safe' value, so a rig writes it. Causes go down the side, and effects along the "
-            "top": name in effects and signals[name].safe is not None,
-            "is in the matrix, so it cannot also be held. Take it out of 'prepare'": name in test.prepare,
-        }
-        for problem in (problem for problem, holds in problems.items() if holds):
-            raise document.error((*at, "matrix"), f"'{name}' {problem}.")
-    driven = {cause: cause for cause in stated if signals[cause].safe is not None}
-    own = {_own_limit(name): effect.response_time for name, effect in effects.items() if effect.response_time}
-    changes = {
-        "matrix": {cause: tuple(name for name in effects if name in marked) for cause, marked in stated.items()},
-        "effects": effects,
-        "drive": {**driven, **test.drive},
-        "observe": {**{name: name for name in (*stated, *effects) if name not in driven}, **test.observe},
-        "limits": {**test.limits, **own},
-    }
-    return test.model_copy(update=changes)
-
-
-def _own_limit(effect: str) -> str:
-    return f"response_time of {effect}"
-
-
-def _of_test(test: Test) -> Vocabulary:
-    causes = tuple(crosses(test))
-    limit_of = {name: _own_limit(name) for name, effect in test.effects.items() if effect.response_time}
-    own: dict[str, Kind] = dict.fromkeys(limit_of.values(), "duration")
-    # An armed run trips the causes that it can, and the others' cells stay open.
-    by_hand = frozenset(causes) - test.drive.keys() if test.drive.keys() & {*causes} else frozenset()
+def _for_test(test: Test) -> Spec:
+    # An armed run trips the causes that it can drive. The cells of the others stay inconclusive.
+    drives_a_cause = any(cause in test.drive for cause in crosses(test))
+    causes = [
+        Role(
+            cause,
+            "The cause is healthy.",
+            rest=True,
+            demand=True,
+            on=f"Restore {cause}.",
+            off=f"Trip {cause}.",
+            self_acting=drives_a_cause and cause not in test.drive,
+        )
+        for cause in crosses(test)
+    ]
+    effects = [Role(effect, "The effect is on.", kind="output") for effect in test.effects]
+    own_limits = [
+        Limit(own_limit_name(name), "The effect's own response time.", of_output=name)
+        for name, effect in test.effects.items()
+        if effect.response_time
+    ]
     return replace(
-        VOCABULARY,
-        inputs=(*causes, "reset"),
-        outputs=tuple(test.effects),
-        limits={**VOCABULARY.limits, **own},
-        limit_of=limit_of,
-        self_acting=by_hand,
-        cast=None,
-        of_test=None,
+        SPEC, roles=[*causes, RESET, *effects], limits=[*LIMITS, *own_limits], on_loading=None, for_test=None
     )
 
 
-def _needs(test: Test, present: Collection[str]) -> dict[str, bool]:
-    return {"reset": test.restart == "manual"}
-
-
-def _objections(test: Test) -> guarding.Objections:
-    yield from guarding.objections(test)
+def _contradictions(test: Test) -> Iterator[Contradiction]:
+    yield from common.contradictions(test)
     if test.limits.get("test_pulse", 0) > min(limits_of_effects(test).values()) / 2:
         yield ("limits", "test_pulse"), "above half of an effect's response_time it would hide real demands."
 
 
-VOCABULARY = Vocabulary(
-    inputs=("reset",),
-    outputs=(),
-    limits={"response_time": "duration", **guarding.OPTIONAL_LIMITS},
-    checks=(EFFECTS, UNAFFECTED, *guarding.RESTART_CHECKS, "reset-pulse"),
-    optional=frozenset(guarding.OPTIONAL_LIMITS),
+SPEC = Spec(
+    "matrix",
+    ROLES,
+    LIMITS,
+    CHECKS,
     options=("matrix", "effects", "restart"),
-    needs=_needs,
-    objections=_objections,
-    untimed=frozenset({"reset"}),
-    rig_only=frozenset({"reset"}),
-    between={"reset_min_time": ("reset",)},
-    cast=_cast,
-    of_test=_of_test,
+    contradictions=_contradictions,
+    on_loading=load_matrix,
+    for_test=_for_test,
 )

@@ -1,56 +1,110 @@
+"""The roles, limits and checks of a robot's safety-rated monitored stop."""
+
+import math
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 
+from plcsafety.checks import CheckDescription
 from plcsafety.project.tests import Test
-from plcsafety.project.vocabulary import Vocabulary
-from plcsafety_rigs.procedures.common.spec import objections
+from plcsafety_rigs.procedures.common import spec as common
+from plcsafety_rigs.rules.spec import EVERY_TEST, OPTIONAL, Limit, Role, Spec, When
 
 _AXIS = re.compile(r"position(_[0-9]+)?")
 
 
-def _needs(test: Test, present: Collection[str]) -> dict[str, bool]:
-    return {"reset": test.resume == "manual" or test.stop_category < 2, "standstill_tolerance": "position" in present}
+def always_needs_reset(test: Test) -> bool:
+    """Categories 0 and 1 remove the power at every stop, and power may come back only after a reset."""
+    return test.resume == "manual" or test.stop_category < 2
 
 
-def _ignores(test: Test, present: Collection[str]) -> Collection[str]:
-    return () if "standstill_tolerance" in test.limits else ("position", *axes_among(present))
+POSITION = Role(
+    "position",
+    "The robot's position. Give a list for several axes.",
+    kind="output",
+    quantity="length",
+    required=OPTIONAL,
+    used=When("with `standstill_tolerance`", lambda test, present: "standstill_tolerance" in test.limits),
+    needed_by=("standstill-held",),
+)
+
+ROLES = [
+    Role(
+        "operator_inside",
+        "A person is in the shared space.",
+        rest=False,
+        on="From outside, put the test piece into the collaborative space.",
+        off="From outside, take the test piece out of the collaborative space.",
+        test_pulse=True,  # a scanner's dark test reads as somebody inside
+    ),
+    Role(
+        "robot_inside",
+        "The robot is in the shared space.",
+        rest=False,
+        on="Let the robot's program take it into the collaborative space.",
+        off="Let the robot's program take it out of the collaborative space.",
+        test_pulse=True,
+        self_acting=True,
+    ),
+    common.DISTURBANCE,
+    common.reset_role(
+        When("with `resume: manual`, or category 0 or 1", lambda test, present: always_needs_reset(test))
+    ),
+    Role("speed", "The robot's speed.", kind="output", quantity="speed"),
+    POSITION,
+    common.DRIVE_POWER,
+    Role("moving", "`speed` is above standstill_speed, in either direction.", kind="derived"),
+    Role("forced", "`disturbance` is not 0, or is within response_time of that.", kind="derived"),
+    Role("drifted", "With both inside, `position` has left standstill_tolerance under power.", kind="derived"),
+    Role("sagged", "With both inside, `position` has left standstill_tolerance without power.", kind="derived"),
+]
+
+LIMITS = [
+    Limit("stop_time", "The longest time from both being inside until standstill.", measured_between=()),
+    common.RESPONSE_TIME,
+    Limit("standstill_speed", "The highest speed that counts as standstill.", kind="speed"),
+    Limit(
+        "standstill_tolerance",
+        "How far the robot may drift from where it came to rest.",
+        kind="length",
+        default=math.inf,
+        required=When("with `position`", lambda test, present: "position" in present),
+    ),
+    common.TEST_PULSE,
+]
+
+CHECKS = [
+    CheckDescription("stop-on-entry", "Stop on entry", "The robot stops in time when the operator enters."),
+    CheckDescription("robot-entry", "Stop on robot entry", "The robot stops in time when it comes to the operator."),
+    CheckDescription("standstill-held", "Standstill held", "The robot stays still while both are inside."),
+    CheckDescription("motion-trips", "Trip on motion", "Motion during the standstill removes drive power in time."),
+    CheckDescription("stop-category", "Stop category", "Drive power is removed or kept as the stop category says."),
+    CheckDescription("resume", "Resume", "The robot moves again when that is allowed, and not before."),
+    CheckDescription(
+        "continues-outside", "Work while apart", "The robot keeps working while only one of the two is inside."
+    ),
+]
 
 
 def axes_among(roles: Iterable[str]) -> list[str]:
     return [role for role in roles if _AXIS.fullmatch(role)]
 
 
-def _of_test(test: Test) -> Vocabulary:
-    """Each further axis of `position` is a role."""
+def _for_test(test: Test) -> Spec:
+    """Each further axis in a list under `position` is a role: position_2, position_3 and so on."""
     stated = dict.fromkeys(axes_among((*test.observe, *test.columns)))
-    further = tuple(role for role in stated if role != "position") if "position" in stated else ()
-    return replace(VOCABULARY, outputs=VOCABULARY.outputs + further, analog=VOCABULARY.analog | {*further})
+    if "position" not in stated:
+        return SPEC
+    further = [replace(POSITION, name=role, required=EVERY_TEST) for role in stated if role != "position"]
+    return replace(SPEC, roles=[*ROLES, *further])
 
 
-VOCABULARY = Vocabulary(
-    inputs=("operator_inside", "robot_inside", "disturbance", "reset"),
-    outputs=("speed", "position", "drive_power"),
-    limits={
-        "stop_time": "duration",
-        "response_time": "duration",
-        "standstill_speed": "speed",
-        "standstill_tolerance": "length",
-        "test_pulse": "duration",
-    },
-    checks=(
-        *("stop-on-entry", "robot-entry", "standstill-held", "motion-trips", "stop-category", "resume"),
-        "continues-outside",
-    ),
-    optional=frozenset({"disturbance", "position", "test_pulse"}),
-    analog=frozenset({"speed", "position", "disturbance"}),
+SPEC = Spec(
+    "monitored_stop",
+    ROLES,
+    LIMITS,
+    CHECKS,
     options=("stop_category", "resume"),
-    needs=_needs,
-    ignores=_ignores,
-    objections=objections,
-    untimed=frozenset({"reset"}),
-    rig_only=frozenset({"disturbance", "reset"}),
-    self_acting=frozenset({"robot_inside"}),
-    between={"stop_time": ()},
-    of_test=_of_test,
+    contradictions=common.contradictions,
+    for_test=_for_test,
 )

@@ -6,11 +6,14 @@ from itertools import pairwise
 from plcsafety.project.quantities import show_duration
 from plcsafety.project.tests import Test
 from plcsafety_rigs.bench.bench import Bench, CannotGoOn, Scenario
-from plcsafety_rigs.procedures.common.restart import restart_bans, restart_interlock
-from plcsafety_rigs.procedures.monitored_stop.rule import both
-from plcsafety_rigs.procedures.monitored_stop.spec import axes_among
-from plcsafety_rigs.rules.conditions import is_in
-from plcsafety_rigs.rules.rule import OutputRequirement, Prohibition, Rule
+from plcsafety_rigs.procedures.common.restart import RESTART, RestartInterlock
+from plcsafety_rigs.procedures.common.sources import MANUAL_RESET
+from plcsafety_rigs.procedures.monitored_stop.criteria import MONITORED_STOP
+from plcsafety_rigs.procedures.monitored_stop.rule import BOTH_INSIDE
+from plcsafety_rigs.procedures.monitored_stop.spec import SPEC, axes_among
+from plcsafety_rigs.rules.requirements import OutputRequirement, Prohibition
+from plcsafety_rigs.rules.rule import Rule
+from plcsafety_rigs.rules.settings import Settings
 from plcsafety_rigs.sequences.generator import InputSequence, Means, SequenceGenerator, title_of
 
 _LONG_HOLD = 5.0
@@ -19,10 +22,26 @@ _RESUME_PATIENCE = 5.0
 
 
 def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
-    return _Stimulus(bench, test).scenarios()
+    return _RobotStimulus(bench, test).scenarios()
 
 
-class _Stimulus:
+def _rule_of_entries(settings: Settings, *, needs_reset: bool) -> Rule:
+    """The rule as far as the rig can change its inputs: who is inside, and reset. It only plans sequences."""
+    inside = Prohibition(
+        when=RESTART.is_in("demand"), check="stop-on-entry", text="both were inside", source=MONITORED_STOP, demand=True
+    )
+    waiting = Prohibition(
+        when=~RESTART.is_in("enabled"), check="resume", text="no new reset had been given", source=MANUAL_RESET
+    )
+    return Rule(
+        spec=SPEC,
+        inputs=list(settings.roles),
+        machines=[RestartInterlock(is_manual=needs_reset).machine(~BOTH_INSIDE)],
+        outputs=[OutputRequirement("moving", settings.limit("stop_time"), [inside, waiting])],
+    )
+
+
+class _RobotStimulus:
     def __init__(self, bench: Bench, test: Test) -> None:
         self._bench, self._test = bench, test
         self._stop_time: float = test.limits["stop_time"]
@@ -57,12 +76,10 @@ class _Stimulus:
     def _stories(self, tripped_by: float | None) -> Iterator[Scenario]:
         """Of the rule, the rig can change who is inside, and reset. Over those it is a guard's restart interlock."""
         waits = tripped_by is not None or self._test.resume == "manual" or self._test.stop_category < 2
-        guard = self._test.model_copy(update={"restart": "manual" if waits else "automatic"})
         rest = {role: False for role in ("operator_inside", "robot_inside", "reset") if self._bench.can(role)}
         if "robot_inside" not in rest:
             return
-        bans = [Prohibition(is_in("restart", "open"), "", "", demand=True), *restart_bans(guard)]
-        rule = Rule([restart_interlock(guard, ~both)], [OutputRequirement("moving", self._stop_time, bans)], rest)
+        rule = _rule_of_entries(Settings(SPEC, self._test, rest), needs_reset=waits)
         tour = SequenceGenerator(
             rule, Means(list(rest), self._hold, "reset" if waits else None, needs_running=["robot_inside"])
         )

@@ -5,7 +5,9 @@ from plcsafety.project.tests import Test
 from plcsafety_rigs.guided.steps import Move, Step, of_checks, off, on, rounded
 from plcsafety_rigs.procedures.common.operator import Guard, reset_steps, stop_and_wait
 from plcsafety_rigs.procedures.muting.layout import Path, SensorLayout
-from plcsafety_rigs.procedures.muting.situations import OWED
+from plcsafety_rigs.procedures.muting.situations import SURELY_IN_TIME
+from plcsafety_rigs.procedures.muting.spec import SPEC
+from plcsafety_rigs.rules.settings import Settings
 
 _FIELD, _ROD = "curtain_clear", "put the rod into the field"
 _CURTAIN = Guard([_FIELD], f"from outside, {_ROD}", "take it out")
@@ -15,10 +17,20 @@ def _sensor(number: int) -> str:
     return f"sensor_{number}"
 
 
+class _Opening(SensorLayout):
+    """The sensors, with the time limits that the steps name."""
+
+    def __init__(self, test: Test) -> None:
+        super().__init__(test)
+        settings = Settings(SPEC, test, test.signals)
+        self.discrepancy = settings.limit("discrepancy_time")
+        self.longest = settings.limit("max_muting_time")
+
+
 class _Load:
     """The moves and words that take a load along a path."""
 
-    def __init__(self, way: SensorLayout, path: Path, share: float = 1.0) -> None:
+    def __init__(self, way: _Opening, path: Path, share: float = 1.0) -> None:
         self._way, self.path, self._window = way, path, share * way.discrepancy
 
     def _pair(self, first: int, second: int) -> tuple[list[Move], str]:
@@ -33,7 +45,7 @@ class _Load:
 
     def handed_over(self) -> tuple[list[Move], str]:
         moves, words = self.entered()
-        if not self._way.has_exit:
+        if not self._way.has_exit_pair:
             return moves, words
         (first, second), (more, further) = self.path[:2], self._pair(*self.path[2:])
         return [
@@ -45,7 +57,7 @@ class _Load:
 
 
 def steps(test: Test) -> Iterator[Step]:
-    way = SensorLayout(test, test.signals)
+    way = _Opening(test)
     first = _Load(way, way.paths[0])
     yield stop_and_wait(test, _CURTAIN, of_checks("unmuted-stop", "restart-interlock"))
     yield _passage(way)
@@ -55,11 +67,11 @@ def steps(test: Test) -> Iterator[Step]:
             [on(_sensor(number)), off(_FIELD, within=way.discrepancy)],
         )
         # A controller that mutes on one sensor may end that after discrepancy_time.
-        yield Step(text, [("single-sensor", f"sensor {number}")], [moves], is_brisk=True)
+        yield Step(text, [("single-sensor", _sensor(number))], [moves], is_brisk=True)
     for lead, late, *_ in way.paths if math.isfinite(way.discrepancy) else ():
         text = f"Cover sensor {lead}, wait more than {rounded(way.discrepancy)}, and cover sensor {late}. Then {_ROD}."
         moves = [on(_sensor(lead)), on(_sensor(late), after=way.discrepancy), off(_FIELD)]
-        yield Step(text, [("discrepancy", f"after sensor {lead}")], [moves])
+        yield Step(text, [("discrepancy", _sensor(lead))], [moves])
     for number in way.numbers:
         yield from _goes_free(way, number)
     (moves, words), one = first.entered(), _sensor(first.path[0])
@@ -68,7 +80,7 @@ def steps(test: Test) -> Iterator[Step]:
     text = f"{words} Leave it all for more than {rounded(way.longest)}, even if the machine stops sooner."
     yield Step(text, of_checks("muting-timeout"), [[*moves, on(_FIELD, after=way.longest, since=1)]])
     yield Step(f"Switch muting enable off. {words}", of_checks("muting-enable"), [[off("muting_enable"), *moves]])
-    if way.has_exit:
+    if way.has_exit_pair:
         entry, exit = first.path[::2]
         text = f"Cover sensor {entry}, and then sensor {exit}. Then {_ROD}."
         yield Step(text, of_checks("sequence"), [[on(_sensor(entry)), on(_sensor(exit)), off(_FIELD)]])
@@ -76,9 +88,9 @@ def steps(test: Test) -> Iterator[Step]:
     yield from _overrides(test, first.path[0])
 
 
-def _passage(way: SensorLayout) -> Step:
-    whole = OWED * way.longest
-    each = [(path, *_Load(way, path, OWED).handed_over()) for path in way.paths]
+def _passage(way: _Opening) -> Step:
+    whole = SURELY_IN_TIME * way.longest
+    each = [(path, *_Load(way, path, SURELY_IN_TIME).handed_over()) for path in way.paths]
     ways = [
         [*moves, on(_FIELD), off(_sensor(leaving[0]), within=whole, since=0), off(_sensor(leaving[1]))]
         for path, moves, _ in each
@@ -90,15 +102,15 @@ def _passage(way: SensorLayout) -> Step:
     return Step(text, of_checks("valid-passage", "lamp"), ways)
 
 
-def _goes_free(way: SensorLayout, number: int) -> Iterator[Step]:
+def _goes_free(way: _Opening, number: int) -> Iterator[Step]:
     """By the shortest way on which the sensor comes to hold the muting."""
-    holding = [path for path in way.paths if number in path[2 * way.is_sequential :]]
+    holding = [path for path in way.paths if number in way.holding_sensors(path)]
     if path := min(holding, key=lambda path: path.index(number) // 2, default=None):
         load = _Load(way, path)
         moves, words = load.handed_over() if number in path[2:] else load.entered()
         last = off(_sensor(number), within=way.longest, since=1)
         yield Step(
-            f"{words} Leave it in, and uncover sensor {number}.", [("muting-end", f"sensor {number}")], [[*moves, last]]
+            f"{words} Leave it in, and uncover sensor {number}.", [("muting-end", _sensor(number))], [[*moves, last]]
         )
 
 
@@ -109,4 +121,4 @@ def _overrides(test: Test, number: int) -> Iterator[Step]:
     yield Step(text, [("override", "released")], [[*stuck, off("override", within=longest)]], from_running=False)
     if math.isfinite(longest):
         text = f"{words} Hold the override for more than {rounded(longest)}, even if the machine stops sooner."
-        yield Step(text, [("override", "held past")], [[*stuck, off("override", after=longest)]], from_running=False)
+        yield Step(text, [("override", "expired")], [[*stuck, off("override", after=longest)]], from_running=False)

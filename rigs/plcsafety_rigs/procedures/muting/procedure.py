@@ -1,32 +1,21 @@
+"""The procedure `muting`."""
+
 from collections.abc import Collection
 
-from plcsafety.project.tests import Test
 from plcsafety.trace import Trace
 from plcsafety_rigs.judge.evaluation import Judgement
-from plcsafety_rigs.judge.observations import Window
-from plcsafety_rigs.procedure import Procedure, judge_by
-from plcsafety_rigs.procedures.common.evaluation import hear_guard
+from plcsafety_rigs.judge.timeline import Window
+from plcsafety_rigs.procedures.common.built_in import built_in_procedure
+from plcsafety_rigs.procedures.common.evaluation import evaluate_rule, judgement_with_distance
 from plcsafety_rigs.procedures.muting.operator import steps
-from plcsafety_rigs.procedures.muting.rule import rule
-from plcsafety_rigs.procedures.muting.situations import with_situations
-from plcsafety_rigs.procedures.muting.spec import SENSORS, VOCABULARY
+from plcsafety_rigs.procedures.muting.situations import full_rule
+from plcsafety_rigs.procedures.muting.spec import SPEC
 from plcsafety_rigs.procedures.muting.stimulus import budget, scenarios
-from plcsafety_rigs.procedures.muting.words import WORDS
+from plcsafety_rigs.rules.settings import Settings
 
 
-def hear(trace: Trace, test: Test, repeated: Collection[Window]) -> Judgement:
-    whole = with_situations(rule(test, trace.channels), test, trace.channels)
-    return hear_guard(whole, trace, test, VOCABULARY.checks, WORDS, repeated)
+def evaluate(settings: Settings, trace: Trace, repeated: Collection[Window]) -> Judgement:
+    return judgement_with_distance(evaluate_rule(full_rule(settings), settings, trace, repeated), settings)
 
 
-PROCEDURE = Procedure(
-    VOCABULARY,
-    scenarios,
-    judge_by(hear),
-    idle={**dict.fromkeys(("reset", "override", *SENSORS), False), "curtain_clear": True, "muting_enable": True},
-    prompts=WORDS,
-    hear=hear,
-    steps=steps,
-    demands=("curtain_clear",),
-    budget=budget,
-)
+PROCEDURE = built_in_procedure(SPEC, evaluate, scenarios, steps, budget=budget)

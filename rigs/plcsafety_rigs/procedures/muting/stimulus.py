@@ -6,10 +6,18 @@ from plcsafety.project.tests import Test
 from plcsafety_rigs.bench.bench import Bench, Scenario
 from plcsafety_rigs.procedures.common.machine import Guarded, without_pulse_limits
 from plcsafety_rigs.procedures.common.stimulus import first_start, plain_stops, restarts
-from plcsafety_rigs.procedures.muting.layout import Path, SensorLayout, led_by, sensor
-from plcsafety_rigs.procedures.muting.rule import IS_MUTED, OVERRIDDEN, rule
-from plcsafety_rigs.procedures.muting.spec import VOCABULARY
-from plcsafety_rigs.rules.conditions import given, is_in
+from plcsafety_rigs.procedures.muting.layout import Path, SensorLayout, first_sensor_is, sensor
+from plcsafety_rigs.procedures.muting.rule import (
+    FIELD_CLEAR,
+    IS_MUTED,
+    MUTING,
+    muting_enabled,
+    override_held,
+    override_is,
+    rule,
+)
+from plcsafety_rigs.procedures.muting.spec import SPEC
+from plcsafety_rigs.rules.settings import Settings
 from plcsafety_rigs.sequences.deviations import Bypass, deviations
 
 _SLOW = 0.65  # of discrepancy_time, for a passage that is slow and still owed
@@ -24,12 +32,12 @@ def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
     return _Stimulus(bench, test).scenarios()
 
 
-def _being_muted(way: SensorLayout) -> Bypass:
-    on_the_way = is_in("muting", "free", "entering", "muted", "handing over", "leaving")
-    undisturbed = way.clear & way.enabled & ~way.override
-    facets = [led_by(3, 4), *map(sensor, way.numbers)]
-    phases = [led_by(3, 4), is_in("muting", "muted"), way.at_entry]
-    handed_over = [is_in("muting", "leaving") & ~way.at_entry] * way.has_exit
+def _being_muted(settings: Settings, way: SensorLayout) -> Bypass:
+    on_the_way = MUTING.is_in("free", "entering", "muted", "handing over", "leaving")
+    undisturbed = FIELD_CLEAR & muting_enabled(settings) & ~override_held(settings)
+    facets = [first_sensor_is(3, 4), *map(sensor, way.numbers)]
+    phases = [first_sensor_is(3, 4), MUTING.is_in("muted"), way.entry_sensor_covered]
+    handed_over = [MUTING.is_in("leaving") & ~way.entry_sensor_covered] * way.has_exit_pair
     return Bypass(
         IS_MUTED, "curtain_clear", on_the_way & undisturbed, facets, [IS_MUTED, *handed_over], "max_muting_time", phases
     )
@@ -37,16 +45,17 @@ def _being_muted(way: SensorLayout) -> Bypass:
 
 class _Stimulus:
     def __init__(self, bench: Bench, test: Test) -> None:
-        roles = [role for role in VOCABULARY.inputs if bench.has(role)]
-        self._bench, self._test, self._way = bench, test, SensorLayout(test, roles)
-        self._discrepancy, self._longest = self._way.discrepancy, self._way.longest
+        roles = [role for role in SPEC.vocabulary.inputs if bench.has(role)]
+        self._bench, self._test, self._way = bench, test, SensorLayout(test)
+        self._settings = settings = Settings(SPEC, test, roles)
+        self._discrepancy, self._longest = settings.limit("discrepancy_time"), settings.limit("max_muting_time")
         self._machine = machine = Guarded(
             bench,
             test,
-            rule(without_pulse_limits(test), roles),
+            rule(without_pulse_limits(settings)),
             ("curtain_clear",),
             may_rest=~IS_MUTED,
-            starts=OVERRIDDEN & given("override" in roles),
+            starts=override_is(settings, "active"),
             pace=min(self._longest / 16, self._discrepancy / 4),
         )
         self._step, self._quick = machine.step, min(machine.step, self._discrepancy / 3)
@@ -60,7 +69,7 @@ class _Stimulus:
         yield from self._for_each_sensor()
         yield from self._wrong_ways()
         yield from self._overrides()
-        yield from machine.stories(deviations(machine.tour, _being_muted(self._way)))
+        yield from machine.stories(deviations(machine.tour, _being_muted(self._settings, self._way)))
         for path in dict.fromkeys((paths[0], paths[-1])) if self._way.is_sequential else ():
             shuffles = partial(self._shuffles, path)
             yield self._scenario(
@@ -100,7 +109,7 @@ class _Stimulus:
                 for role in machine.controls if first else ():
                     fidgets = partial(self._late, path, late, [role])
                     yield self._scenario("discrepancy", f"a late sensor and {role}", path[:2], fidgets, late)
-            for number in sorted({*path[2 * way.is_sequential :]} - ended):
+            for number in sorted({*way.holding_sensors(path)} - ended):
                 yield self._scenario(
                     "muting-end", f"sensor {number} goes free", path, partial(self._goes_free, path, number)
                 )
@@ -109,14 +118,14 @@ class _Stimulus:
                 title, returns = f"sensor {path[0]} drops and returns", partial(self._returns, path, path[0])
                 yield self._scenario("rearm", title, path[:2], returns)
             if math.isfinite(self._discrepancy) and path in (way.paths[0], way.paths[-1]):
-                pairs = 2 if way.has_exit and not way.is_sequential else 1
+                pairs = 2 if way.has_exit_pair and not way.is_sequential else 1
                 apart = max(min(_SLOW * self._discrepancy, (0.7 * self._longest - 8 * self._step) / pairs), self._quick)
                 slow = partial(self._passage, path, apart)
                 yield self._scenario("valid-passage", "a slow passage", path, slow, pairs * apart, optional=True)
 
     def _wrong_ways(self) -> Iterator[Scenario]:
         way, path = self._way, self._way.paths[0]
-        wrongs = [(path[0], path[2]), *(each[:2] for each in way.forbidden)] if way.has_exit else []
+        wrongs = [(path[0], path[2]), *(each[:2] for each in way.forbidden_paths)] if way.has_exit_pair else []
         for wrong in wrongs + [(each[1], each[0]) for each in way.paths if way.is_sequential]:
             yield self._scenario(
                 "sequence", "a wrong order", wrong, partial(self._wrong, wrong), optional=wrong != wrongs[0]
@@ -156,7 +165,7 @@ class _Stimulus:
 
     def _hand_over(self, path: Path, apart: float) -> None:
         """With four sensors, the load reaches the exit pair and leaves the entry pair."""
-        if self._way.has_exit:
+        if self._way.has_exit_pair:
             self._pair(path[2:], self._quick if self._way.is_sequential else apart)
             self._uncover(path[:2])
 

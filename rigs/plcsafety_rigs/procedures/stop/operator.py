@@ -3,13 +3,14 @@ from collections.abc import Iterator
 from plcsafety.project.tests import Test
 from plcsafety_rigs.guided.steps import Step, of_checks, off, on, rounded
 from plcsafety_rigs.procedures.common.operator import Guard, reset_steps, stop_and_wait
-from plcsafety_rigs.procedures.stop.spec import CHANNELS, DEFAULT_DISCREPANCY
+from plcsafety_rigs.procedures.stop.spec import CHANNELS, SPEC
+from plcsafety_rigs.rules.settings import Settings
 
 
 def steps(test: Test) -> Iterator[Step]:
     roles = ["guard_clear"] if "guard_clear" in test.signals else CHANNELS
     guard = Guard(roles, "from outside, press the emergency stop or open the guard", "release or close it")
-    discrepancy = test.limits.get("discrepancy_time", DEFAULT_DISCREPANCY)
+    discrepancy = Settings(SPEC, test, test.signals).limit("discrepancy_time")
     start = [on("reset"), off("reset")] * (test.restart == "manual")
     then_start = "press reset" if start else "wait"
     yield stop_and_wait(test, guard, of_checks("stop", "restart-interlock"))

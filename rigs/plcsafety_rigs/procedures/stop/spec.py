@@ -1,47 +1,104 @@
-from collections.abc import Collection
+"""The roles, limits and checks of an emergency stop, a door or a plain light curtain."""
 
+from collections.abc import Collection, Iterator
+
+from plcsafety.checks import CheckDescription
 from plcsafety.project.tests import Test
-from plcsafety.project.vocabulary import Vocabulary
-from plcsafety_rigs.procedures.common import spec as guarding
+from plcsafety_rigs.procedures.common import spec as common
+from plcsafety_rigs.rules.spec import OPTIONAL, Contradiction, Limit, Role, Spec, When
 
 CHANNELS = ("channel_1", "channel_2")
-DEFAULT_DISCREPANCY = 1.0  # seconds
 
 
-def _needs(test: Test, present: Collection[str]) -> dict[str, bool]:
-    has_channels = any(role in present for role in CHANNELS)
-    return {"guard_clear": not has_channels, **dict.fromkeys(CHANNELS, has_channels), "reset": test.restart == "manual"}
+def _has_a_channel(test: Test, present: Collection[str]) -> bool:
+    return any(role in present for role in CHANNELS)
 
 
-def _ignores(test: Test, present: Collection[str]) -> Collection[str]:
-    return CHANNELS if "guard_clear" in test.signals else ["guard_clear"] * all(role in present for role in CHANNELS)
+def _uses_channels(test: Test, present: Collection[str]) -> bool:
+    return "guard_clear" not in test.signals
 
 
-def _objections(test: Test) -> guarding.Objections:
-    yield from guarding.field_objections(test)
-    if "guard_clear" in test.signals and test.signals.keys() & {*CHANNELS}:
+def _uses_guard_clear(test: Test, present: Collection[str]) -> bool:
+    """If the test names neither, and a recording has both, the channels show more."""
+    return "guard_clear" in test.signals or not all(role in present for role in CHANNELS)
+
+
+def _channel(number: int) -> Role:
+    return Role(
+        f"channel_{number}",
+        f"Channel {number} of a two-channel device is closed.",
+        rest=True,
+        demand=True,
+        on=f"Close channel {number}.",
+        off=f"Open channel {number}.",
+        required=When("without `guard_clear`", _has_a_channel),
+        used=When("without `guard_clear`", _uses_channels),
+        needed_by=("each-channel",),
+    )
+
+
+ROLES = [
+    Role(
+        "guard_clear",
+        "The emergency stop is released, the guard is closed, or the field is clear.",
+        rest=True,
+        demand=True,
+        on="Release the emergency stop, close the guard, or take the test piece out.",
+        off="From outside, press the emergency stop, open the guard, or put the test piece in the field.",
+        required=When("without the two channels", lambda test, present: not _has_a_channel(test, present)),
+        used=When("without the two channels", _uses_guard_clear),
+    ),
+    _channel(1),
+    _channel(2),
+    Role(
+        "feedback_closed",
+        "The contactors' feedback loop is closed, so they have dropped out.",
+        rest=True,
+        on="Close the feedback loop.",
+        off="Open the contactors' feedback loop at its test terminal.",
+        required=OPTIONAL,
+        needed_by=("feedback",),
+        timed=False,
+    ),
+    common.reset_role(common.WITH_MANUAL_RESTART),
+    common.OUTPUT_ON,
+]
+
+LIMITS = [
+    common.RESPONSE_TIME,
+    Limit(
+        "discrepancy_time",
+        "If the two channels differ for longer, that is a fault.",
+        default=1.0,
+        required=OPTIONAL,
+        measured_between=CHANNELS,
+    ),
+    *common.RESET_PULSE_LIMITS,
+    common.TEST_PULSE,
+]
+
+CHECKS = [
+    CheckDescription("stop", "Stop", "A demand stops the machine in time."),
+    CheckDescription("each-channel", "Each channel", "Either channel alone stops the machine, and keeps it stopped."),
+    CheckDescription(
+        "channel-fault",
+        "Channel fault",
+        "After only one channel was open for too long, the machine does not start until both have been open.",
+    ),
+    common.RESTART_INTERLOCK,
+    common.RESET_EDGE,
+    common.RESET_PULSE,
+    CheckDescription("feedback", "Feedback loop", "The machine does not start while a contactor has not dropped out."),
+    common.SAFETY_DISTANCE,
+]
+
+
+def _contradictions(test: Test) -> Iterator[Contradiction]:
+    yield from common.protective_field_contradictions(test)
+    if "guard_clear" in test.signals and _has_a_channel(test, test.signals):
         yield (), "give either guard_clear, or channel_1 and channel_2."
 
 
-VOCABULARY = Vocabulary(
-    inputs=("guard_clear", *CHANNELS, "feedback_closed", "reset"),
-    outputs=("output_on",),
-    limits={"response_time": "duration", "discrepancy_time": "duration", **guarding.OPTIONAL_LIMITS},
-    checks=(
-        "stop",
-        "each-channel",
-        "channel-fault",
-        *guarding.RESTART_CHECKS,
-        "reset-pulse",
-        "feedback",
-        "safety-distance",
-    ),
-    optional=frozenset({"feedback_closed", "discrepancy_time", *guarding.OPTIONAL_LIMITS}),
-    options=("distance", "restart", "channel_monitoring"),
-    needs=_needs,
-    ignores=_ignores,
-    objections=_objections,
-    untimed=frozenset({"reset", "feedback_closed"}),
-    rig_only=frozenset({"reset"}),
-    between={"discrepancy_time": CHANNELS, "reset_min_time": ("reset",)},
+SPEC = Spec(
+    "stop", ROLES, LIMITS, CHECKS, options=("distance", "restart", "channel_monitoring"), contradictions=_contradictions
 )

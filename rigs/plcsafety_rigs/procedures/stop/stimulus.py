@@ -6,17 +6,20 @@ from plcsafety_rigs.bench.bench import Bench, Scenario
 from plcsafety_rigs.procedures.common.machine import Guarded, without_pulse_limits
 from plcsafety_rigs.procedures.common.stimulus import LONG_PRESS, first_start, plain_stops, restarts
 from plcsafety_rigs.procedures.stop.rule import rule
-from plcsafety_rigs.procedures.stop.spec import CHANNELS, DEFAULT_DISCREPANCY
+from plcsafety_rigs.procedures.stop.spec import CHANNELS, SPEC
+from plcsafety_rigs.rules.settings import Settings
 
 _FEEDBACK = "feedback_closed"
 
 
 def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
     guard = ("guard_clear",) if bench.has("guard_clear") else CHANNELS
-    discrepancy = test.limits.get("discrepancy_time", DEFAULT_DISCREPANCY)
+    discrepancy = Settings(SPEC, test, test.signals).limit("discrepancy_time")
     # The loop is open while the contactors are in, and a controller may check that it is.
     echo = _FEEDBACK if bench.drives(_FEEDBACK) else None
-    machine = Guarded(bench, test, rule(without_pulse_limits(test), guard), guard, echo=echo, pace=discrepancy / 4)
+    machine = Guarded(
+        bench, test, rule(without_pulse_limits(Settings(SPEC, test, guard))), guard, echo=echo, pace=discrepancy / 4
+    )
     yield from first_start(machine)
     yield from plain_stops(machine, "stop")
     channels = CHANNELS if guard == CHANNELS else ()

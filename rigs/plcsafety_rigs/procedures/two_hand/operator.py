@@ -2,11 +2,12 @@ from collections.abc import Iterator
 
 from plcsafety.project.tests import Test
 from plcsafety_rigs.guided.steps import Step, of_checks, off, on, rounded
-from plcsafety_rigs.procedures.two_hand.spec import BUTTONS, SYNCHRONOUS_TIME
+from plcsafety_rigs.procedures.two_hand.spec import BUTTONS, SPEC
+from plcsafety_rigs.rules.settings import Settings
 
 
 def steps(test: Test) -> Iterator[Step]:
-    window, limit = test.limits.get("synchronous_time", SYNCHRONOUS_TIME), test.limits["response_time"]
+    window, limit = Settings(SPEC, test, test.signals).limit("synchronous_time"), test.limits["response_time"]
     for button in BUTTONS:
         yield Step(
             f"Press both buttons together. When it runs, let go of button {button[-1]} alone. Press it again, and "

@@ -6,16 +6,17 @@ from plcsafety_rigs.bench.bench import Bench, Scenario
 from plcsafety_rigs.procedures.common.hold_to_run import Held
 from plcsafety_rigs.procedures.common.stimulus import LONG_DWELL, hindered_stops
 from plcsafety_rigs.procedures.two_hand.rule import rule
-from plcsafety_rigs.procedures.two_hand.spec import BUTTONS, SYNCHRONOUS_TIME, VOCABULARY
+from plcsafety_rigs.procedures.two_hand.spec import BUTTONS, SPEC
+from plcsafety_rigs.rules.settings import Settings
 
 _TWO_SCANS = 0.105  # seconds, of a slow controller
 _SLOW = 0.65  # of synchronous_time
 
 
 def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
-    window = test.limits.get("synchronous_time", SYNCHRONOUS_TIME)
-    roles = [role for role in VOCABULARY.inputs if bench.can(role)]
-    machine = Held(bench, test, rule(test, roles), dict.fromkeys(BUTTONS, False), window / 4)
+    window = Settings(SPEC, test, test.signals).limit("synchronous_time")
+    roles = [role for role in SPEC.vocabulary.inputs if bench.can(role)]
+    machine = Held(bench, test, rule(Settings(SPEC, test, roles)), dict.fromkeys(BUTTONS, False), window / 4)
     late, scenario = window + min(machine.margin(window), _TWO_SCANS + 2 * bench.lag), machine.scenario
     yield from machine.first_touch()
     for button, other in (BUTTONS, BUTTONS[::-1]):
