@@ -100,7 +100,7 @@ def matrix(folder: Path) -> Iterator[Row]:
 
 _OBSERVE = """
 from plcsafety import load_project
-from plcsafety.runs.site import connect_rig
+from plcsafety.runs.connected_rig import connect_rig
 from plcsafety.runs.record_writer import RecordWriter
 from plcsafety.runs.results import Result
 from plcsafety_rigs.bench.interrupts import Interrupts
@@ -135,7 +135,7 @@ def log(folder: Path) -> Iterator[Row]:
         opened = open_log(project, folder / f"{count}.sqlite")
         judge_recording(project, "muting", EXAMPLES / "muting-sound.csv", log=opened.path)
         with transaction(opened.path) as connection:
-            _, entry = verify.unsealed(next(verify.rows(connection))) or sys.exit("the log is altered")
+            _, entry = verify.intact_row(next(verify.rows(connection))) or sys.exit("the log is altered")
         for number in range(1, count):
             opened.append(replace(entry, moment=entry.moment - number))
 

@@ -50,7 +50,7 @@ def _plant(folder: Path) -> Project:
         judge(project, f"muting{n}", folder / "run.csv", performed=date.today() - timedelta(1))
     log = open_log(project)
     with transaction(log.path) as connection:
-        entries = [found[1] for found in map(verify.unsealed, verify.rows(connection)) if found]
+        entries = [found[1] for found in map(verify.intact_row, verify.rows(connection)) if found]
     for months in range(1, _RUNS):
         for entry in entries:
             log.append(_earlier(entry, months))

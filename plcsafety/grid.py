@@ -75,8 +75,3 @@ def cell_reasons(cells: Sequence[Cell], at_most: int) -> list[str]:
     if len(with_reason) > at_most:
         lines.append(f"and {len(with_reason) - at_most} more cells")
     return lines
-
-
-key = legend  # rename-pending
-shown = cell_text  # rename-pending
-troubles = cell_reasons  # rename-pending

@@ -158,6 +158,3 @@ class Survey:
     @property
     def simulated(self) -> bool:
         return any(inventory.simulated for inventory in self.inventories.values())
-
-
-in_order = place_sort_key  # rename-pending

@@ -36,9 +36,6 @@ def atomic_write(path: Path) -> Iterator[Path]:
             draft.unlink()
 
 
-whole_file = atomic_write  # rename-pending
-
-
 def create_file(path: Path, content: bytes, mode: int = 0o666) -> None:
     """Write a new file. An existing one is never changed."""
     flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0)

@@ -94,10 +94,6 @@ def combine_channels(channels: Sequence[Channel], formula: Callable[[Floats], Fl
     return replace(aligned, since=aligned.since[firsts], until=aligned.until[lasts], values=values[firsts])
 
 
-side_by_side = align_channels  # rename-pending
-combined = combine_channels  # rename-pending
-
-
 @dataclass(frozen=True, slots=True, eq=False)
 class Trace:
     """The channel of each role, recorded from `start` to `end` seconds."""

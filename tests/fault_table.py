@@ -7,7 +7,7 @@ from plcsafety_simulators.faults import FAULTS
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "faults.md"
 INTRODUCTION = """# Fault matrix
 
-Each fault is one small change to a correct simulated machine. The judge sees only the trace, and never the fault's name.
+Each fault is one small change to a correct simulated machine. The judge sees only the trace, never the fault's name.
 The tests run every row on one machine, or on all machines with `PLCSAFETY_THOROUGH=1`. They also show that correct
 machines pass in every arrangement, and that every check detects at least one fault.
 

@@ -50,7 +50,12 @@ def _limit_meaning(limit):
 def tables(procedure):
     spec = SPECS[procedure]
     roles = [
-        (code(role.name), role.kind, "" if role.kind == "derived" else role.required.text, role.meaning + _UNITS[role.quantity])
+        (
+            code(role.name),
+            role.kind,
+            "" if role.kind == "derived" else role.required.text,
+            role.meaning + _UNITS[role.quantity],
+        )
         for role in spec.roles
     ]
     limits = [(code(limit.name), limit.required.text, _limit_meaning(limit)) for limit in spec.limits]
@@ -104,7 +109,9 @@ def requirements(procedure):
         parts.append(table(headings, _prohibition_rows(rules, role)))
     if others := list(_other_rows(rules)):
         parts.append(table(("if", "the check", "is", "source"), others))
-    parts.append(table(("to pass", "needs each of these that the test's options allow"), _situation_rows(procedure, rules)))
+    parts.append(
+        table(("to pass", "needs each of these that the test's options allow"), _situation_rows(procedure, rules))
+    )
     return "\n\n".join(parts)
 
 

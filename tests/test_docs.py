@@ -11,11 +11,11 @@ import subprocess
 import sys
 
 import pytest
+import rule_diagrams
 import typer
 
 import fault_table
 import plcsafety
-import rule_diagrams
 from plcsafety.cli import app
 from plcsafety_rigs.procedures.specs import BUILT_IN
 from support import ROOT, environment

@@ -14,7 +14,7 @@ from plcsafety.runs.record_writer import LogChoice, RecordWriter
 from plcsafety.runs.recording_files import Threshold, read_recordings, time_unit_of, wanted_for
 from plcsafety.runs.results import Run
 from plcsafety_rigs.bench.preflight import refuse_short_circuit
-from plcsafety_rigs.recordings.source import Reading
+from plcsafety_rigs.recordings.source import ReadOptions
 
 
 def judge(
@@ -51,7 +51,7 @@ def judge(
     writer = RecordWriter(loaded, log, tester, note, key)
     files = [trace] if isinstance(trace, str | os.PathLike) else trace
     paths = [Path(file) for file in files]
-    reading = Reading(on_change, time_unit_of(time_unit), tolerant=False, progress=progress)
+    reading = ReadOptions(on_change, time_unit_of(time_unit), tolerant=False, progress=progress)
     wanted = wanted_for(loaded, test, columns, threshold, reading)
     recordings, skipped = read_recordings(paths, wanted)
     return ImportedRun(writer, test, performed, on_change).run(recordings, skipped, answers)

@@ -9,7 +9,7 @@ from plcsafety.files import File
 from plcsafety.project.require import require_name
 from plcsafety.watching.loop import watch_signals
 from plcsafety.watching.values import Watch
-from plcsafety_rigs.recordings.watched import refuse_unfit
+from plcsafety_rigs.recordings.watched import check_recording_path
 
 
 def watch(
@@ -37,7 +37,7 @@ def watch(
     if fault and not simulate:
         raise InputError("a fault is for simulated devices. Add --simulate.")
     if output is not None:
-        refuse_unfit(Path(output))
+        check_recording_path(Path(output))
         if not duration > 0:
             raise InputError("a recording needs a duration above zero, such as --for 60s.")
     if not simulate:

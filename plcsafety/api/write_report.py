@@ -10,7 +10,7 @@ from plcsafety.api.open_log import open_log
 from plcsafety.errors import InputError
 from plcsafety.files import File
 from plcsafety.language.translation import ENGLISH, require_language
-from plcsafety.reports.dossier import Dossier, gather
+from plcsafety.reports.report_data import ReportData, gather
 from plcsafety.reports.to_file import REPORT_SUFFIXES, write_report_file
 
 
@@ -24,7 +24,7 @@ def write_report(
     libraries: Iterable[File] = (),
     fault: str | None = None,
     language: str = ENGLISH,
-) -> Dossier:
+) -> ReportData:
     """Write one self-contained HTML or PDF/A file, as the suffix says. Return what it reports."""
     loaded = as_project(project)
     target = Path(path)
@@ -32,6 +32,6 @@ def write_report(
         raise InputError(f"{target}: a report is HTML or PDF. End its name in .html or .pdf.")
     require_language(language)
     assessment = assess(loaded, live=live, simulate=simulate, libraries=libraries, fault=fault)
-    dossier = gather(loaded, assessment, open_log(loaded, log), datetime.now().astimezone())
-    write_report_file(loaded, dossier, target, language)
-    return dossier
+    report_data = gather(loaded, assessment, open_log(loaded, log), datetime.now().astimezone())
+    write_report_file(loaded, report_data, target, language)
+    return report_data

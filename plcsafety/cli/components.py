@@ -85,10 +85,10 @@ def _add_library(file: Path, as_json: bool) -> None:
 
 
 def _use_case_text(use: "Use") -> str:
-    from plcsafety.project.parts import Figures, spelt
+    from plcsafety.project.parts import Figures, file_key
 
     keys = [key for key in Figures.model_fields if key in use.figures.model_fields_set]
-    text = ", ".join(f"{spelt(key)} {_figure_text(key, getattr(use.figures, key))}" for key in keys)
+    text = ", ".join(f"{file_key(key)} {_figure_text(key, getattr(use.figures, key))}" for key in keys)
     labels = list(use.labels)
     if use.revision:
         labels.append(f"revision {use.revision}")

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from plcsafety.checks import Cell
 from plcsafety.cli.output import Verdict, print_line
-from plcsafety.grid import Grid, key, shown, troubles
+from plcsafety.grid import Grid, cell_reasons, cell_text, legend
 
 _PIPE_WIDTH = 120  # characters, where there is no terminal
 _MAX_LISTED_PROBLEMS = 10
@@ -18,7 +18,7 @@ def show_grid(cells: Sequence[Cell]) -> None:
     grid = Grid.of(cells)
     cause_width = max(map(len, grid.causes))
     available = shutil.get_terminal_size((_PIPE_WIDTH, 0)).columns - cause_width - 1
-    cell_width = max(3, *(len(shown(cell)) for cell in cells)) + 1
+    cell_width = max(3, *(len(cell_text(cell)) for cell in cells)) + 1
 
     headings = {effect: effect for effect in grid.effects}
     widths = {effect: max(len(effect) + 2, cell_width) for effect in grid.effects}
@@ -35,8 +35,8 @@ def show_grid(cells: Sequence[Cell]) -> None:
         header = [headings[effect].rjust(widths[effect]) for effect in table.effects]
         print_line("Cause".ljust(cause_width), *header, style="bold")
         for cause, row in zip(table.causes, table.rows, strict=True):
-            texts = [Verdict(cell.verdict, shown(cell).rjust(widths[cell.effect])) for cell in row]
+            texts = [Verdict(cell.verdict, cell_text(cell).rjust(widths[cell.effect])) for cell in row]
             print_line(cause.ljust(cause_width), *texts)
-    print_line(key(), style="dim")
-    for line in troubles(cells, _MAX_LISTED_PROBLEMS):
+    print_line(legend(), style="dim")
+    for line in cell_reasons(cells, _MAX_LISTED_PROBLEMS):
         print_line(f"  {line}")

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from plcsafety.cli import options
-from plcsafety.cli.output import Verdict, console, print_json, print_table, say
+from plcsafety.cli.output import Verdict, console, print_json, print_line, print_table
 from plcsafety.cli.results import show_checks
 from plcsafety.errors import InputError, suggest
 
@@ -43,7 +43,7 @@ def _filters(since: str | None, until: str | None, **values: str | None) -> dict
         value = values[name]
         if value is not None and value not in choices:
             raise InputError(f"--{name} '{value}' is not known. {suggest(value, choices)}")
-    return {**values, "since": options.day("--since", since), "until": options.day("--until", until)}
+    return {**values, "since": options.parse_day("--since", since), "until": options.parse_day("--until", until)}
 
 
 @app.command("list")
@@ -81,9 +81,9 @@ def list_records(
         return
     _show_summaries(summaries)
     if not summaries:
-        say(f"No such records in {opened.path}.")
+        print_line(f"No such records in {opened.path}.")
     elif len(summaries) < total:
-        say(f"The newest {len(summaries)} of {total}; --limit shows more.")
+        print_line(f"The newest {len(summaries)} of {total}; --limit shows more.")
 
 
 def _show_summaries(summaries: list[dict[str, Any]]) -> None:
@@ -130,15 +130,17 @@ def show(
 def _show_record(record: "Record", trace: "Trace") -> None:
     from plcsafety.cli.grid import show_grid
 
-    say(f"Record {record.id}, {record.test} on {record.machine}: ", Verdict(record.verdict), f" ({record.evidence})")
+    print_line(
+        f"Record {record.id}, {record.test} on {record.machine}: ", Verdict(record.verdict), f" ({record.evidence})"
+    )
     _show_facts(record)
-    say()
+    print_line()
     show_checks(record.checks)
     show_grid(record.cells)
     for number, item in enumerate(record.checklist, 1):
         if item.note or item.photo:
             photo_hint = " (the report has its photo)" if item.photo else ""
-            say(f"  checklist-{number}: {item.note}", photo_hint)
+            print_line(f"  checklist-{number}: {item.note}", photo_hint)
     if trace.channels and trace.start < trace.end:
         _show_timing_diagrams(record, trace)
 
@@ -159,7 +161,7 @@ def _show_facts(record: "Record") -> None:
     }
     for name, fact in facts.items():
         if fact:
-            say(f"{name + ':':<11}{fact}")
+            print_line(f"{name + ':':<11}{fact}")
 
 
 def _show_timing_diagrams(record: "Record", trace: "Trace") -> None:
@@ -169,15 +171,15 @@ def _show_timing_diagrams(record: "Record", trace: "Trace") -> None:
     diagram_width = max(console().width - label_width - 1, 20)
 
     def show_diagram(title: str, lanes: "Trace", start: float, end: float) -> None:
-        say(f"\n{title}, {start:.3f} s to {end:.3f} s", style="bold")
+        print_line(f"\n{title}, {start:.3f} s to {end:.3f} s", style="bold")
         for role, row in text_diagram(lanes, start, end, diagram_width):
-            say(f"{role:<{label_width}}{row}")
+            print_line(f"{role:<{label_width}}{row}")
 
     if len(trace.channels) <= MAX_LANES:
         show_diagram("The whole run", trace, trace.start, trace.end)
     if window := worst_case(record.checks, trace):
         show_diagram(f"The worst case of {window.check.id}", relevant_roles(trace, window), window.start, window.end)
-    say("█ on  ▁ off  ▒ both  ░ no samples", style="dim")
+    print_line("█ on  ▁ off  ▒ both  ░ no samples", style="dim")
 
 
 @app.command()
@@ -200,10 +202,10 @@ def verify(
     if as_json:
         print_json(result.to_json())
     elif result.intact:
-        say(Verdict("intact"), f": {result.records} record(s), {result.signed} signed")
+        print_line(Verdict("intact"), f": {result.records} record(s), {result.signed} signed")
         print(f"Head: {result.head}")
     else:
-        say(Verdict("altered"), f": {result.problem}")
+        print_line(Verdict("altered"), f": {result.problem}")
     raise typer.Exit(0 if result.intact else 1)
 
 
@@ -252,7 +254,7 @@ def export(
         if as_json:
             print_json({"file": str(output)})
         else:
-            say(f"Wrote {output}")
+            print_line(f"Wrote {output}")
         return
     is_json = trace is None and file_format in (None, "json")
     if file_format == "xlsx" or (as_json and not is_json):
@@ -280,7 +282,7 @@ def merge(
     if as_json:
         print_json({"added": added})
     else:
-        say(f"Added {added} record(s).")
+        print_line(f"Added {added} record(s).")
 
 
 @app.command()
@@ -291,4 +293,4 @@ def keygen(
     from plcsafety.records.store.signing import create_key
 
     public_key = create_key(file)
-    say(f"Wrote {file}, to keep secret and use with --key, and {public_key}, for 'log verify --public-key'.")
+    print_line(f"Wrote {file}, to keep secret and use with --key, and {public_key}, for 'log verify --public-key'.")

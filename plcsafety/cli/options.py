@@ -99,7 +99,3 @@ def parse_duration(option: str, text: str) -> float:
         return quantities.duration(text)
     except ValueError as problem:
         raise InputError(f"{option}: {problem}.") from None
-
-
-day = parse_day  # rename-pending
-exit_by = exit_with_verdict  # rename-pending

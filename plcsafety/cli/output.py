@@ -97,9 +97,6 @@ def print_line(*pieces: object, style: str = "") -> None:
         console().print(line)
 
 
-say = print_line  # rename-pending
-
-
 def warn(text: str) -> None:
     """Print a line on standard error."""
     print(printable(text), file=sys.stderr, flush=True)

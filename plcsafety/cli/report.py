@@ -24,7 +24,7 @@ def report(
     from plcsafety.api.write_report import write_report
     from plcsafety.records.validity.schedule import CURRENT
 
-    dossier = write_report(
+    report_data = write_report(
         project,
         output,
         live=live,
@@ -35,16 +35,16 @@ def report(
         language=language,
     )
     if as_json:
-        print_json({"file": str(output), **dossier.to_json()})
+        print_json({"file": str(output), **report_data.to_json()})
     else:
-        remark = ", which contains simulated evidence" if dossier.simulated else ""
+        remark = ", which contains simulated evidence" if report_data.simulated else ""
         print_line(f"Wrote {output}{remark}")
-        print_line("Functions: ", Verdict(dossier.assessment.verdict))
-        if dossier.schedule is None:
-            print_line("Log: ", Verdict("altered"), f". {dossier.verification.problem}")
+        print_line("Functions: ", Verdict(report_data.assessment.verdict))
+        if report_data.schedule is None:
+            print_line("Log: ", Verdict("altered"), f". {report_data.verification.problem}")
         else:
-            tests = dossier.schedule.tests
+            tests = report_data.schedule.tests
             current = sum(test.status in CURRENT for test in tests)
             print_line(f"Tests current on the real machine: {current} of {len(tests)}")
-    warn_unreachable(dossier.assessment.findings)
-    raise options.exit_with_verdict(dossier.verdict)
+    warn_unreachable(report_data.assessment.findings)
+    raise options.exit_with_verdict(report_data.verdict)

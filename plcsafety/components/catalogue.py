@@ -72,7 +72,7 @@ def _no_match(database: Database, query: str) -> Finding:
     sentences = ["Nothing matches."]
     if family := family_of(query):
         sentences.append(f"By its family it is a fail-safe part: {family.name}.")
-    if nearest := database.neighbour(query):
+    if nearest := database.nearest(query):
         sentences.append(f"The nearest number is {nearest.order_number}.")
     sentences.append(where_to_get(query))
     return note("no-match", query, " ".join(sentences))

@@ -150,7 +150,7 @@ class Database:
         conflict = self._conflicts.get(number_key(order_number))
         return (conflict,) if conflict else ()
 
-    def neighbour(self, order_number: str) -> Component | None:
+    def nearest(self, order_number: str) -> Component | None:
         """Return a component with a similar order number. It may be suggested, but its figures are never used."""
         close = get_close_matches(number_key(order_number)[:60], self._components, n=1, cutoff=0.8)
         return self._components[close[0]] if close else None

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from plcsafety.errors import InputError
-from plcsafety.output import whole_file
+from plcsafety.output import atomic_write
 
 FOLDER_VARIABLE = "PLCSAFETY_LIBRARIES"
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
@@ -44,7 +44,7 @@ def install(name: str, content: bytes) -> tuple[Path, Path | None]:
         raise InputError(
             f"{target.parent}: cannot install there ({cause.strerror}). Name a writable folder in {FOLDER_VARIABLE}."
         ) from None
-    with whole_file(target) as draft:
+    with atomic_write(target) as draft:
         draft.write_bytes(content)
     return target, backup
 

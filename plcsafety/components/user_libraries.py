@@ -11,14 +11,14 @@ from plcsafety.components.component import Component, Kind, Library, Use
 from plcsafety.errors import InputError
 from plcsafety.findings import note
 from plcsafety.project.model import Model, problems, refuse_empty_values, validated
-from plcsafety.project.parts import RATE_FAMILIES, Figures, spelt
+from plcsafety.project.parts import RATE_FAMILIES, Figures, file_key
 from plcsafety.project.quantities import RATE_UNITS, TIME_UNITS, Flag, Names, Text, any_case, unit_of
 from plcsafety.reading.kinds import NUMBER_HEADINGS
 from plcsafety.reading.tables import Heading, Table, read_tables, with_units
 from plcsafety.reading.text import fold
 from plcsafety.reading.yaml import Document, Key, read_yaml
 
-_FIGURE_KEYS = {spelt(field) for field in Figures.model_fields}
+_FIGURE_KEYS = {file_key(field) for field in Figures.model_fields}
 # The key that each column heading stands for. Headings are compared without case, spaces and punctuation.
 _HEADINGS = {
     **{
@@ -39,7 +39,7 @@ _HEADINGS = {
     "quelle": "source",
 }
 _DATA_KEYS = {*_FIGURE_KEYS, "kind"}
-_OTHER_RATES = {spelt(key) for family in RATE_FAMILIES for key in family} - {"b10"}
+_OTHER_RATES = {file_key(key) for family in RATE_FAMILIES for key in family} - {"b10"}
 _OPERATION_UNITS = ("cycles", "operations", "zyklen", "schaltspiele")
 _UNITS: dict[str, Collection[str]] = {  # in any other column, a bracket is a remark
     **dict.fromkeys(("pfh", "lambda", "lambda_d", "lambda_du", "lambda_dd", "lambda_s"), RATE_UNITS),

@@ -52,6 +52,3 @@ def describe_use(use: Use) -> str:
     if use.revision:
         text += f" in revision {use.revision}"
     return text
-
-
-describe = describe_use  # rename-pending

@@ -8,10 +8,10 @@ from typing import Any
 from plcsafety.errors import InputError
 from plcsafety.inspection.recordings import summarise_recording
 from plcsafety.inspection.summary import FileSummary
-from plcsafety.reading.kinds import WORDS, kind_of
+from plcsafety.reading.kinds import KIND_NAMES, file_kind
 from plcsafety.runs.recording_files import time_unit_of
 from plcsafety_rigs.recordings.opening import NoRecording, open_file
-from plcsafety_rigs.recordings.source import Reading
+from plcsafety_rigs.recordings.source import ReadOptions
 
 
 def summarise_file(
@@ -20,7 +20,7 @@ def summarise_file(
     progress: Callable[[str, float], None] | None = None,
 ) -> list[FileSummary]:
     """Return one summary, or one for each sheet of a workbook of recordings."""
-    kind = kind_of(path)
+    kind = file_kind(path)
     if kind in _SUMMARY_BY_KIND:
         return [_SUMMARY_BY_KIND[kind](path)]
     try:
@@ -28,9 +28,9 @@ def summarise_file(
     except NoRecording:
         if kind:
             raise
-        kinds = ", ".join(WORDS.values())
+        kinds = ", ".join(KIND_NAMES.values())
         raise InputError(f"{path}: plcsafety does not know this file. It reads {kinds}.") from None
-    reading = Reading(time_unit=time_unit_of(time_unit), tolerant=True, progress=progress)
+    reading = ReadOptions(time_unit=time_unit_of(time_unit), tolerant=True, progress=progress)
     return [summarise_recording(source, reading, opened.skipped) for source in opened.sources]
 
 
@@ -45,7 +45,7 @@ def _table_summary(
     first_entry = entries[0] if entries else {}
     return FileSummary(
         facts={"kind": kind, key: entries},
-        title=f"{path}: {WORDS[kind]}, with {len(entries):,} {key}",
+        title=f"{path}: {KIND_NAMES[kind]}, with {len(entries):,} {key}",
         header=[name.replace("_", " ").capitalize() for name in first_entry],
         rows=[list(entry.values()) for entry in entries],
         notes=notes,

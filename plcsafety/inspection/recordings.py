@@ -10,13 +10,13 @@ import numpy as np
 from plcsafety.inspection.summary import FileSummary, Plot
 from plcsafety_rigs.recordings.formats.layout import VOLTS
 from plcsafety_rigs.recordings.levels import two_levels
-from plcsafety_rigs.recordings.source import Column, Reading, Series, Source
+from plcsafety_rigs.recordings.source import Column, ReadOptions, Series, Source
 
 _PLOT_STEPS = 40
 _HEADER = ("", "Column", "Unit", "Samples", "From", "To", "Levels")
 
 
-def summarise_recording(source: Source, reading: Reading, skipped: Sequence[str]) -> FileSummary:
+def summarise_recording(source: Source, reading: ReadOptions, skipped: Sequence[str]) -> FileSummary:
     """`skipped` has a note for each sheet of the file that was not read."""
     series = source.read([column for column in source.columns if not column.norm], reading)
     columns = [column for column in source.columns if column in series]

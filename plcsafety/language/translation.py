@@ -175,7 +175,3 @@ def translate_phrase(text: str) -> str:
     if has_several_sentences or _NUMBER.fullmatch(text):
         return text
     return first.text
-
-
-figures = localise_numbers  # rename-pending
-stretches = translate_sentences  # rename-pending

@@ -11,13 +11,13 @@ from string import Template
 from plcsafety.components.component import Component
 from plcsafety.components.database import Database
 from plcsafety.components.loading import load_database
-from plcsafety.components.uses import describe
+from plcsafety.components.uses import describe_use
 from plcsafety.errors import DeviceError, InputError
 from plcsafety.files import File
 from plcsafety.inventory import Module
 from plcsafety.output import create_file
 from plcsafety.project.connector_types import S7_WEB
-from plcsafety.reading.kinds import misplaced
+from plcsafety.reading.kinds import wrong_kind_error
 from plcsafety.resources import CONFIGS
 from plcsafety.scanning.matching import is_safety_module
 from plcsafety.scanning.results import ScannedDevice
@@ -53,7 +53,7 @@ def write_new_project(
 
 def _scan_source(source: str, settings: Mapping[str, str], database: Database) -> ScannedDevice:
     if not is_url_or_export(source):
-        wrong_kind = misplaced(Path(source), "export")
+        wrong_kind = wrong_kind_error(Path(source), "export")
         raise wrong_kind or InputError(f"{source}: not a source. Give a .aml or .cfg export, or {URL_FORMS}.")
     refuse_settings_without_url(source, settings)
     scan = scan_url_or_export(source, settings, database)
@@ -150,7 +150,7 @@ def _part_hints(component: Component | None) -> Iterator[str]:
         yield "  The database has no figures for it: add its maker's library, or its data sheet's figures."
         return
     if len(component.uses) > 1:
-        use_cases = "; ".join(map(describe, component.uses))
+        use_cases = "; ".join(map(describe_use, component.uses))
         yield f"  Its worst use case counts until `use` picks one: {use_cases}"
     if component.unconfirmed:
         yield "  Its figures are unconfirmed: compare them with its data sheet, and name that under `source`."

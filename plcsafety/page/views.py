@@ -8,7 +8,7 @@ from plcsafety.api.scan import scan
 from plcsafety.errors import PlcSafetyError
 from plcsafety.grid import Grid
 from plcsafety.inventory import Survey
-from plcsafety.language.translation import figures, translate_text
+from plcsafety.language.translation import localise_numbers, translate_text
 from plcsafety.page.machine_service import MachineService
 from plcsafety.project.project import Project
 from plcsafety.records.store.log import Log, Selection
@@ -76,7 +76,7 @@ def record(found: Record, log: Log) -> dict[str, Any]:
             check_title(check.id),
             check.verdict,
             translate_text(check.shown_measured),
-            figures(check.shown_limit),
+            localise_numbers(check.shown_limit),
             remark_of(check),
         ]
         for check in found.checks

@@ -123,9 +123,3 @@ def _derive(signal: Signal, sources: dict[str, Signal]) -> Derived:
         "update_time": max(source.update_time or 0.0 for source in sources.values()),
     }
     return Derived.model_construct(**fields, sources=sources)
-
-
-leaves = leaf_signals  # rename-pending
-
-
-to_be_read = signals_to_read  # rename-pending

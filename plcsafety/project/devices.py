@@ -7,7 +7,6 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from plcsafety.project import connector_types  # rename-pending
 from plcsafety.project.addresses import FLOATS, SignalType, modbus_address, s7_address, symbol_key
 from plcsafety.project.connector_types import CONNECTOR_KEYS, SERIAL_LINE_KEYS, ConnectorType, connector_type
 from plcsafety.project.model import KeyProblem, Model
@@ -26,10 +25,6 @@ from plcsafety.project.quantities import (
 )
 from plcsafety.reading.values import shown
 
-S7_WEB = connector_types.S7_WEB  # rename-pending
-DEFAULT_PORTS = {
-    name: entry.default_port for name, entry in connector_types.BUILT_IN_CONNECTORS.items()
-}  # rename-pending
 PASSWORD_VARIABLE = "PLCSAFETY_PASSWORD"
 _WORD_ORDERS = {"high-first": "big", "high_first": "big", "low-first": "little", "low_first": "little"}
 

@@ -143,6 +143,3 @@ class Part(Figures):
             key = "use" if self.use else "revision"
             raise KeyProblem(key, f"'{key}' selects figures of a component. Add 'component' or 'at'")
         return self
-
-
-spelt = file_key  # rename-pending

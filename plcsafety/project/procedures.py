@@ -7,11 +7,11 @@ from typing import Any
 from plcsafety.errors import InputError
 from plcsafety.findings import Finding
 from plcsafety.project import quantities
-from plcsafety.project.derived import leaves
+from plcsafety.project.derived import leaf_signals
 from plcsafety.project.devices import Signal
 from plcsafety.project.names import require, require_signal
 from plcsafety.project.project import ProjectFile
-from plcsafety.project.signals import fitted
+from plcsafety.project.signals import checked_value
 from plcsafety.project.tests import OPTIONS, Test
 from plcsafety.project.vocabulary import Setting, Vocabulary, required_limits
 from plcsafety.reading.values import number
@@ -69,7 +69,7 @@ def resolve_test(
     if vocabulary.cast:
         test = vocabulary.cast(test, Setting(document, at, signals, findings))
     vocabulary = _for_test(vocabulary, test)
-    sources = {leaf for s in test.signals.values() if signals[s].formula for leaf in leaves(s, signals[s])}
+    sources = {leaf for s in test.signals.values() if signals[s].formula for leaf in leaf_signals(s, signals[s])}
     for role in test.columns:
         require(document, (*at, "columns", role), role, [*vocabulary.roles, *sources], "role")
     for part in test.covers:
@@ -87,7 +87,7 @@ def resolve_test(
         if signal in test.drive.values():
             raise document.error(key, f"'{signal}' is driven by this test, so it cannot also be held. Remove one.")
         try:
-            prepare[signal] = fitted(signals[signal], file.devices[signals[signal].device], value)
+            prepare[signal] = checked_value(signals[signal], file.devices[signals[signal].device], value)
         except ValueError as problem:
             raise document.error(key, f"{problem}.") from None
     test = test.model_copy(update={"prepare": prepare})

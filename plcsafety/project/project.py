@@ -157,6 +157,3 @@ class Project:
 def resolve_path(file: Path, relative: str) -> Path:
     """Resolve a path that is written in `file`. A backslash is a separator on every system."""
     return file.parent / relative.replace("\\", "/")
-
-
-beside = resolve_path  # rename-pending

@@ -247,6 +247,3 @@ def show_duration(seconds: float) -> str:
         if seconds >= smallest:
             return f"{seconds / TIME_UNITS[unit]:.4g} {unit}"
     return f"{seconds * 1000:.4g} ms"
-
-
-spelled = parsed_with  # rename-pending

@@ -172,6 +172,3 @@ def _refuse_conflicting_safe_values(
             raise document.error(
                 ("signals", name, "safe"), f"'{other}' has the same address and another safe value. Keep one."
             )
-
-
-fitted = checked_value  # rename-pending

@@ -17,14 +17,14 @@ from plcsafety.project.quantities import (
     any_case,
     integer,
     length,
-    spelled,
+    parsed_with,
 )
 
 if TYPE_CHECKING:
     from plcsafety.project.vocabulary import Vocabulary
 
 Restart = Annotated[Literal["manual", "automatic"], any_case()]
-Height = Annotated[float, spelled(length), WithJsonSchema({"type": ["number", "string"]})]
+Height = Annotated[float, parsed_with(length), WithJsonSchema({"type": ["number", "string"]})]
 
 
 class Distance(Model):
@@ -38,7 +38,7 @@ class Distance(Model):
     top_edge: Length | None = Field(None, description="Of an upright field, mm")
     lower_edge: Height | None = Field(None, description="Of an upright field, mm; for edition 2024")
     hazard_height: Height | None = None
-    edition: Annotated[Literal[2010, 2024], spelled(integer)] = 2010
+    edition: Annotated[Literal[2010, 2024], parsed_with(integer)] = 2010
     supplement: Height = Field(0.0, description="Z, in mm")
 
     @model_validator(mode="after")

@@ -205,11 +205,3 @@ def _is_sample_line(line: str) -> bool:
     cells = re.findall(r'[^\s;,"]+', line)
     values = [cell for cell in cells if _SAMPLE_VALUE.fullmatch(cell)]
     return len(values) > len(cells) / 2
-
-
-WORDS = KIND_NAMES  # rename-pending
-kind_of = file_kind  # rename-pending
-misplaced = wrong_kind_error  # rename-pending
-head_of = start_as_text  # rename-pending
-root_of = xml_root_name  # rename-pending
-form_of = text_form  # rename-pending

@@ -1,1 +1,4 @@
-"""The report. `dossier.py` gathers its data, `compose.py` builds a document, and `html.py` or `pdf.py` renders it."""
+"""The report.
+
+`report_data.py` gathers the data, `compose.py` makes a document, and `html.py` or `pdf.py` renders it.
+"""

@@ -14,7 +14,7 @@ from plcsafety.records.body.devices import FoundDevice, found_devices
 from plcsafety.records.store.record import Record
 from plcsafety.records.validity.basis import SECTION_NAMES, basis_of, changed_sections, terms_of
 from plcsafety.reports.document import Block, Paragraph, SectionHeading, table
-from plcsafety.reports.dossier import ReportData
+from plcsafety.reports.report_data import ReportData
 
 # Each changed limit has a row of its own, so the row for the settings stands for the rest of them.
 _SECTION_NAMES = {**SECTION_NAMES, "settings": "the test's options, matrix, waivers or checklist"}

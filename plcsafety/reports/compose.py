@@ -25,8 +25,8 @@ from plcsafety.reports.document import (
     table,
     titled,
 )
-from plcsafety.reports.dossier import ReportData
 from plcsafety.reports.machine import machine_section
+from plcsafety.reports.report_data import ReportData
 from plcsafety.reports.runs import tests_section
 from plcsafety.reports.summary import further_open_items, summary
 

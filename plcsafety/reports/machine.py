@@ -3,11 +3,11 @@
 import json
 from collections.abc import Iterator, Sequence
 
-from plcsafety.inventory import Inventory, Module, Place, in_order
+from plcsafety.inventory import Inventory, Module, Place, place_sort_key
 from plcsafety.language.translation import _, localise_numbers, term, translate_text
 from plcsafety.project.devices import Device
 from plcsafety.project.quantities import show_duration
-from plcsafety.reliability.installation.comparison import same_number
+from plcsafety.reliability.installation.slots import same_number
 from plcsafety.reports.document import (
     Block,
     Paragraph,
@@ -20,7 +20,7 @@ from plcsafety.reports.document import (
     status_word,
     table,
 )
-from plcsafety.reports.dossier import ReportData
+from plcsafety.reports.report_data import ReportData
 from plcsafety.version import __version__
 
 
@@ -104,7 +104,7 @@ def _modules(data: ReportData) -> Iterator[Block]:
         reported.update((device, module.place) for module in inventory.modules if module.status != "unknown")
 
     rows: list[TableRow] = []
-    for device, place in sorted({*parts_at, *reported}, key=lambda each: (each[0], in_order(each[1]))):
+    for device, place in sorted({*parts_at, *reported}, key=lambda each: (each[0], place_sort_key(each[1]))):
         station, slot = place
         parts = parts_at.get((device, place), [])
         module = inventories[device].at(place) if device in inventories else None

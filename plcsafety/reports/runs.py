@@ -29,7 +29,7 @@ from plcsafety.reports.document import (
     table,
     titled,
 )
-from plcsafety.reports.dossier import ReportData, RunsOfTest
+from plcsafety.reports.report_data import ReportData, RunsOfTest
 from plcsafety.reports.timing import MAX_LANES, relevant_roles, window_of, worst_case
 from plcsafety.trace import Trace
 

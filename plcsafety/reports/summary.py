@@ -20,7 +20,7 @@ from plcsafety.reports.document import (
     table,
     titled,
 )
-from plcsafety.reports.dossier import ReportData
+from plcsafety.reports.report_data import ReportData
 
 _MAX_OPEN_ITEMS = 8  # on the first page; the others are listed under Findings
 OpenItem = tuple[str, str]  # its subject, and what is open

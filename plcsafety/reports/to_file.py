@@ -6,12 +6,12 @@ from plcsafety.language.translation import use_language
 from plcsafety.output import atomic_write
 from plcsafety.project.project import Project
 from plcsafety.reports.compose import compose
-from plcsafety.reports.dossier import Dossier
+from plcsafety.reports.report_data import ReportData
 
 REPORT_SUFFIXES = (".html", ".htm", ".pdf")
 
 
-def write_report_file(project: Project, dossier: Dossier, path: Path, language: str) -> None:
+def write_report_file(project: Project, report_data: ReportData, path: Path, language: str) -> None:
     """Write PDF if the name ends in .pdf, and HTML otherwise."""
     if path.suffix.lower() == ".pdf":
         from plcsafety.reports.pdf import render
@@ -19,9 +19,9 @@ def write_report_file(project: Project, dossier: Dossier, path: Path, language: 
         from plcsafety.reports.html import render
 
     # Names and the reasons for waivers are the user's own text, and are not translated.
-    checks = [check for runs in dossier.runs.values() for check in runs.shown.checks]
+    checks = [check for runs in report_data.runs.values() for check in runs.shown.checks]
     waiver_reasons = {check.reason for check in checks if check.verdict == "waived"}
     with use_language(language, project.names | waiver_reasons):
-        content = render(compose(dossier))
+        content = render(compose(report_data))
     with atomic_write(path) as draft:
         draft.write_bytes(content)

@@ -23,9 +23,9 @@ from plcsafety.records.store.checklist import Checklist, ChecklistItem
 from plcsafety.records.store.guided_run_journal import GuidedRunJournal, UnfinishedRun
 from plcsafety.records.store.record import RecordRow
 from plcsafety.records.validity.basis import basis_of
+from plcsafety.runs.connected_rig import ConnectedRig
 from plcsafety.runs.record_writer import RecordWriter
 from plcsafety.runs.results import Result
-from plcsafety.runs.site import Site
 from plcsafety.trace import Trace
 from plcsafety_rigs.guided.loop import GuidedLoop, OperatorInterface
 from plcsafety_rigs.guided.progress import GuidedProgress
@@ -82,7 +82,7 @@ class GuidedRun:
             return False
         return all(unfinished.identity[key] == value for key, value in self._identity().items())
 
-    def _identity(self, site: Site | None = None) -> dict[str, Any]:
+    def _identity(self, site: ConnectedRig | None = None) -> dict[str, Any]:
         """Return what must be unchanged for a run to be resumed."""
         project = self._writer.project
         identity: dict[str, Any] = {
@@ -98,7 +98,7 @@ class GuidedRun:
         return as_stored
 
     @contextmanager
-    def walking(self, site: Site, so_far: Result) -> Iterator[GuidedLoop]:
+    def start_or_resume(self, site: ConnectedRig, so_far: Result) -> Iterator[GuidedLoop]:
         """Start or resume the run, and yield the loop that guides the operator.
 
         `so_far` is the result before the first step. Its only checks are doubts about the installation.
@@ -177,7 +177,9 @@ class GuidedRun:
             findings.append(note("run-resumed", self._name, message))
         return replace(result, checks=(*judged, *answered, *installation[:1]), findings=tuple(findings))
 
-    def _make_row(self, result: Result, trace: Trace, site: Site, run: RunDetails, *, with_photos: bool) -> RecordRow:
+    def _make_row(
+        self, result: Result, trace: Trace, site: ConnectedRig, run: RunDetails, *, with_photos: bool
+    ) -> RecordRow:
         """Return the run as a record. The journal leaves the photos out, because the checklist's file has them."""
         items = self._checklist.items
         if not with_photos:
@@ -189,7 +191,7 @@ class GuidedRun:
         began = datetime.fromisoformat(self._start_times[0])
         return self._writer.make_row(result, trace, began, body, self._checklist.tester)
 
-    def finish(self, result: Result, trace: Trace, site: Site, run: RunDetails) -> Result:
+    def finish(self, result: Result, trace: Trace, site: ConnectedRig, run: RunDetails) -> Result:
         """Store the guided run when the operator's loop has ended.
 
         - If it is complete or has failed, it is stored in the log, and the journal is removed.

@@ -27,7 +27,7 @@ from plcsafety.records.store.record import Evidence, Record
 from plcsafety.records.validity.basis import basis_of, basis_when_recorded, build_of, changed_sections
 from plcsafety.records.validity.history import installation_doubts
 from plcsafety.records.validity.ordering import has_time_of_day
-from plcsafety.reliability.chain.response import counting_outside, declared_times
+from plcsafety.reliability.chain.response import declared_times, with_unmeasured_time
 from plcsafety.runs.answers import Answers, checklist_checks
 from plcsafety.runs.record_writer import MachineAsRecorded, RecordWriter
 from plcsafety.runs.recording_dates import RecordingDate, recording_date
@@ -93,7 +93,7 @@ class ImportedRun:
         test = project.tests[self.name]
         declared = declared_times(project, load_database(project), self.name)
         # The safety distance must also allow for the parts whose time the test does not measure.
-        test_to_judge = counting_outside(test, declared)
+        test_to_judge = with_unmeasured_time(test, declared)
         judged = [self._judge_one(recording, test_to_judge) for recording in recordings]
 
         traces = [each.trace for each in judged]
@@ -134,7 +134,7 @@ class ImportedRun:
         trace = fit_to_keep(trace, test)
         findings = recording.findings
 
-        known = self.writer.first_with(trace, fingerprints)
+        known = self.writer.first_record_of(trace, fingerprints)
         if known is None:
             own_date = self._own_date(recording, trace)
             return _JudgedRecording(recording, trace, checks, file, fingerprints, None, own_date, findings)

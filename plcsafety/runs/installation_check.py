@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from plcsafety.checks import Check
 from plcsafety.findings import Finding
 from plcsafety.project.project import Project
-from plcsafety.runs.site import ConnectedRig
+from plcsafety.runs.connected_rig import ConnectedRig
 
 # Doubts about which program runs, or whether it runs in safety mode.
 _PROGRAM_DOUBTS = ("permission-denied", "safety-mode-unknown", "signature-unknown")

@@ -21,18 +21,18 @@ from plcsafety.project.project import Project
 from plcsafety.project.require import require_name
 from plcsafety.project.tests import Test
 from plcsafety.records.body.run_details import RandomSteps, RepeatedSituation, RunDetails
-from plcsafety.reliability.chain.response import counting_outside, declared_times
-from plcsafety.reliability.installation.comparison import controllers, examine
+from plcsafety.reliability.chain.response import declared_times, with_unmeasured_time
+from plcsafety.reliability.installation.comparison import compare_installation, controllers
 from plcsafety.runs.answers import Answers, checklist_checks
+from plcsafety.runs.connected_rig import EVIDENCE_BY_MODE, ConnectedRig, connect_rig
 from plcsafety.runs.guided import GuidedRun
 from plcsafety.runs.guided_text import GuidedTextOutput
 from plcsafety.runs.installation_check import installation_check
 from plcsafety.runs.outcome_warnings import outcome_warnings
 from plcsafety.runs.record_writer import RecordWriter
 from plcsafety.runs.results import Result, Run
-from plcsafety.runs.site import EVIDENCE_BY_MODE, ConnectedRig, connect_rig
 from plcsafety.runs.survey import devices_of_functions
-from plcsafety_rigs.bench.bench import Hands
+from plcsafety_rigs.bench.bench import OperatorActions
 from plcsafety_rigs.bench.clock import RealClock
 from plcsafety_rigs.bench.interrupts import Interrupts
 from plcsafety_rigs.bench.preflight import Mode, preflight
@@ -146,7 +146,7 @@ class LiveRun:
         test = project.tests[name]
         declared = declared_times(project, database, name)
         # The safety distance must also allow for the parts whose time the test does not measure.
-        project_to_judge = replace(project, tests={**project.tests, name: counting_outside(test, declared)})
+        project_to_judge = replace(project, tests={**project.tests, name: with_unmeasured_time(test, declared)})
         used = self._signal_devices(name)
         also_read = self._function_devices(name)
         with ExitStack() as stack:
@@ -155,7 +155,7 @@ class LiveRun:
             )
             stack.enter_context(interrupts)
             began = datetime.now().astimezone()
-            installation = examine(project, database, exports, rig.survey)
+            installation = compare_installation(project, database, exports, rig.survey)
             findings = ranked(
                 finding for function in test.functions for finding in installation.touching(project, function)
             )
@@ -168,7 +168,7 @@ class LiveRun:
                 outcome = never_started(rig.unreachable)
             else:
                 findings += self._merged_read_warnings(test, rig)
-                loop = stack.enter_context(guided.walking(rig, result)) if guided else None
+                loop = stack.enter_context(guided.start_or_resume(rig, result)) if guided else None
                 setup = self._setup(name, rig, interrupts, loop)
                 outcome = run_test(project_to_judge, name, rig.connections, setup)
                 ended_by_operator = loop is not None and loop.attendant.request is not None
@@ -261,13 +261,13 @@ class LiveRun:
         exploring = (self.random_steps, self.seed)
         return Setup(self.mode, rig.clock, interrupts, hands, self.duration, self.progress, exploring, loop)
 
-    def _hands(self, name: str, rig: ConnectedRig) -> Hands | None:
+    def _hands(self, name: str, rig: ConnectedRig) -> OperatorActions | None:
         """Return who operates the inputs that no signal drives: the operator, or the simulator."""
         test = self.writer.project.tests[name]
         inputs = [role for role in test.vocabulary.inputs if role in test.signals]
         if self.mode == "guided":
             by_operator = [role for role in inputs if role != "disturbance"]
-            return Hands(by_operator, lambda _, prompt: self._show_translated(prompt), human=True)
+            return OperatorActions(by_operator, lambda _, prompt: self._show_translated(prompt), human=True)
         plant = rig.plant
         if plant is None:
             return None
@@ -275,7 +275,7 @@ class LiveRun:
         def act(values: Mapping[str, Value], _: str) -> None:
             plant.act({test.observe[role]: value for role, value in values.items()})
 
-        return Hands([role for role in inputs if role not in test.drive], act, human=False)
+        return OperatorActions([role for role in inputs if role not in test.drive], act, human=False)
 
     def _record_details(self, outcome: Outcome) -> RunDetails:
         """Return what a reader of the record needs to understand the run, or to repeat it."""

@@ -92,7 +92,7 @@ class RecordWriter:
         if self.log:
             self.log.try_writing()
 
-    def first_with(self, trace: "Trace", fingerprints: Collection[str]) -> "tuple[Record, Trace] | None":
+    def first_record_of(self, trace: "Trace", fingerprints: Collection[str]) -> "tuple[Record, Trace] | None":
         """Return the log's first record of these samples with its own trace, or None if they are new."""
         from plcsafety.records.duplicates.origins import OriginIndex
 

@@ -6,14 +6,14 @@ from pathlib import Path
 
 from plcsafety.errors import InputError, suggest
 from plcsafety.findings import Finding, note
-from plcsafety.project.derived import leaves
+from plcsafety.project.derived import leaf_signals
 from plcsafety.project.project import Project
 from plcsafety.reading import times
-from plcsafety.reading.kinds import misplaced
+from plcsafety.reading.kinds import wrong_kind_error
 from plcsafety_rigs.recordings.deriving import derived_roles
 from plcsafety_rigs.recordings.opening import NoRecording, Opened, open_file, recordings_among
-from plcsafety_rigs.recordings.recording import Recording, Wanted, read_source
-from plcsafety_rigs.recordings.source import Reading
+from plcsafety_rigs.recordings.recording import Recording, RecordingRequest, read_source
+from plcsafety_rigs.recordings.source import ReadOptions
 
 Threshold = float | Mapping[str, float] | None
 ALL_ROLES = ""  # the key of a threshold that applies to every role
@@ -27,8 +27,8 @@ def time_unit_of(name: str | None) -> float | None:
 
 
 def wanted_for(
-    project: Project, test: str, columns: Mapping[str, str] | None, threshold: Threshold, reading: Reading
-) -> Wanted:
+    project: Project, test: str, columns: Mapping[str, str] | None, threshold: Threshold, reading: ReadOptions
+) -> RecordingRequest:
     """Check `--column` and `--threshold` against the test's roles, and return what to read."""
     roles = project.tests[test].vocabulary.roles
     columns = columns or {}
@@ -36,7 +36,7 @@ def wanted_for(
 
     # A column may also be given for a signal from which a role is derived.
     derived = derived_roles(project, project.tests[test])
-    source_signals = [name for role, signal in derived.items() for name in leaves(role, signal)]
+    source_signals = [name for role, signal in derived.items() for name in leaf_signals(role, signal)]
     roles_by_option = {
         "--column": [name for name in columns if name not in source_signals],
         "--threshold": [name for name in thresholds if name != ALL_ROLES],
@@ -47,7 +47,7 @@ def wanted_for(
                 raise InputError(f"{option}: the test '{test}' has no role '{name}'. {suggest(name, roles)}")
     if not all(map(math.isfinite, thresholds.values())):
         raise InputError("--threshold needs a voltage, such as 12.")
-    return Wanted(project, project.tests[test], columns, thresholds, reading)
+    return RecordingRequest(project, project.tests[test], columns, thresholds, reading)
 
 
 def _thresholds_by_role(threshold: Threshold) -> dict[str, float]:
@@ -62,10 +62,10 @@ def _open_recording(path: Path) -> Opened:
     try:
         return open_file(path)
     except NoRecording as problem:
-        raise misplaced(path, "recording") or problem from None
+        raise wrong_kind_error(path, "recording") or problem from None
 
 
-def read_recordings(paths: Sequence[Path], wanted: Wanted) -> tuple[list[Recording], list[Finding]]:
+def read_recordings(paths: Sequence[Path], wanted: RecordingRequest) -> tuple[list[Recording], list[Finding]]:
     """Return the recordings in these files, and a note for each sheet that was skipped."""
     if not paths:
         raise InputError("no recording was given. Name at least one file.")

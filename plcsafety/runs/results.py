@@ -6,7 +6,7 @@ from typing import Any
 from plcsafety.checks import Cell, Check, TestVerdict, cells_of, worst
 from plcsafety.findings import Finding
 from plcsafety.records.store.record import Evidence
-from plcsafety.reliability.chain.response import Declared
+from plcsafety.reliability.chain.response import DeclaredResponseTime
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +32,7 @@ class Result:
     aborted: str | None = None
     unsafe: tuple[str, ...] = ()
     stored: bool = True
-    declared: tuple[Declared, ...] = ()
+    declared: tuple[DeclaredResponseTime, ...] = ()
 
     @property
     def verdict(self) -> TestVerdict:

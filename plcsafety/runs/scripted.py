@@ -9,9 +9,9 @@ from plcsafety.connectors.exports import exports_of
 from plcsafety.errors import DeviceError, StorageError
 from plcsafety.project.project import Project
 from plcsafety.project.vocabulary import response_time
+from plcsafety.runs.connected_rig import connect_rig
 from plcsafety.runs.record_writer import RecordWriter
 from plcsafety.runs.results import Result
-from plcsafety.runs.site import connect_rig
 from plcsafety_rigs.bench.bench import Bench
 from plcsafety_rigs.bench.interrupts import Interrupts
 from plcsafety_rigs.bench.preflight import Mode

@@ -6,16 +6,16 @@ from dataclasses import replace
 from plcsafety.components.database import Database
 from plcsafety.components.publishers import where_to_get
 from plcsafety.findings import Finding, note, warning
-from plcsafety.inventory import Export, Inventory, Module, in_order
-from plcsafety.reliability.installation.places import aligned, show_place
+from plcsafety.inventory import Export, Inventory, Module, place_sort_key
+from plcsafety.reliability.installation.places import align_export, show_place
 from plcsafety.scanning.results import ScannedDevice
 
 
 def match_modules(name: str, inventory: Inventory, export: Export | None, database: Database) -> ScannedDevice:
     """List the installed modules. The export fills in what the device does not report."""
-    export = aligned(export, inventory)
+    export = align_export(export, inventory)
     modules = _modules_with_export(inventory, export)
-    in_slot_order = sorted(modules, key=lambda module: (module.station, in_order(module.place)))
+    in_slot_order = sorted(modules, key=lambda module: (module.station, place_sort_key(module.place)))
     stations = inventory.stations or (export.stations if export else ())
     return ScannedDevice(
         name,
@@ -70,7 +70,7 @@ def matching_findings(device: ScannedDevice, export: Export | None, database: Da
 def _not_in_database(device: str, module: Module, database: Database) -> Finding:
     number = module.order_number or ""
     hint = ""
-    if nearest := database.neighbour(number):
+    if nearest := database.nearest(number):
         hint = f"The nearest known number is {nearest.order_number}, which is not used. "
     fail_safe = is_safety_module(module, database)
     hint += "It is a fail-safe module." if fail_safe else "It may not be a safety module."

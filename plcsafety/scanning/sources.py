@@ -13,8 +13,9 @@ from plcsafety.inventory import Inventory, Module
 from plcsafety.project.devices import Device
 from plcsafety.project.profiles import load_profile
 from plcsafety.project.project import Project
-from plcsafety.reliability.installation.comparison import device_state, examine, in_brackets, module_faults
+from plcsafety.reliability.installation.comparison import check_device_state, compare_installation
 from plcsafety.reliability.installation.places import show_place
+from plcsafety.reliability.installation.slots import in_brackets, module_faults
 from plcsafety.runs.survey import read_devices
 from plcsafety.scanning.matching import match_modules, matching_findings
 from plcsafety.scanning.results import Scan
@@ -39,7 +40,7 @@ def scan_project(project: Project, database: Database, *, simulate: bool, fault:
     devices = [
         match_modules(name, inventory, exports.get(name), database) for name, inventory in survey.inventories.items()
     ]
-    findings = [*examine(project, database, exports, survey).findings, *database.findings]
+    findings = [*compare_installation(project, database, exports, survey).findings, *database.findings]
     for device in devices:
         if device.id in exports or device.inventory.complete:
             findings += matching_findings(device, exports.get(device.id), database)
@@ -61,7 +62,7 @@ def _scan_device(device: Device, database: Database) -> Scan:
         inventory = read_inventory(connection)
 
     scanned = match_modules(name, inventory, None, database)
-    findings = list(device_state(name, device, inventory, needs_state=False))
+    findings = list(check_device_state(name, device, inventory, needs_state=False))
     findings += matching_findings(scanned, None, database)
     for module in inventory.modules:
         findings += _module_status_findings(name, module)

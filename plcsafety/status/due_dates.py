@@ -10,7 +10,7 @@ from plcsafety.project.project import Project
 from plcsafety.records.store.log import Log
 from plcsafety.records.validity.schedule import Schedule, schedule
 from plcsafety.reliability.assessment import rate_parts
-from plcsafety.reliability.installation.comparison import examine
+from plcsafety.reliability.installation.comparison import compare_installation
 from plcsafety.reliability.parts.wear import replacement
 
 
@@ -34,7 +34,7 @@ def identify_devices(project: Project) -> Survey:
 def schedule_of(project: Project, log: Log, day: date, survey: Survey | None) -> Schedule:
     """Return what is due on `day`. The caller must have checked that the log is intact."""
     database = load_database(project)
-    installation = examine(project, database, exports_of(project), survey)
+    installation = compare_installation(project, database, exports_of(project), survey)
     parts = rate_parts(project, database, installation, survey, date.today())
     replacements = (replacement(part, day) for part in parts.values())
     return schedule(project, log, filter(None, replacements), day, survey)

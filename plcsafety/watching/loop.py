@@ -17,7 +17,7 @@ from plcsafety.project.vocabulary import response_time
 from plcsafety.reliability.installation.comparison import program_findings
 from plcsafety.watching.values import Watch, initial_reading, next_reading
 from plcsafety_rigs.bench.interrupts import Interrupts
-from plcsafety_rigs.recordings.watched import Rows, recording_to, suspicion
+from plcsafety_rigs.recordings.watched import WatchWriter, recording_to, suspect_level
 
 _DISPLAY_INTERVAL = 0.02  # seconds between samples that are shown but not recorded
 _SHORTEST_INTERVAL = 0.001  # seconds
@@ -45,7 +45,7 @@ def watch_signals(
             if output is not None:
                 _refuse_recording_in_doubt(initial, sample)
                 rows = stack.enter_context(recording_to(Path(output), names, initial.simulated))
-                rows.suspect = suspicion(program_findings(project, survey_before))
+                rows.suspect = suspect_level(program_findings(project, survey_before))
             interval = _recording_interval(project) if rows else _DISPLAY_INTERVAL
             for reading in _readings(initial, sample, poller, rows, interval):
                 if show:
@@ -58,7 +58,7 @@ def watch_signals(
             # The CPU may have stopped, or got another program, while it was recorded.
             findings += program_findings(project, survey(project, devices, {}), survey_before)
             if findings:
-                rows.end_as_suspect(suspicion(findings))
+                rows.end_as_suspect(suspect_level(findings))
             if rows.full:
                 message = f"{output} has reached the size that 'judge' reads. Use 'test --observe' for longer."
                 findings.append(doubt("recording-full", project.name, message))
@@ -84,7 +84,9 @@ def _refuse_recording_in_doubt(initial: Watch, sample: Sample) -> None:
         raise DeviceError(f"{problems[0]} Nothing was recorded.")
 
 
-def _readings(reading: Watch, sample: Sample, poller: Poller, rows: Rows | None, interval: float) -> Iterator[Watch]:
+def _readings(
+    reading: Watch, sample: Sample, poller: Poller, rows: WatchWriter | None, interval: float
+) -> Iterator[Watch]:
     """Yield readings without end. Each later sample that is complete is also added to `rows`."""
     began = time.perf_counter()
     last_values: dict[str, Value] = {}

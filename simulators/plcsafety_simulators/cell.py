@@ -10,7 +10,8 @@ from typing import Protocol, Self
 
 from plcsafety.errors import InputError
 from plcsafety.inventory import Export, Place
-from plcsafety.project.devices import DEFAULT_PORTS, S7_WEB, Device
+from plcsafety.project.connector_types import S7_WEB
+from plcsafety.project.devices import Device
 from plcsafety.project.project import Project
 from plcsafety.project.vocabulary import required_roles
 from plcsafety_simulators.hardware import Hardware, hardware_of
@@ -69,7 +70,7 @@ class SimulatedCell:
         own_ports: bool = False,
     ) -> None:
         for name in devices:
-            if project.devices[name].connector not in DEFAULT_PORTS:
+            if not project.devices[name].connector_type.is_built_in:
                 raise project.document.error(
                     ("devices", name, "connector"), "a plugin's device cannot be simulated. Use the real device."
                 )

@@ -6,7 +6,8 @@ from itertools import count
 
 from plcsafety.components.families import family_of
 from plcsafety.inventory import Export, Place
-from plcsafety.project.devices import S7_WEB, Device
+from plcsafety.project.connector_types import S7_WEB
+from plcsafety.project.devices import Device
 from plcsafety.project.parts import Part
 from plcsafety.project.project import Project
 from plcsafety_simulators.traits import Traits

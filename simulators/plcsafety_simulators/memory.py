@@ -9,7 +9,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from plcsafety.project.addresses import modbus_address, s7_address, symbol_key
-from plcsafety.project.devices import S7_WEB, Device, Signal
+from plcsafety.project.connector_types import S7_WEB
+from plcsafety.project.devices import Device, Signal
 from plcsafety.project.profiles import Profile
 
 AREA_BYTES = 2 * 65536 + 8  # all Modbus addresses, and room for a 64-bit value at the last one

@@ -5,7 +5,7 @@ import re
 
 import polib
 
-from plcsafety.language.translation import stretches, use_language
+from plcsafety.language.translation import translate_sentences, use_language
 from support import ROOT
 
 CATALOGUE = polib.pofile(str(ROOT / "plcsafety" / "language" / "de.po"))
@@ -28,4 +28,4 @@ def asked_for():
 
 def left_english(texts, names=()):
     with use_language("de", names):
-        return [words for text in texts for words, is_done in stretches(text) if not is_done]
+        return [words for text in texts for words, is_done in translate_sentences(text) if not is_done]

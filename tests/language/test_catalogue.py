@@ -3,7 +3,7 @@ import re
 import pytest
 
 from language.messages import CATALOGUE, asked_for, entries, left_english
-from plcsafety.language.translation import figures, translate_text, use_language
+from plcsafety.language.translation import localise_numbers, translate_text, use_language
 from plcsafety_rigs.procedures.specs import BUILT_IN
 from plcsafety_simulators.faults import FAULTS
 
@@ -41,8 +41,8 @@ def test_no_translation_loses_a_not():
 )
 def test_figures_take_a_decimal_comma(english, german):
     with use_language("de"):
-        assert figures(english) == german
-    assert figures(english) == english
+        assert localise_numbers(english) == german
+    assert localise_numbers(english) == english
 
 
 def test_a_sentence_that_is_only_partly_known_stays_as_it_is():

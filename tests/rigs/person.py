@@ -3,7 +3,7 @@
 import random
 from dataclasses import replace
 
-from plcsafety.runs.site import site_for
+from plcsafety.runs.connected_rig import connect_rig
 from plcsafety_rigs.bench.interrupts import Interrupts
 from plcsafety_rigs.bench.runner import Setup, run_test
 from plcsafety_rigs.guided.loop import GuidedLoop, OperatorInterface
@@ -113,7 +113,7 @@ def by_hand(project, name="it", traits=None, who=Person, **manner):
     sources = {**test.observe, **test.drive}
     test = test.model_copy(update={"drive": {}, "observe": sources})
     project = replace(project, tests={name: test})
-    with site_for(project, {}, "guided", project.devices, (), [name], traits or Traits()) as site:
+    with connect_rig(project, {}, "guided", project.devices, (), [name], traits or Traits()) as site:
         person = who(test, lambda values: site.plant.act({sources[r]: v for r, v in values.items()}), **manner)
         setup = Setup("guided", site.clock, Interrupts(), walk=GuidedLoop(person.attendant))
         return run_test(project, name, site.connections, setup), person

@@ -4,7 +4,7 @@ import pytest
 
 from machines import loaded, robot
 from plcsafety import open_log, run_tests
-from plcsafety.runs.site import site_for
+from plcsafety.runs.connected_rig import connect_rig
 from plcsafety_rigs.bench.interrupts import Interrupts
 from plcsafety_rigs.bench.runner import Setup, run_test
 from plcsafety_simulators.faults import FAULTS
@@ -16,7 +16,7 @@ from support import verdicts
 @pytest.mark.long
 def test_watching_a_robot_thins_its_motion_and_keeps_its_stops(tmp_path, traits, verdict):
     project = loaded(tmp_path, robot())
-    with site_for(project, {}, "observe", project.devices, tests=["it"], traits=traits) as site:
+    with connect_rig(project, {}, "observe", project.devices, tests=["it"], traits=traits) as site:
 
         def visit(progress):
             site.plant.act({"in_robot_inside": True, "in_operator_inside": 100 < progress.done < 110})

@@ -7,14 +7,14 @@ from plcsafety.errors import InputError
 from plcsafety.inventory import Export
 from plcsafety.project.project import Project
 from plcsafety.reading import limits
-from plcsafety.reading.kinds import expecting, head_of, kind_of, root_of
+from plcsafety.reading.kinds import expecting, file_kind, start_as_text, xml_root_name
 from plcsafety.reading.text import read_bytes
 
 SUFFIXES = (".aml", ".xml", ".cfg")
 
 
 def is_export(path: Path) -> bool:
-    return path.suffix.lower() in SUFFIXES or kind_of(path) == "export"
+    return path.suffix.lower() in SUFFIXES or file_kind(path) == "export"
 
 
 def read_export(path: Path, host: str | None = None) -> Export:
@@ -34,7 +34,9 @@ def read_export(path: Path, host: str | None = None) -> Export:
 
 
 def _is_xml(path: Path) -> bool:
-    return path.suffix.lower() in SUFFIXES or bool(root_of(head_of(read_bytes(path, limits.XML_BYTES), path)))
+    return path.suffix.lower() in SUFFIXES or bool(
+        xml_root_name(start_as_text(read_bytes(path, limits.XML_BYTES), path))
+    )
 
 
 def exports_of(project: Project) -> Mapping[str, Export]:

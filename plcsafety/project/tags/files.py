@@ -13,7 +13,7 @@ from plcsafety.project.tags.listing import Struct, Tag, TagListing, Tags
 from plcsafety.project.tags.step7_station import read_station
 from plcsafety.reading import limits
 from plcsafety.reading.archive import ZIP
-from plcsafety.reading.kinds import expecting, form_of, has_tag_header, root_of
+from plcsafety.reading.kinds import expecting, has_tag_header, text_form, xml_root_name
 from plcsafety.reading.text import decode, read_bytes
 
 _READERS = {"cfg": read_station, "source": read_source, "asc": symbol_tables.read_asc}
@@ -79,9 +79,9 @@ def _read_listing(path: Path) -> TagListing:
             return symbol_tables.read_with_header(path)
         text = decode(data, path, _code_page(data))
         head = text[:_HEAD_LENGTH]
-        if root := root_of(head):
+        if root := xml_root_name(head):
             return _read_xml_listing(path, root)
-        if reader := _READERS.get(form_of(head) or ""):
+        if reader := _READERS.get(text_form(head) or ""):
             return reader(text, path)
         if has_tag_header(head):
             return symbol_tables.read_with_header(path)

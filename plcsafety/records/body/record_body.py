@@ -14,7 +14,7 @@ from plcsafety.records.body.run_details import NO_RUN_DETAILS, RUN_DETAIL_KEYS, 
 from plcsafety.records.body.stored_json import Json, StoredList, known_fields, list_to_json, other_keys
 
 if TYPE_CHECKING:
-    from plcsafety.reliability.chain.response import Declared
+    from plcsafety.reliability.chain.response import DeclaredResponseTime
 
 # Every new record has these keys, even if they are empty. Records of the first release do not.
 _LATER_KEYS = frozenset({"build", "declared"})
@@ -59,7 +59,7 @@ class RecordBody:
     terms: Mapping[str, str]
     devices: Sequence[FoundDevice]
     checks: Sequence[Check]
-    declared: Sequence[Declared]
+    declared: Sequence[DeclaredResponseTime]
     cells: Sequence[Cell]
     functions: Sequence[str]
     findings: Sequence[Finding]
@@ -148,8 +148,8 @@ def _read_finding(data: Json) -> Finding:
     return Finding(data["code"], data["severity"], data["subject"], data["message"])
 
 
-def _read_declared(data: Json) -> Declared:
+def _read_declared(data: Json) -> DeclaredResponseTime:
     # Imported here, because it loads the project's models, which listing a log does not need.
-    from plcsafety.reliability.chain.response import Declared
+    from plcsafety.reliability.chain.response import DeclaredResponseTime
 
-    return Declared(**known_fields(Declared, data))
+    return DeclaredResponseTime(**known_fields(DeclaredResponseTime, data))

@@ -24,7 +24,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from plcsafety.errors import InputError
-from plcsafety.output import whole_file
+from plcsafety.output import atomic_write
 from plcsafety.records.store.checklist import Checklist
 from plcsafety.records.store.log import Log
 from plcsafety.records.store.record import RecordRow
@@ -107,7 +107,7 @@ class GuidedRunJournal:
 
 def _write_to_disk(path: Path, data: object) -> None:
     """Replace the file only when the new one is complete and on the disk."""
-    with whole_file(path) as draft, draft.open("w", encoding="ascii") as file:
+    with atomic_write(path) as draft, draft.open("w", encoding="ascii") as file:
         json.dump(data, file)
         file.flush()
         os.fsync(file.fileno())

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from plcsafety.errors import InputError
 from plcsafety.files import File
-from plcsafety.reading.kinds import misplaced
+from plcsafety.reading.kinds import wrong_kind_error
 from plcsafety.records.store.log import Log
 
 _LOG_SUFFIXES = (".sqlite", ".db")
@@ -24,13 +24,13 @@ def open_project_log(project_path: Path, log: File | None = None) -> Log:
         # A mistyped name must not look like a project without records.
         if not project_path.is_file():
             raise InputError(f"{project_path}: no such file. Check the name and the folder.")
-        if wrong_kind := misplaced(project_path, "project"):
+        if wrong_kind := wrong_kind_error(project_path, "project"):
             raise wrong_kind
     return Log(default)
 
 
 def open_log_file(path: Path) -> Log:
     """Open the log at `path`. A file of another kind is refused."""
-    if wrong_kind := misplaced(path, "log"):
+    if wrong_kind := wrong_kind_error(path, "log"):
         raise InputError(f"{wrong_kind} It is not a plcsafety log, and left untouched.")
     return Log(path)

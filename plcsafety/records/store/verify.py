@@ -58,9 +58,6 @@ def intact_row(columns: Columns) -> tuple[Seal, RecordRow] | None:
     return seal, row
 
 
-unsealed = intact_row  # rename-pending
-
-
 def rows(connection: sqlite3.Connection) -> Iterator[Columns]:
     """Return the columns of every record, in the log's order."""
     return iter(connection.execute(f"SELECT {', '.join(ALL_COLUMNS)} FROM records ORDER BY id"))

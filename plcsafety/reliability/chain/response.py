@@ -130,7 +130,3 @@ def _measured_parts(project: Project, function: str, test: Test) -> set[str]:
     missed_inputs = {channel[0] for channel in module_links[0] if device_of[channel[0]] in demand_devices}
     missed_outputs = {channel[-1] for channel in module_links[-1] if device_of[channel[-1]] in output_devices}
     return device_of.keys() - missed_inputs - missed_outputs
-
-
-Declared = DeclaredResponseTime  # rename-pending
-counting_outside = with_unmeasured_time  # rename-pending

@@ -6,14 +6,12 @@ from dataclasses import dataclass
 from plcsafety.components.database import Database
 from plcsafety.findings import Finding, doubt, error, warning
 from plcsafety.inventory import Export, Inventory, Module, Place, Survey
-from plcsafety.project.devices import S7_WEB, Device
+from plcsafety.project.connector_types import S7_WEB
+from plcsafety.project.devices import Device
 from plcsafety.project.parts import Part
 from plcsafety.project.project import Project
 from plcsafety.reliability.installation.places import UnknownStation, align_export, live_place, places_of, show_place
 from plcsafety.reliability.installation.slots import PartSlot, check_unused_slots
-from plcsafety.reliability.installation.slots import in_brackets as in_brackets  # rename-pending
-from plcsafety.reliability.installation.slots import module_faults as module_faults  # rename-pending
-from plcsafety.reliability.installation.slots import same_number as same_number  # rename-pending
 
 # The findings which show that a device is not running its accepted safety program.
 _PROGRAM_CODES = ("cpu-stop", "safety-mode-off", "signature-changed")
@@ -181,8 +179,10 @@ def check_device_state(name: str, device: Device, inventory: Inventory, *, needs
         yield doubt("inventory-stale", name, message)
     if inventory.no_safety_program:
         message = "It holds no safety program, so it performs no safety function. Download the accepted program."
-        make_finding = error if needs_state else warning
-        yield make_finding("no-safety-program", name, message)
+        if needs_state:
+            yield error("no-safety-program", name, message)
+        else:
+            yield warning("no-safety-program", name, message)
     if inventory.safety_mode is False:
         yield error("safety-mode-off", name, "It runs with safety mode off. Restart the F-CPU to turn it back on.")
     elif inventory.safety_mode is None and report_unknown:
@@ -223,7 +223,3 @@ def program_findings(project: Project, survey: Survey, before: Survey | None = N
         state_findings = check_device_state(name, project.devices[name], inventory, needs_state=False)
         findings += [finding for finding in state_findings if finding.code in _PROGRAM_CODES]
     return findings
-
-
-examine = compare_installation  # rename-pending
-device_state = check_device_state  # rename-pending

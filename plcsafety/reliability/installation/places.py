@@ -108,6 +108,3 @@ def align_export(export: Export | None, inventory: Inventory | None) -> Export |
         number, name = new_station[module.station]
         modules.append(replace(module, station=number, known_as=name))
     return replace(export, modules=tuple(modules))
-
-
-aligned = align_export  # rename-pending

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from plcsafety.components.database import Database
 from plcsafety.findings import Finding, doubt, error, warning
 from plcsafety.inventory import Export, Inventory, Module, Place, number_key
-from plcsafety.project.devices import S7_WEB, Device
+from plcsafety.project.connector_types import S7_WEB
+from plcsafety.project.devices import Device
 from plcsafety.reliability.installation.places import show_place
 
 

@@ -151,7 +151,7 @@ def _no_data_finding(database: Database, name: str, order_number: str, component
         named = f" ({component.name})" if component.name else ""
         message = f"{order_number}{named} is a standard module with no safety data. Use a safety module."
     else:
-        near = database.neighbour(order_number)
+        near = database.nearest(order_number)
         hint = f" The nearest known number is {near.order_number}, which is not used in its place." if near else ""
         message = (
             f"No safety data for {order_number}.{hint} {where_to_get(order_number)} "

@@ -7,7 +7,7 @@ from typing import Any
 from plcsafety.components.component import Kind
 from plcsafety.findings import Finding
 from plcsafety.inventory import Place
-from plcsafety.project.parts import RATE_FAMILIES, spelt
+from plcsafety.project.parts import RATE_FAMILIES, file_key
 from plcsafety.project.project import Project
 
 # Every key from which a failure rate can be calculated.
@@ -49,7 +49,7 @@ class RatedPart:
         """Return where the value of `key` comes from: a library entry, a counter or a project line."""
         if key in self.sources:
             return self.sources[key]
-        line = self.project.cite(("parts", self.name, spelt(key)))
+        line = self.project.cite(("parts", self.name, file_key(key)))
         return f"{self.values['source']} ({line})" if "source" in self.values else line
 
     @property

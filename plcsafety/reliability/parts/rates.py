@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from plcsafety.findings import warning
-from plcsafety.project.parts import spelt
+from plcsafety.project.parts import file_key
 from plcsafety.project.quantities import HOUR, HOURS_PER_YEAR, YEAR
 from plcsafety.reliability.bands import below
 from plcsafety.reliability.parts.rated_part import RatedPart
@@ -51,7 +51,7 @@ def part_input(sheet: Worksheet, part: RatedPart, key: str, *, else_zero: bool =
         return sheet.let(f"{symbol}({part.name})", part.values[key] / size, unit, part.source(key))
     if else_zero:
         return sheet.let(f"{symbol}({part.name})", 0.0, unit, "none declared")
-    raise MissingData(f"Give the part '{part.name}' its '{spelt(key)}'.")
+    raise MissingData(f"Give the part '{part.name}' its '{file_key(key)}'.")
 
 
 def operations_per_year(sheet: Worksheet, part: RatedPart) -> Term:

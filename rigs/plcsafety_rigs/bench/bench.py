@@ -13,7 +13,6 @@ from plcsafety_rigs.bench.recorder import Recorder
 # Seconds for a commanded input, such as the robot's travel, to appear on its observed signal.
 _ECHO_TIMEOUT = 30.0
 OPERATOR_TIMEOUT = 600.0  # the same, when an operator acts
-HAND_PATIENCE = OPERATOR_TIMEOUT  # rename-pending
 
 
 class CannotGoOn(PlcSafetyError):
@@ -47,7 +46,7 @@ class Scenario:
 
 
 @dataclass(frozen=True, slots=True)
-class Hands:
+class OperatorActions:
     """The operator, real or simulated, who acts on the roles that no signal drives.
 
     Attributes:
@@ -76,7 +75,7 @@ class Bench:
         driven: Mapping[str, Signal],
         write: Callable[[str, Value], None],
         interrupts: Interrupts,
-        hands: Hands | None = None,
+        hands: OperatorActions | None = None,
         prompts: Mapping[tuple[str, bool], str] | None = None,
         *,
         patient: bool = False,

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterator, Mapping
 
 from plcsafety.inventory import Value
-from plcsafety.project.derived import Derived, leaves, prefix_of
+from plcsafety.project.derived import Derived, leaf_signals, prefix_of
 from plcsafety.project.devices import Signal
 
 
@@ -17,7 +17,9 @@ class Deriver:
     def __init__(self, observed: Mapping[str, Signal]) -> None:
         self.lock = threading.RLock()
         self._signals = {role: signal for role, signal in observed.items() if isinstance(signal, Derived)}
-        self._devices = {role: {s.device for s in leaves(role, each).values()} for role, each in self._signals.items()}
+        self._devices = {
+            role: {s.device for s in leaf_signals(role, each).values()} for role, each in self._signals.items()
+        }
         self._requests: dict[str, dict[str, float]] = {role: {} for role in self._signals}
         self._source_values: dict[str, Value] = {}
 

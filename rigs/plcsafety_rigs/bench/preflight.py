@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import Literal
 
 from plcsafety.project.addresses import modbus_address, size_of
-from plcsafety.project.derived import leaves
+from plcsafety.project.derived import leaf_signals
 from plcsafety.project.project import Project
 from plcsafety.project.quantities import show_duration
 from plcsafety.project.tests import Test
@@ -72,7 +72,7 @@ def refuse_short_circuit(project: Project, name: str) -> None:
     vocabulary, inputs = procedure_of(test).vocabulary, dict[object, str]()
 
     def places(name: str) -> Iterator[object]:
-        for signal in leaves(name, project.signals[name]).values():
+        for signal in leaf_signals(name, project.signals[name]).values():
             device = project.devices[signal.device]
             endpoint = str(device.endpoint).casefold().replace("localhost", "127.0.0.1")
             yield endpoint, device.unit, device.rack, device.slot, signal.place

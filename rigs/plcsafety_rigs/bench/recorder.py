@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from plcsafety.connectors.connection import Connection
 from plcsafety.errors import DeviceError, RefusedError
 from plcsafety.inventory import Value
-from plcsafety.project.derived import to_be_read
+from plcsafety.project.derived import signals_to_read
 from plcsafety.project.devices import Signal
 from plcsafety.trace import Bracket, Trace
 from plcsafety_rigs.bench.clock import Clock
@@ -76,7 +76,7 @@ class Recorder:
             for role, s in {**driven, **observed}.items()
         }
         self._deriver = Deriver(observed)
-        for key, signal in to_be_read(observed).items():
+        for key, signal in signals_to_read(observed).items():
             self._devices[signal.device].observed[key] = signal
         for name, device in self._devices.items():
             device.roles = [role for role in device.observed if role in observed] + self._deriver.roles_of(name)

@@ -8,7 +8,7 @@ from plcsafety.errors import InputError, suggest
 from plcsafety.inventory import Value
 from plcsafety.project import quantities
 from plcsafety.project.project import Project
-from plcsafety.project.signals import fitted
+from plcsafety.project.signals import checked_value
 from plcsafety.trace import Bracket
 from plcsafety_rigs.bench.bench import Bench
 from plcsafety_rigs.bench.recorder import Recorder
@@ -54,7 +54,7 @@ class Rig:
         if declared.safe is None:
             raise InputError(f"'{signal}' has no 'safe' value, so it is never written. Add one to the project.")
         try:
-            value = fitted(declared, self._project.devices[declared.device], value)
+            value = checked_value(declared, self._project.devices[declared.device], value)
         except ValueError as problem:
             raise InputError(f"'{signal}': {problem}.") from None
         return self._session.write(signal, value)

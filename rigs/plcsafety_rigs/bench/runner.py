@@ -12,7 +12,7 @@ from plcsafety.inventory import Value
 from plcsafety.project.project import Project
 from plcsafety.project.vocabulary import response_time
 from plcsafety.trace import Trace
-from plcsafety_rigs.bench.bench import Bench, Hands, Scenario
+from plcsafety_rigs.bench.bench import Bench, OperatorActions, Scenario
 from plcsafety_rigs.bench.clock import Clock
 from plcsafety_rigs.bench.interrupts import Interrupts
 from plcsafety_rigs.bench.preflight import Mode, written_signals
@@ -50,7 +50,7 @@ class Setup:
     mode: Mode
     clock: Clock
     interrupts: Interrupts
-    hands: Hands | None = None
+    hands: OperatorActions | None = None
     duration: float = 0.0
     progress: Callable[[Progress], None] | None = None
     exploring: tuple[int, int] = (0, 0)

@@ -8,7 +8,7 @@ from typing import Literal
 
 from plcsafety.inventory import Value
 from plcsafety.trace import Trace
-from plcsafety_rigs.bench.bench import HAND_PATIENCE, Bench, CannotGoOn
+from plcsafety_rigs.bench.bench import OPERATOR_TIMEOUT, Bench, CannotGoOn
 from plcsafety_rigs.bench.recorder import Recorder
 from plcsafety_rigs.guided.guide import Guide
 from plcsafety_rigs.guided.progress import GuidedProgress
@@ -83,8 +83,8 @@ class GuidedLoop:
                 if attendant.request == "finish":
                     return
                 raise Paused("it was paused.")
-            if now - changed_at > HAND_PATIENCE + guide.longest_wait:
-                raise Paused(f"it was paused, as nothing happened for {HAND_PATIENCE / 60:g} minutes.")
+            if now - changed_at > OPERATOR_TIMEOUT + guide.longest_wait:
+                raise Paused(f"it was paused, as nothing happened for {OPERATOR_TIMEOUT / 60:g} minutes.")
             # A real recorder samples at its own pace, and a stepped one only as closely as it is asked to.
             bench.wait_for(lambda: False, _GLANCE) if recorder.is_stepped else bench.wait(_GLANCE)
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from plcsafety.errors import InputError
-from plcsafety.project.derived import Derived, leaves, prefix_of, to_be_read
+from plcsafety.project.derived import Derived, leaf_signals, prefix_of, signals_to_read
 from plcsafety.project.project import Project
 from plcsafety.project.tests import Test
 from plcsafety.project.vocabulary import Vocabulary
-from plcsafety.trace import Channel, Floats, combined
+from plcsafety.trace import Channel, Floats, combine_channels
 from plcsafety_rigs.recordings.mapping import Mapper, Pick
 from plcsafety_rigs.recordings.shaping import units_of
 
@@ -26,14 +26,14 @@ def picks_of_sources(
     return {
         prefix_of(role) + leaf: mapper.of_source(role, leaf, project, stated.get(leaf))
         for role, signal in derived.items()
-        for leaf in leaves(role, signal)
+        for leaf in leaf_signals(role, signal)
     }
 
 
 def with_sources(vocabulary: Vocabulary, derived: Mapping[str, Derived]) -> Vocabulary:
     """Add the sources to the vocabulary, so that each is read in the same way as its role."""
-    inputs = to_be_read({role: signal for role, signal in derived.items() if role in vocabulary.inputs})
-    analog = {key for key, leaf in to_be_read(derived).items() if not leaf.is_bool}
+    inputs = signals_to_read({role: signal for role, signal in derived.items() if role in vocabulary.inputs})
+    analog = {key for key, leaf in signals_to_read(derived).items() if not leaf.is_bool}
     return replace(vocabulary, inputs=(*vocabulary.inputs, *inputs), analog=vocabulary.analog | analog)
 
 
@@ -41,10 +41,10 @@ def with_derived_channels(
     channels: Mapping[str, Channel], derived: Mapping[str, Derived], picks: Mapping[str, Pick], label: str
 ) -> dict[str, Channel]:
     """Return the channels, with the derived ones in place of their sources."""
-    sources = to_be_read(derived)
+    sources = signals_to_read(derived)
     found = {role: channel for role, channel in channels.items() if role not in sources}
     for role, signal in derived.items():
-        units = {picks[key].column.unit for key in to_be_read({role: signal})} if signal.magnitude else set()
+        units = {picks[key].column.unit for key in signals_to_read({role: signal})} if signal.magnitude else set()
         found[role] = _channel(_without_double_scaling(role, signal, units, label), prefix_of(role), channels)
     return found
 
@@ -73,4 +73,4 @@ def _channel(signal: Derived, prefix: str, channels: Mapping[str, Channel]) -> C
         _channel(source, prefix, channels) if isinstance(source, Derived) else channels[prefix + name]
         for name, source in signal.sources.items()
     ]
-    return combined(sources, formula)
+    return combine_channels(sources, formula)

@@ -17,7 +17,7 @@ _GAP_FACTOR = 3.5  # times the file's usual interval
 _LONGEST_BOUNCE = 0.01  # seconds that a bouncing contact stays in one state
 
 
-def firsts_of(column: NDArray[np.generic]) -> NDArray[np.intp]:
+def run_starts(column: NDArray[np.generic]) -> NDArray[np.intp]:
     """Return the index of the first row of each run."""
     return np.flatnonzero(np.concatenate(([True], column[1:] != column[:-1])))
 
@@ -42,7 +42,7 @@ def gaps_and_resolution(series: Series, response: float) -> tuple[Gaps, float]:
 def _runs(series: Series, column: NDArray[np.generic]) -> tuple[NDArray[np.intp], Floats, Floats]:
     """Return each run's first row, the time by which it had begun, and the time until which it lasted."""
     time = series.time
-    firsts = firsts_of(column)
+    firsts = run_starts(column)
     ends = time[firsts[1:]] - series.tick if series.changes else time[firsts[1:] - 1]
     return firsts, time[firsts], np.append(ends, time[-1])
 
@@ -56,7 +56,7 @@ def _gaps(series: Series, since: Floats, until: Floats, is_unknown: NDArray[np.b
     return tuple((start, end) for start, end in gaps if start < end)
 
 
-def joined(*gap_lists: Gaps) -> Gaps:
+def merged_gaps(*gap_lists: Gaps) -> Gaps:
     """Return all these gaps in order, with those that overlap merged into one."""
     merged: list[tuple[float, float]] = []
     for start, end in sorted(gap for gaps in gap_lists for gap in gaps):
@@ -97,10 +97,10 @@ def channel_of_voltage(cut: Cut, series: Series, volts: Floats, response: float)
     crosses = np.where(zone_before == ON, lowest <= cut.at, highest > cut.at)
     is_long = until - since > _longest_bounce(response)
     is_doubtful = (run_zones == BETWEEN) & (zone_before == zone_after) & crosses & is_long
-    gaps = joined(_gaps(series, since, until, is_doubtful | (run_zones == UNKNOWN)))
+    gaps = merged_gaps(_gaps(series, since, until, is_doubtful | (run_zones == UNKNOWN)))
 
     # Consecutive settled runs in the same zone are one state.
-    starts = firsts_of(run_zones[settled])
+    starts = run_starts(run_zones[settled])
     ends = np.append(starts[1:] - 1, len(settled) - 1)
     first_runs = settled[starts]
     last_runs = settled[ends]

@@ -10,7 +10,7 @@ from plcsafety.project.tests import Test
 from plcsafety.trace import Channel, Trace
 from plcsafety_rigs.judge.messages import never_seen
 from plcsafety_rigs.judge.pulses import without_test_pulses
-from plcsafety_rigs.recordings.edges import firsts_of, joined
+from plcsafety_rigs.recordings.edges import merged_gaps, run_starts
 
 _APART = 1.0  # seconds between two recordings
 _MOST_RUNS = 30_000  # of a record's analogue signals together; each takes up to 24 bytes
@@ -84,7 +84,7 @@ def end_to_end(traces: Sequence[Trace]) -> Trace:
             np.concatenate([channel.since + shift for _, channel, shift in parts]),
             np.concatenate([channel.until + shift for _, channel, shift in parts]),
             np.concatenate([channel.values for _, channel, _ in parts]),
-            joined(between, *(tuple((a + shift, b + shift) for a, b in c.gaps) for _, c, shift in parts)),
+            merged_gaps(between, *(tuple((a + shift, b + shift) for a, b in c.gaps) for _, c, shift in parts)),
             parts[0][1].analog,
             max(channel.resolution for _, channel, _ in parts),
         )
@@ -139,7 +139,7 @@ def _outline(channel: Channel, most: int) -> Channel:
 
 def _undisturbed(channel: Channel, role: str, test: Test) -> Channel:
     states = without_test_pulses(channel, role, test)
-    firsts = firsts_of(states)
+    firsts = run_starts(states)
     lasts = np.append(firsts[1:], len(states)) - 1
     return replace(
         channel, since=channel.since[firsts], until=channel.until[lasts], values=states[firsts].astype(float)

@@ -12,7 +12,7 @@ from plcsafety.reading.text import read_bytes
 from plcsafety_rigs.recordings.formats import FORMATS
 from plcsafety_rigs.recordings.formats.layout import FileLayout
 from plcsafety_rigs.recordings.grid import FileRows, TextFile, beginning_of, sheet_grid
-from plcsafety_rigs.recordings.source import Column, Reading, Series, Source
+from plcsafety_rigs.recordings.source import Column, ReadOptions, Series, Source
 from plcsafety_rigs.recordings.tabular import TableSource
 
 _CHANNEL = re.compile(r"(?:CH|(?<![a-z])[Cc]h) ?\d")
@@ -121,7 +121,7 @@ class _OneShot:
         self.columns = [column for source in sources for column in source.columns]
         self.notes = ["These files were read as the channels of one shot."]
 
-    def read(self, columns: Sequence[Column], reading: Reading) -> dict[Column, Series]:
+    def read(self, columns: Sequence[Column], reading: ReadOptions) -> dict[Column, Series]:
         found: dict[Column, Series] = {}
         for source in self._sources:
             if source.columns[0] in columns:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from plcsafety.findings import Finding, note, warning
-from plcsafety.project.derived import Derived, leaves
+from plcsafety.project.derived import Derived, leaf_signals
 from plcsafety.project.project import Project
 from plcsafety.project.tests import Test
 from plcsafety.project.vocabulary import response_time
@@ -19,11 +19,11 @@ from plcsafety_rigs.recordings import deriving, shaping, watched
 from plcsafety_rigs.recordings.formats.layout import VOLTS
 from plcsafety_rigs.recordings.levels import Cut
 from plcsafety_rigs.recordings.mapping import Mapper, Pick
-from plcsafety_rigs.recordings.source import Column, Reading, Series, Source, unix_time
+from plcsafety_rigs.recordings.source import Column, ReadOptions, Series, Source, unix_time
 
 
 @dataclass(frozen=True, slots=True)
-class Wanted:
+class RecordingRequest:
     """The test that a recording is read for, and the user's options.
 
     Attributes:
@@ -35,7 +35,7 @@ class Wanted:
     test: Test
     columns: Mapping[str, str] = field(default_factory=dict)
     thresholds: Mapping[str, float] = field(default_factory=dict)
-    reading: Reading = Reading()  # noqa: RUF009
+    reading: ReadOptions = ReadOptions()  # noqa: RUF009
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,7 +78,7 @@ def _own_columns(source: Source) -> dict[str, Column]:
 
 
 def _pick_columns(
-    mapper: Mapper, wanted: Wanted, stated: Mapping[str, str], *, by_signal: bool
+    mapper: Mapper, wanted: RecordingRequest, stated: Mapping[str, str], *, by_signal: bool
 ) -> tuple[dict[str, Pick], dict[str, Derived]]:
     """Return the columns to read, and the roles that must be calculated from their sources' columns."""
     test = wanted.test
@@ -89,7 +89,7 @@ def _pick_columns(
             derived[role] = signal
         elif role not in stated:
             # The column that was found by its name may be only one of the role's sources.
-            sources = leaves(role, signal).keys()
+            sources = leaf_signals(role, signal).keys()
             own_names = {role, test.signals[role]} - sources
             if mapper.has_all(sources, stated) or not mapper.is_called(picks[role], own_names):
                 derived[role] = signal
@@ -99,13 +99,13 @@ def _pick_columns(
     return picks, derived
 
 
-def _has_any_role(mapper: Mapper, wanted: Wanted, stated: Mapping[str, str]) -> bool:
+def _has_any_role(mapper: Mapper, wanted: RecordingRequest, stated: Mapping[str, str]) -> bool:
     derived = deriving.derived_roles(wanted.project, wanted.test)
-    source_names = {name for role, signal in derived.items() for name in leaves(role, signal)}
+    source_names = {name for role, signal in derived.items() for name in leaf_signals(role, signal)}
     return mapper.knows_any(wanted.test, wanted.test.vocabulary, stated, source_names)
 
 
-def read_source(source: Source, wanted: Wanted, *, optional: bool = False) -> Recording | None:
+def read_source(source: Source, wanted: RecordingRequest, *, optional: bool = False) -> Recording | None:
     """Read a recording. If it is `optional`, as one of several sheets is, return None if it has no role."""
     test = wanted.test
     response = response_time(test)
@@ -185,7 +185,7 @@ def _with_exported_brackets(channel: Channel, uncertain: Series) -> Channel:
     return replace(channel, until=channel.until - np.append(earlier, 0.0))
 
 
-def _with_update_time(wanted: Wanted, role: str, channel: Channel, *, was_read: bool) -> Channel:
+def _with_update_time(wanted: RecordingRequest, role: str, channel: Channel, *, was_read: bool) -> Channel:
     """Widen the brackets by the signal's update time: a reading can be that old, and a write that late."""
     signal = wanted.test.signals.get(role)
     lag = (wanted.project.signals[signal].update_time or 0.0) if signal else 0.0

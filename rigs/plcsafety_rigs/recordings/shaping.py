@@ -65,7 +65,7 @@ class ChannelBuilder:
                 if not as_written:
                     channel = edges.debounced(channel, self.response)
             gaps, resolution = sampling[id(series.time)]
-            channels[role] = replace(channel, gaps=edges.joined(gaps, channel.gaps), resolution=resolution)
+            channels[role] = replace(channel, gaps=edges.merged_gaps(gaps, channel.gaps), resolution=resolution)
         return channels
 
     def _channel(self, role: str, volts: Floats | None) -> Channel:
@@ -199,7 +199,7 @@ def trace_of(channels: Mapping[str, Channel], start: float, end: float) -> Trace
     for role, channel in channels.items():
         ends = (start, float(channel.since[0])), (float(channel.until[-1]), end)
         missing = tuple(gap for gap in ends if gap[1] - gap[0] > 1.5 * channel.resolution + 1e-9)
-        whole[role] = replace(channel, gaps=edges.joined(channel.gaps, missing))
+        whole[role] = replace(channel, gaps=edges.merged_gaps(channel.gaps, missing))
     return Trace(whole, start, end)
 
 

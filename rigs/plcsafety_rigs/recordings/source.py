@@ -84,7 +84,7 @@ class Series:
 
 
 @dataclass(frozen=True, slots=True)
-class Reading:
+class ReadOptions:
     """The options for reading a file.
 
     Attributes:
@@ -122,4 +122,4 @@ class Source(Protocol):
     @property
     def notes(self) -> Sequence[str]: ...
 
-    def read(self, columns: Sequence[Column], reading: Reading) -> dict[Column, Series]: ...
+    def read(self, columns: Sequence[Column], reading: ReadOptions) -> dict[Column, Series]: ...

@@ -14,7 +14,7 @@ from plcsafety_rigs.recordings.body import Body
 from plcsafety_rigs.recordings.cells import NO_READING, OVER_RANGE, is_sample
 from plcsafety_rigs.recordings.formats.layout import FileLayout
 from plcsafety_rigs.recordings.grid import FileRows
-from plcsafety_rigs.recordings.source import UNIX_TIMES, Column, Reading, Series, TimeBase, unix_time
+from plcsafety_rigs.recordings.source import UNIX_TIMES, Column, ReadOptions, Series, TimeBase, unix_time
 
 _LARGEST_TIME = 1e19  # even nanoseconds since 1970 are less
 # Seconds. If the first time is larger, it is subtracted, so that a float has digits left for fractions.
@@ -39,7 +39,7 @@ class TableSource:
         self.columns = layout.columns
         self.notes = layout.notes
 
-    def read(self, columns: Sequence[Column], reading: Reading) -> dict[Column, Series]:
+    def read(self, columns: Sequence[Column], reading: ReadOptions) -> dict[Column, Series]:
         blocks: dict[tuple[int, int | None], list[Column]] = {}
         for column in dict.fromkeys(columns):
             blocks.setdefault((column.clock.first, column.clock.last), []).append(column)
@@ -51,12 +51,12 @@ class TableSource:
             return found
         return {column: replace(series, time=np.round(series.time - origin, 6)) for column, series in found.items()}
 
-    def _scale(self, clock: TimeBase, reading: Reading) -> float:
+    def _scale(self, clock: TimeBase, reading: ReadOptions) -> float:
         if clock.scale and reading.time_unit and not 0.9 < clock.scale / reading.time_unit < 1.1:
             raise InputError(f"{self.label}: the file gives its times another unit. Leave --time-unit out.")
         return clock.scale or reading.time_unit or 1.0
 
-    def _read_block(self, columns: Sequence[Column], reading: Reading) -> dict[Column, Series]:
+    def _read_block(self, columns: Sequence[Column], reading: ReadOptions) -> dict[Column, Series]:
         """Read columns that have the same first and last line, in one pass over the file."""
         clocks = {column.clock: self._scale(column.clock, reading) for column in columns}
         scales = {clock.index: scale for clock, scale in clocks.items() if clock.index is not None}
@@ -94,7 +94,7 @@ class TableSource:
         values: list[Floats],
         body: Body,
         place: Callable[[int], str],
-        reading: Reading,
+        reading: ReadOptions,
     ) -> Series:
         """Return a series that has these times. The caller puts each column's values into it."""
         layout = self._layout

@@ -15,7 +15,7 @@ from vcd.reader import Token, TokenKind, VCDParseError, tokenize
 from plcsafety.errors import InputError
 from plcsafety.reading import limits
 from plcsafety.reading.text import read_text
-from plcsafety_rigs.recordings.source import Column, Reading, Series, TimeBase
+from plcsafety_rigs.recordings.source import Column, ReadOptions, Series, TimeBase
 
 _UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12, "fs": 1e-15, "as": 1e-18, "zs": 1e-21}
 _CHANGE_TOKENS = (TokenKind.CHANGE_SCALAR, TokenKind.CHANGE_VECTOR, TokenKind.CHANGE_REAL)
@@ -100,7 +100,7 @@ class VcdSource:
         self._start = start
         self._end = now
 
-    def read(self, columns: Sequence[Column], reading: Reading) -> dict[Column, Series]:
+    def read(self, columns: Sequence[Column], reading: ReadOptions) -> dict[Column, Series]:
         return {column: self._series(self._changes[column], reading.on_change) for column in columns}
 
     def _series(self, changes: _Changes, exact: bool) -> Series:

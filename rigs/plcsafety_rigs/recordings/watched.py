@@ -54,14 +54,14 @@ def with_read_times(
     }
 
 
-def suspicion(findings: Collection[Finding]) -> int:
+def suspect_level(findings: Collection[Finding]) -> int:
     """Return the value of the column `suspect` for these findings about the devices."""
     if any(finding.code in ("safety-mode-off", "signature-changed") for finding in findings):
         return NOT_AS_ACCEPTED
     return IN_DOUBT if findings else 0
 
 
-class Rows:
+class WatchWriter:
     """Writes the rows of the file. Times that it receives are from `time.perf_counter`."""
 
     def __init__(self, file: TextIO, names: Sequence[str], simulated: bool) -> None:
@@ -105,7 +105,7 @@ class Rows:
             self.add(request, time.perf_counter(), values)
 
 
-def refuse_unfit(path: Path) -> None:
+def check_recording_path(path: Path) -> None:
     if path.suffix.lower() != ".csv":
         raise InputError(f"{path}: a recording is written as CSV. End its name in .csv.")
     if path.exists():
@@ -113,12 +113,12 @@ def refuse_unfit(path: Path) -> None:
 
 
 @contextmanager
-def recording_to(path: Path, names: Sequence[str], simulated: bool) -> Iterator[Rows]:
+def recording_to(path: Path, names: Sequence[str], simulated: bool) -> Iterator[WatchWriter]:
     """Each row is in the file as soon as it is added, so an interruption loses nothing."""
     create_file(path, b"")
     try:
         with path.open("a", encoding="utf-8", newline="") as file:
-            yield Rows(file, names, simulated)
+            yield WatchWriter(file, names, simulated)
     except OSError as cause:
         if isinstance(cause, BrokenPipeError):  # of the display, not of the file
             raise

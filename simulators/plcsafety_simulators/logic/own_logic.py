@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 from plcsafety.errors import PlcSafetyError
-from plcsafety.project.derived import leaves
+from plcsafety.project.derived import leaf_signals
 from plcsafety.project.project import Project
 from plcsafety_simulators.logic.restart import ROUNDING
 from plcsafety_simulators.memory import AnyPoint
@@ -51,7 +51,7 @@ class OwnLogic:
         self._inputs = inputs
         self._outputs = outputs
         self._optional_outputs = optional_outputs
-        self._sources = {name: leaves(name, project.signals[name]) for name in outputs}
+        self._sources = {name: leaf_signals(name, project.signals[name]) for name in outputs}
         self._scan: Scan | None = None
         self._scan_count = 0
         self._written: dict[str, float] = {}
@@ -125,7 +125,7 @@ def own_logic(factory: Factory, project: Project, tests: Collection[str], points
             if role not in test.vocabulary.inputs:
                 outputs.append(name)
             elif role not in test.drive:
-                inputs += (name, *leaves(name, project.signals[name]))
+                inputs += (name, *leaf_signals(name, project.signals[name]))
             elif name != test.drive[role]:
                 optional_outputs[name] = test.drive[role]
     optional_outputs = {name: source for name, source in optional_outputs.items() if name not in inputs}

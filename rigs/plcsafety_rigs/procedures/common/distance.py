@@ -53,13 +53,13 @@ def distance_criteria(test: Test) -> list[Criterion]:
 
 
 def _needed_for(reach: Reach, seconds: float) -> float:
-    walking = _WALKING_SPEED * seconds + reach.millimetres
+    start_or_resume = _WALKING_SPEED * seconds + reach.millimetres
     if not reach.by_hand:
-        return walking
+        return start_or_resume
     by_hand = _HAND_SPEED * seconds + reach.millimetres
     if by_hand <= _HAND_RANGE:
         return max(by_hand, _LEAST_DISTANCE)
-    return max(walking, _HAND_RANGE)
+    return max(start_or_resume, _HAND_RANGE)
 
 
 def minimum_distance(distance: Distance, seconds: float) -> float:

@@ -7,7 +7,7 @@ import math
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from plcsafety.trace import Bracket, Channel, combined
+from plcsafety.trace import Bracket, Channel, combine_channels
 from plcsafety_rigs.judge.evaluation import Evaluation
 from plcsafety_rigs.judge.observations import Observations, Occurrence
 from plcsafety_rigs.judge.outputs import Response
@@ -111,7 +111,7 @@ class EffectJudge:
 
     def _judge_crosses(self) -> Observations:
         trace = self._trace
-        healthy = combined([trace.channels[cause] for cause in self.marked], lambda values: values.min(axis=0))
+        healthy = combine_channels([trace.channels[cause] for cause in self.marked], lambda values: values.min(axis=0))
         lines = {"causes_healthy": Line(healthy), "effect": self._output}
         if "reset" in trace.lines:
             lines["reset"] = trace.lines["reset"]

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from plcsafety.errors import InputError
 from plcsafety.project.names import require_signal
-from plcsafety.project.project import beside
+from plcsafety.project.project import resolve_path
 from plcsafety.project.tests import Effect, Test
 from plcsafety.project.vocabulary import Setting
 
@@ -65,7 +65,7 @@ def _read_crosses(test: Test, setting: Setting) -> tuple[Crosses, Sequence[str]]
     from plcsafety_rigs.procedures.matrix.sheet import read_matrix  # only a matrix in a file needs the table readers
 
     file, _, sheet = test.matrix.partition(".xlsx#")
-    path = beside(document.path, f"{file}.xlsx" if sheet else file)
+    path = resolve_path(document.path, f"{file}.xlsx" if sheet else file)
     try:
         found = read_matrix(path, sheet, setting.signals.keys() - _role_signals(test), str(setting.at[-1]))
     except InputError as problem:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from plcsafety.trace import Bracket, Channel, Floats, Trace, side_by_side
+from plcsafety.trace import Bracket, Channel, Floats, Trace, align_channels
 from plcsafety_rigs.judge.pulses import digital_lines
 from plcsafety_rigs.judge.timeline import EPSILON, Line, Span, Window, line_of
 from plcsafety_rigs.procedures.monitored_stop.spec import axes_among
@@ -126,7 +126,7 @@ def _position_of(trace: Trace) -> tuple[Channel | None, Floats]:
         return None, np.array([])
     if len(axes) == 1:
         return axes[0], np.array([axes[0].values])
-    return side_by_side(axes)
+    return align_channels(axes)
 
 
 def _exactly(time: float) -> Bracket:

@@ -29,7 +29,7 @@ def budget(test: Test) -> float:
 
 
 def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
-    return _Stimulus(bench, test).scenarios()
+    return _MutingStimulus(bench, test).scenarios()
 
 
 def _being_muted(settings: Settings, way: SensorLayout) -> Bypass:
@@ -43,7 +43,7 @@ def _being_muted(settings: Settings, way: SensorLayout) -> Bypass:
     )
 
 
-class _Stimulus:
+class _MutingStimulus:
     def __init__(self, bench: Bench, test: Test) -> None:
         roles = [role for role in SPEC.vocabulary.inputs if bench.has(role)]
         self._bench, self._test, self._way = bench, test, SensorLayout(test)

@@ -10,7 +10,7 @@ from plcsafety.connectors.survey import connection_to, survey
 from plcsafety.errors import DeviceError
 from plcsafety.findings import Finding
 from plcsafety.inventory import Export, Survey
-from plcsafety.project.derived import leaves
+from plcsafety.project.derived import leaf_signals
 from plcsafety.project.project import Project
 from plcsafety.records.store.record import Evidence
 from plcsafety.reliability.installation.comparison import program_findings
@@ -74,7 +74,9 @@ class ConnectedRig:
         """
         if self.plant:
             return
-        to_read = {key: leaf for name in signals for key, leaf in leaves(name, self.project.signals[name]).items()}
+        to_read = {
+            key: leaf for name in signals for key, leaf in leaf_signals(name, self.project.signals[name]).items()
+        }
         for device, connection in self.connections.items():
             of_device = {key: signal for key, signal in to_read.items() if signal.device == device}
             try:
@@ -125,7 +127,3 @@ def connect_rig(
         }
         evidence = "simulated" if before_run.simulated else EVIDENCE_BY_MODE[mode]
         yield ConnectedRig(before_run, connections, plant or RealClock(), evidence, plant, project, exports)
-
-
-Site = ConnectedRig  # rename-pending
-site_for = connect_rig  # rename-pending

@@ -82,9 +82,6 @@ class ReportData:
         }
 
 
-Dossier = ReportData  # rename-pending
-
-
 def gather(project: Project, assessment: Assessment, log: Log, now: datetime) -> ReportData:
     """Verify the log, and read from it what the report needs."""
     verification = log.verify() if log.path.exists() else Verification(0, ZERO_HASH)
