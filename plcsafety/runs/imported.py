@@ -35,7 +35,14 @@ from plcsafety.runs.results import Result, Run
 from plcsafety.trace import Trace
 from plcsafety_rigs.judge.verdicts import waived
 from plcsafety_rigs.procedure import judge_trace
-from plcsafety_rigs.recordings.joining import end_to_end, fit_to_keep, joined_checks, severity, shifts_of, taken_apart
+from plcsafety_rigs.recordings.joining import (
+    end_to_end,
+    joined_checks,
+    reduced_for_storage,
+    severity,
+    shifts_of,
+    split_into_recordings,
+)
 from plcsafety_rigs.recordings.recording import Recording
 from plcsafety_rigs.recordings.watched import NOT_AS_ACCEPTED
 
@@ -115,7 +122,7 @@ class ImportedRun:
         machine = _machine_as_recorded(first, project, self.name) if first else None
         findings = [*skipped, *project.findings_on(self.name)]
         findings += (finding for each in judged for finding in each.findings)
-        trace = fit_to_keep(end_to_end(traces), test)
+        trace = reduced_for_storage(end_to_end(traces), test)
         result = Result(
             self.name,
             _evidence(project, test, judged),
@@ -131,7 +138,7 @@ class ImportedRun:
         # An export from the log no longer has the raw samples, so their hash would mean nothing.
         fingerprints = [recording.details["samples"]] if recording.original is None else []
         trace, checks = _judge_allowing_for_rounding(recording, test)
-        trace = fit_to_keep(trace, test)
+        trace = reduced_for_storage(trace, test)
         findings = recording.findings
 
         known = self.writer.first_record_of(trace, fingerprints)
@@ -269,7 +276,9 @@ def _originals_to_compare(trace: Trace, sha256: str, first: Record, first_trace:
         return []
     if len(files) <= 1:
         return [first_trace]
-    matching = [piece for piece in taken_apart(first_trace) if is_a_copy(trace, piece) or is_same_trace(trace, piece)]
+    matching = [
+        piece for piece in split_into_recordings(first_trace) if is_a_copy(trace, piece) or is_same_trace(trace, piece)
+    ]
     return matching or [first_trace]
 
 

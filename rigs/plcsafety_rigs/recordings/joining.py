@@ -91,7 +91,7 @@ def end_to_end(traces: Sequence[Trace]) -> Trace:
     return Trace(channels, start, end)
 
 
-def taken_apart(whole: Trace) -> list[Trace]:
+def split_into_recordings(whole: Trace) -> list[Trace]:
     """The traces that were put end to end."""
     channels = whole.channels.values()
     seams = sorted(
@@ -116,7 +116,7 @@ def _between(whole: Trace, start: float, end: float) -> Trace:
     return Trace(channels, start, end)
 
 
-def fit_to_keep(trace: Trace, test: Test) -> Trace:
+def reduced_for_storage(trace: Trace, test: Test) -> Trace:
     """A long recording without its dark tests, and with only the highs and lows of its analogue signals."""
     most = _MOST_RUNS // max(sum(channel.analog for channel in trace.channels.values()), 2)
     channels = dict(trace.channels)
