@@ -11,11 +11,11 @@ import subprocess
 import sys
 
 import pytest
-import rule_diagrams
 import typer
 
 import fault_table
 import plcsafety
+import procedure_pages
 from plcsafety.cli import app
 from plcsafety_rigs.procedures.specs import BUILT_IN
 from support import ROOT, environment
@@ -114,9 +114,12 @@ def test_every_finding_is_described():
     assert codes == set(re.findall(r"^\| `([a-z0-9-]+)`", text_of("findings.md"), re.MULTILINE))
 
 
-def test_every_role_limit_and_check_is_described():
-    names = {name for words in BUILT_IN.values() for name in (*words.roles, *words.limits, *words.checks)}
-    assert unmentioned(names, "procedures.md") == []
+@pytest.mark.parametrize("procedure", BUILT_IN)
+def test_every_role_limit_and_check_is_on_its_procedures_page(procedure):
+    vocabulary = BUILT_IN[procedure]
+    names = {*vocabulary.roles, *vocabulary.limits, *vocabulary.checks}
+    page = f"procedures/{procedure.replace('_', '-')}.md"
+    assert unmentioned(names, page) == []
 
 
 def test_every_public_name_is_described():
@@ -127,5 +130,6 @@ def test_the_fault_matrix_is_the_catalogues():
     assert text_of("faults.md") == fault_table.page(), "run: python tests/fault_table.py"
 
 
-def test_the_state_diagrams_are_the_rules():
-    assert text_of("procedures.md") == rule_diagrams.page(), "run: PYTHONPATH=tests python -m rule_diagrams"
+@pytest.mark.parametrize("page", procedure_pages.PAGES, ids=lambda page: page.stem)
+def test_the_generated_tables_and_diagrams_are_up_to_date(page):
+    assert text_of(page) == procedure_pages.up_to_date(page), "run: PYTHONPATH=tests python -m procedure_pages"
