@@ -153,7 +153,7 @@ class ImportedRun:
                 "Record this machine."
             )
         for original in _originals_to_compare(trace, file.sha256, first, first_trace):
-            checks = _no_better_than(original, checks, test)
+            checks = _no_better_than(original, trace, checks, test)
 
         when = RecordingDate(first.performed.replace(microsecond=first.moment % 10**6), has_time_of_day(first))
         # A fault can come back with exactly the same samples. It then gets its own, later date,
@@ -282,16 +282,36 @@ def _originals_to_compare(trace: Trace, sha256: str, first: Record, first_trace:
     return matching or [first_trace]
 
 
-def _no_better_than(original: Trace, checks: list[Check], test: Test) -> list[Check]:
-    """Replace each check by that of the original where that is worse.
+def _no_better_than(original: Trace, copy: Trace, checks: list[Check], test: Test) -> list[Check]:
+    """Replace each check of the copy by that of the original where that is worse.
 
-    A copy can look more precise than the original, as it may have lost the gaps and brackets.
+    A copy can look more precise than the original, as it may have lost the gaps and brackets. It may also have lost
+    the column that showed a failure.
     """
-    roles = set(original.channels)
-    if not roles.issuperset(required_roles(test, roles)):
+    if not _can_be_judged(original, test):
         return checks
     of_original = {check.id: check for check in judge_trace(original, test)}
-    return [max(check, of_original.get(check.id, check), key=severity) for check in checks]
+    for check in _open_for_lack_of_roles(original, copy, test):
+        if check.id in of_original and severity(of_original[check.id]) <= severity(check):
+            del of_original[check.id]
+    worse = [max(check, of_original.pop(check.id, check), key=severity) for check in checks]
+    return worse + [check for check in of_original.values() if check.verdict == "fail"]
+
+
+def _can_be_judged(trace: Trace, test: Test) -> bool:
+    return all(role in trace.channels for role in required_roles(test, trace.channels))
+
+
+def _open_for_lack_of_roles(original: Trace, copy: Trace, test: Test) -> list[Check]:
+    """Return the checks that are inconclusive once the copy is cut down to the original's roles.
+
+    The same doubt in the original says nothing against a new export that has the missing columns.
+    """
+    shared = {role: channel for role, channel in copy.channels.items() if role in original.channels}
+    cut_down = replace(copy, channels=shared)
+    if len(shared) == len(copy.channels) or not _can_be_judged(cut_down, test):
+        return []
+    return [check for check in judge_trace(cut_down, test) if check.verdict == "inconclusive"]
 
 
 def _origin_checks(judged: _JudgedRecording, checks: Sequence[Check]) -> list[Check]:

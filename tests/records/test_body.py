@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from plcsafety import open_log
+from plcsafety import load_project, open_log
 from plcsafety.records.body.record_body import RecordBody
 from plcsafety.records.store.log import Log
-from plcsafety.records.validity.invalidation import DeviceReading, LaterEvidence, invalidation_reason
+from plcsafety.records.validity.invalidation import CurrentTest, DeviceReading, LaterEvidence, invalidation_reason
 from records.filed import file_run
 
 FIRST_RELEASE_LOG = Path(__file__).parent / "fixtures" / "format-1.records.sqlite"
@@ -53,16 +53,26 @@ def test_keys_of_a_later_release_survive_a_change_to_the_body(old_records):
     assert replace(body, note="changed").to_json() == {**stored, "note": "changed"}
 
 
+def old_test(record):
+    return load_project(FIRST_RELEASE_LOG.with_name("format-1.yaml")).tests[record.test]
+
+
 def test_whether_a_pass_still_counts_is_decided_without_a_log(old_records):
     _, passed, simulated = old_records
     basis = passed.body.basis
     plc = replace(simulated.body.devices[0], simulated=False)
 
-    def reason(current=basis, found=plc):
+    test = old_test(passed)
+
+    def reason(current=basis, found=plc, roles=test.signals):
         later = LaterEvidence([DeviceReading(None, math.inf, [found])])
-        return invalidation_reason(passed, current, {"plc"}, later)
+        return invalidation_reason(passed, roles, CurrentTest(test, current, {"plc"}), later)
 
     assert reason() is None
+    assert (
+        reason(roles=test.signals.keys() - {"muting_lamp"})
+        == "that run did not record muting_lamp, which the test names"
+    )
     assert reason(replace(basis, signatures={"plc": "1"})) == "the expected signature changed since"
     assert reason(found=replace(plc, signature="01")) == "the live reading shows another signature on 'plc'"
     assert reason(found=replace(plc, safety_mode=False)) == "the live reading shows safety mode off on 'plc'"
@@ -72,4 +82,6 @@ def test_whether_a_pass_still_counts_is_decided_without_a_log(old_records):
 def test_a_scripted_run_is_no_pass_of_a_test_with_the_same_name(old_records):
     passed = old_records[1]
     scripted = replace(passed, details={**passed.details, "procedure": "pytest", "basis": None})
-    assert invalidation_reason(scripted, passed.body.basis, (), LaterEvidence())
+    current = CurrentTest(old_test(passed), passed.body.basis, ())
+    assert invalidation_reason(passed, current.test.signals, current, LaterEvidence()) is None
+    assert invalidation_reason(scripted, current.test.signals, current, LaterEvidence())

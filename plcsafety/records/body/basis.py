@@ -10,6 +10,11 @@ from typing import Any
 from plcsafety.records.body.stored_json import Json, other_keys
 
 
+def role_of_key(signal_key: str) -> str:
+    """Return ROLE of the key "drive ROLE" or "observe ROLE"."""
+    return signal_key.partition(" ")[2]
+
+
 @dataclass(frozen=True, slots=True)
 class BasisSettings:
     """How the test was set up. It is stored under the key `limits`.
@@ -83,6 +88,11 @@ class Basis:
     signatures: Mapping[str, str]
     signals: Mapping[str, Sequence[object]] | None
     unknown_keys: Json = field(default_factory=dict)
+
+    @property
+    def roles(self) -> frozenset[str] | None:
+        """The roles that the test named under `drive` and `observe`. None if the record does not say."""
+        return None if self.signals is None else frozenset(map(role_of_key, self.signals))
 
     @classmethod
     def from_json(cls, data: Json) -> "Basis":

@@ -14,7 +14,7 @@ from plcsafety.project.derived import Derived
 from plcsafety.project.project import Project
 from plcsafety.project.quantities import show_duration
 from plcsafety.project.tests import OPTIONS, Test
-from plcsafety.records.body.basis import Basis, BasisHardware, BasisSettings
+from plcsafety.records.body.basis import Basis, BasisHardware, BasisSettings, role_of_key
 from plcsafety.records.body.record_body import RecordBody
 from plcsafety.reliability.installation.comparison import governing_devices
 
@@ -129,19 +129,14 @@ def changed_sections(recorded: Basis, current: Basis) -> list[BasisSection]:
 
 
 def _is_rewired(recorded: Mapping[str, Sequence[object]], current: Mapping[str, Sequence[object]]) -> bool:
-    """Return whether a role has another signal. A role that only one side has is not compared."""
-    by_role = {_role_of(key): wiring for key, wiring in current.items()}
+    """Return whether a role has another signal. A role that was added is left to `invalidation.py`."""
+    by_role = {role_of_key(key): wiring for key, wiring in current.items()}
     for key, recorded_wiring in recorded.items():
         # A role that moved from `observe` to `drive`, or back, must keep its address too.
-        current_wiring = current.get(key, by_role.get(_role_of(key)))
+        current_wiring = current.get(key, by_role.get(role_of_key(key)))
         if current_wiring is not None and current_wiring != recorded_wiring:
             return True
     return False
-
-
-def _role_of(signal_key: str) -> str:
-    """Return ROLE of the key "drive ROLE" or "observe ROLE"."""
-    return signal_key.partition(" ")[2]
 
 
 def basis_when_recorded(first: RecordBody, basis: Basis, build: str | None) -> Basis:

@@ -4,7 +4,7 @@ A recording that was imported more than once counts with the date and the basis 
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -97,6 +97,14 @@ class RunHistory:
             if passed and is_known_to_be_later(passed, failed):
                 return True
         return False
+
+    def recorded_roles(self, record: Record) -> Collection[str]:
+        """Return the roles that the run recorded."""
+        named = record.body.basis.roles if record.body.basis else None
+        # A live run records the roles that its test names, so its trace need not be unpacked.
+        if record.evidence != "imported" and named is not None:
+            return named
+        return self._log.trace(record.id).channels.keys()
 
     def evidence_after(self, passed: Record, live: Sequence[FoundDevice]) -> LaterEvidence:
         """Collect what could invalidate the pass. `live` are the devices as they were just read."""

@@ -3,10 +3,13 @@
 A pass no longer counts if:
 
 1. its basis has changed: the test's settings, the parts, the accepted signature or a signal's address;
-2. the stop itself was waived, and never seen;
-3. a later reading of the devices shows another signature, another serial number, or safety mode off;
-4. a recording that may be later was made with another signature, or with safety mode off.
+2. the test names a role that the run did not record;
+3. a limit of the test is larger than its standard allows;
+4. the stop itself was waived, and never seen;
+5. a later reading of the devices shows another signature, another serial number, or safety mode off;
+6. a recording that may be later was made with another signature, or with safety mode off.
 
+The record's checks are not compared with today's, so a pass still counts when a later release checks more.
 Its age is not decided here: see `schedule.py`. Nothing in this file reads the log, a device or the clock.
 """
 
@@ -15,11 +18,22 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from plcsafety.checks import STOPS
+from plcsafety.project.tests import Test
+from plcsafety.project.vocabulary import limits_beyond_standard, named_roles
 from plcsafety.records.body.basis import Basis
 from plcsafety.records.body.devices import FoundDevice
 from plcsafety.records.store.record import Record
 from plcsafety.records.validity.basis import SECTION_NAMES, changed_sections
 from plcsafety.records.validity.ordering import is_known_to_be_later
+
+
+@dataclass(frozen=True, slots=True)
+class CurrentTest:
+    """A test as the project states it today. `devices` are those that its result depends on."""
+
+    test: Test
+    basis: Basis
+    devices: Collection[str]
 
 
 class DeviceReading(NamedTuple):
@@ -50,15 +64,16 @@ class LaterEvidence:
     not_as_accepted: Sequence[Record] = ()
 
 
-def invalidation_reason(passed: Record, current: Basis, devices: Collection[str], later: LaterEvidence) -> str | None:
-    """Return why the pass no longer counts, or None if it still counts.
-
-    `current` is the test's basis in the project as it is today, and `devices` are those that the test depends on.
-    """
+def invalidation_reason(
+    passed: Record, recorded_roles: Collection[str], current: CurrentTest, later: LaterEvidence
+) -> str | None:
+    """Return why the pass no longer counts, or None if it still counts."""
     return (
-        _changed_basis(passed, current)
+        _changed_basis(passed, current.basis)
+        or _untested_roles(passed, recorded_roles, current.test)
+        or _limit_beyond_standard(current.test)
         or _waived_stop(passed)
-        or _contradicting_reading(passed, devices, later.readings)
+        or _contradicting_reading(passed, current.devices, later.readings)
         or _recorded_not_as_accepted(passed, later.not_as_accepted)
     )
 
@@ -70,6 +85,35 @@ def _changed_basis(passed: Record, current: Basis) -> str | None:
         return f"{SECTION_NAMES['settings']} changed since"
     names = [SECTION_NAMES[section] for section in changed_sections(recorded, current)]
     return f"{' and '.join(names)} changed since" if names else None
+
+
+def _untested_roles(passed: Record, recorded_roles: Collection[str], test: Test) -> str | None:
+    missing = [role for role in named_roles(test) if role not in recorded_roles]
+    untested = [role for role in missing if not _may_be_unrecorded(role, passed, test)]
+    if not untested:
+        return None
+    return f"that run did not record {' and '.join(untested)}, which the test names"
+
+
+def _may_be_unrecorded(role: str, passed: Record, test: Test) -> bool:
+    """Some roles serve only to provoke the machine or to recover it, and a pass needs no record of them."""
+    vocabulary = test.vocabulary
+    if role not in vocabulary.rig_only or role in vocabulary.needed_by:
+        return False
+    is_imported = passed.evidence == "imported"
+    if is_imported and role in vocabulary.not_by_hand:
+        return True
+    if role not in test.signals:
+        # Only `columns` names it. A live run does not use that key, and an import would have needed the column.
+        return not is_imported
+    # It must not have been added since. A record of the first release cannot show that.
+    named_then = passed.body.basis.roles if passed.body.basis else None
+    return named_then is None or role in named_then
+
+
+def _limit_beyond_standard(test: Test) -> str | None:
+    """Earlier releases judged by such a limit, and could give a pass."""
+    return next(iter(limits_beyond_standard(test)), None)
 
 
 def _waived_stop(passed: Record) -> str | None:

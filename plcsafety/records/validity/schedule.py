@@ -12,7 +12,7 @@ from plcsafety.records.store.log import Log
 from plcsafety.records.store.record import Record
 from plcsafety.records.validity.basis import basis_of, devices_of_test
 from plcsafety.records.validity.history import RunHistory
-from plcsafety.records.validity.invalidation import invalidation_reason
+from plcsafety.records.validity.invalidation import CurrentTest, invalidation_reason
 from plcsafety.records.validity.trend import later_slow_stop, trend_warnings
 from plcsafety.reliability.parts.wear import Replacement, days_after, mission_end
 
@@ -147,8 +147,9 @@ def _status_of_latest_pass(
         return TestDue(name, "never", reason=reason, function=function)
 
     last = passed.performed.date()
+    current = CurrentTest(project.tests[name], basis_of(project, name), devices_of_test(project, name))
     later = history.evidence_after(passed, live)
-    why_invalid = invalidation_reason(passed, basis_of(project, name), devices_of_test(project, name), later)
+    why_invalid = invalidation_reason(passed, history.recorded_roles(passed), current, later)
     if why_invalid:
         return TestDue(name, "invalidated", last, None, passed.id, why_invalid, function)
 
