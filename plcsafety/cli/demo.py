@@ -56,7 +56,7 @@ def demo(
     with run_progress_display(real_time=False) as progress:
         run = plcsafety.run_tests(project, mode="simulate", note="Demonstration", progress=progress)
     if not as_json:
-        show_run(run)
+        show_run(plcsafety.load_project(project), run)
     announce_step(4, f"report {project} --live --simulate -o {report}")
     plcsafety.write_report(project, report, simulate=True, language=language)
     if as_json:

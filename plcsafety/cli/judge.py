@@ -61,7 +61,7 @@ def judge(
     if as_json:
         print_json(run.to_json())
     else:
-        show_run(run, notes=True)
+        show_run(loaded, run, notes=True)
     raise options.exit_with_verdict(run.verdict)
 
 

@@ -135,7 +135,7 @@ def _show_record(record: "Record", trace: "Trace") -> None:
     )
     _show_facts(record)
     print_line()
-    show_checks(record.checks)
+    show_checks(record.body.procedure, record.checks)
     show_grid(record.cells)
     for number, item in enumerate(record.checklist, 1):
         if item.note or item.photo:

@@ -35,6 +35,7 @@ _RED = (
 )
 _MAX_RICH_ROWS = 300  # Longer tables are printed plain, as Rich takes about 1 ms for each row.
 _MIN_WRAPPED_WIDTH = 12  # characters
+_MIN_NOTE_WIDTH = 55  # characters; most notes then take two lines at most
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,6 +119,30 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[object]], wrapped
         print("\n".join(line.rstrip() for line in lines), flush=True)
     else:
         _print_rich_table(header, rows, widths, wrapped)
+
+
+def print_table_with_notes(
+    header: Sequence[str], rows: Sequence[Sequence[object]], heading: str, notes: Sequence[str]
+) -> None:
+    """Print a table with a note for each row: as its last column, or below the row if the terminal is too narrow."""
+    columns = [[_cell_text(cell) for cell in column] for column in zip(header, *rows, strict=True)]
+    widths = {index: max(map(len, column)) + 2 for index, column in enumerate(columns) if any(column[1:])}
+    if _is_plain() or not any(notes) or console().width - sum(widths.values()) >= _MIN_NOTE_WIDTH:
+        print_table([*header, heading], [[*row, note] for row, note in zip(rows, notes, strict=True)], [heading])
+        return
+
+    def padded(row: Sequence[object]) -> list[object]:
+        pieces: list[object] = []
+        for index, width in widths.items():
+            pieces += [row[index], " " * (width - len(_cell_text(row[index])))]
+        return pieces[:-1]
+
+    print_line(*padded(header), style="bold")
+    print_line(f"  {heading}", style="dim")
+    for row, note in zip(rows, notes, strict=True):
+        print_line(*padded(row))
+        if note:
+            print_line(f"  {note}", style="dim")
 
 
 def _print_rich_table(

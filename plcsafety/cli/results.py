@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from plcsafety.cli.output import Verdict, print_findings, print_line, print_table, printable
+from plcsafety.cli.output import Verdict, print_findings, print_line, print_table_with_notes, printable
 from plcsafety.errors import InputError
 
 if TYPE_CHECKING:
@@ -54,13 +54,17 @@ def confirm(question: str, default: bool | None) -> bool:
         raise InputError("cancelled; nothing was done.") from None
 
 
-def show_checks(checks: "Sequence[Check]") -> None:
+def show_checks(procedure: str, checks: "Sequence[Check]") -> None:
     """Print the table of checks, and below it each distinct remark once."""
+    from plcsafety_rigs.procedures.specs import description_of
+
     rows = [
         [check.id, Verdict(check.verdict), check.count or "", check.shown_measured, check.shown_limit]
         for check in checks
     ]
-    print_table(["Check", "Verdict", "Seen", "Worst case", "Limit"], rows)
+    descriptions = [description_of(procedure, check.id) for check in checks]
+    notes = [f"{each.title}: {each.shows}" if each else "" for each in descriptions]
+    print_table_with_notes(["Check", "Verdict", "Seen", "Worst case", "Limit"], rows, "What a pass shows", notes)
     ids_by_remark: dict[str, list[str]] = {}
     for check in checks:
         if check.remark:
@@ -71,7 +75,7 @@ def show_checks(checks: "Sequence[Check]") -> None:
         print_line(f"  {label}: {remark}")
 
 
-def show_run(run: "Run", *, notes: bool = False) -> None:
+def show_run(project: "Project", run: "Run", *, notes: bool = False) -> None:
     """Print each test's checks and the verdict. Findings that are only notes need `notes`."""
     from plcsafety.checks import slowest_stop
     from plcsafety.cli.grid import show_grid
@@ -81,7 +85,7 @@ def show_run(run: "Run", *, notes: bool = False) -> None:
         record = f"record {result.record}" if result.record else "not recorded"
         resolution = f", sampled to {show_duration(result.resolution)}" if result.resolution else ""
         print_line(f"{result.id}: ", Verdict(result.verdict), f" ({result.evidence}, {record}{resolution})")
-        show_checks(result.checks)
+        show_checks(project.tests[result.id].procedure, result.checks)
         for declared in result.declared:
             print_line(f"  {declared.beside(slowest_stop(result.checks))}")
         show_grid(result.cells)

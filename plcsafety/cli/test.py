@@ -98,7 +98,7 @@ def test(
     if as_json:
         print_json(run.to_json())
     else:
-        show_run(run)
+        show_run(loaded, run)
     for result in run.tests:
         if result.unsafe:
             warn(f"DANGER: after {result.id} the rig is NOT known to be safe. Stop the machine by hand.")

@@ -16,7 +16,8 @@ from plcsafety.records.store.record import Record
 from plcsafety.records.validity.schedule import schedules_json
 from plcsafety.reliability.bands import show_figure
 from plcsafety.reliability.results import FunctionResult
-from plcsafety.reports.runs import check_title, remark_of, timing_figures
+from plcsafety.reports.check_names import check_sentence, check_title
+from plcsafety.reports.runs import remark_of, timing_figures
 from plcsafety.status.due_dates import schedule_of
 
 _MAX_RECORDS = 200
@@ -73,11 +74,12 @@ def record(found: Record, log: Log) -> dict[str, Any]:
     """Return one record. Its photos and charts are fetched by requests of their own."""
     checks = [
         [
-            check_title(check.id),
+            check_title(found.body.procedure, check.id),
             check.verdict,
             translate_text(check.shown_measured),
             localise_numbers(check.shown_limit),
             remark_of(check),
+            check_sentence(found.body.procedure, check.id),
         ]
         for check in found.checks
     ]

@@ -33,11 +33,18 @@ _LONGEST_UNBROKEN_WORD = 24  # characters; report.typ may break a longer word
 
 @dataclass(frozen=True, slots=True)
 class Text:
-    """The content of a table cell. `tone` gives its colour or font, and `sign` is drawn before it."""
+    """The content of a table cell.
+
+    Attributes:
+        tone: Its colour or font.
+        sign: It is drawn before the text.
+        note: It is printed small, below the text.
+    """
 
     text: str
     tone: Tone = "plain"
     sign: str = ""
+    note: str = ""
 
 
 TableRow = Sequence[Text | str]
@@ -97,7 +104,7 @@ def _width_needed(column: Sequence[Text]) -> int:
     longest = 0
     for cell in column:
         sign_width = 2 if cell.sign else 0
-        for word in cell.text.split():
+        for word in (*cell.text.split(), *cell.note.split()):
             longest = max(longest, len(word) + sign_width)
     return min(longest, _LONGEST_UNBROKEN_WORD) + 2
 

@@ -14,6 +14,7 @@ from plcsafety.records.store.checklist import ChecklistItem
 from plcsafety.records.store.record import Record
 from plcsafety.records.validity.schedule import TestDue
 from plcsafety.reports import charts
+from plcsafety.reports.check_names import check_sentence, check_title
 from plcsafety.reports.document import (
     Block,
     Figure,
@@ -38,11 +39,6 @@ _MAX_CELL_REASONS = 40
 _MAX_EFFECTS = 17  # that fit across a page
 _MAX_MODULES = 12
 _MAX_FINDINGS = 12
-
-
-def check_title(check: str) -> str:
-    """Its id is what a waiver names, so a translation keeps it."""
-    return check if (name := term("check", check)) == check else f"{name} ({check})"
 
 
 def tests_section(data: ReportData) -> Iterator[Block]:
@@ -159,7 +155,7 @@ def remark_of(check: Check) -> str:
     return translate_text(check.remark)
 
 
-def _checks_table(checks: Sequence[Check]) -> Block:
+def _checks_table(procedure: str, checks: Sequence[Check]) -> Block:
     rows: list[TableRow] = []
     first_check_with: dict[str, str] = {}
     for check in checks:
@@ -168,7 +164,7 @@ def _checks_table(checks: Sequence[Check]) -> Block:
         is_repeated = check.verdict == "inconclusive" and first != check.id
         rows.append(
             [
-                check_title(check.id),
+                Text(check_title(procedure, check.id), note=check_sentence(procedure, check.id)),
                 status_mark(check.verdict),
                 str(check.count),
                 translate_text(check.shown_measured),
@@ -177,25 +173,25 @@ def _checks_table(checks: Sequence[Check]) -> Block:
             ]
         )
     columns = {
-        _("Check"): 1.5,
-        _("Verdict"): 1.35,
-        _("Seen"): 0.6,
-        _("Worst case"): 1.75,
-        _("Limit"): 0.9,
-        _("Remark"): 2.6,
+        _("Check, and what a pass shows"): 3.1,
+        _("Verdict"): 1.1,
+        _("Seen"): 0.5,
+        _("Worst case"): 1.5,
+        _("Limit"): 0.8,
+        _("Remark"): 2.1,
     }
     return table(columns, rows)
 
 
 def _results(runs: RunsOfTest) -> Iterator[Block]:
     record = runs.shown
-    yield _checks_table(record.checks)
+    yield _checks_table(record.body.procedure, record.checks)
     yield from _matrix(record.cells)
     yield from _checklist(record.checklist)
     for check in record.checks:
         if check.verdict == "fail" or (check.measured and check.limit):
             yield from _worst_case_chart(record, runs.trace, check)
-            yield from _trend_chart(check, runs.counting)
+            yield from _trend_chart(record.body.procedure, check, runs.counting)
 
 
 def timing_figures(record: Record, trace: Trace) -> Iterator[Figure]:
@@ -215,7 +211,8 @@ def _worst_case_chart(record: Record, trace: Trace, check: Check) -> Iterator[Fi
     window = window_of(check, trace)
     if window is None or not trace.channels:
         return
-    caption = _("{run}, the worst case of {name}", run=_run_name(record), name=check_title(check.id))
+    title = check_title(record.body.procedure, check.id)
+    caption = _("{run}, the worst case of {name}", run=_run_name(record), name=title)
     if check.measured and check.limit:
         caption += f": {translate_text(check.shown_measured)}"
         if check.verdict == "pass":
@@ -226,7 +223,7 @@ def _worst_case_chart(record: Record, trace: Trace, check: Check) -> Iterator[Fi
     yield Figure(svg, f"{caption}. {legend}")
 
 
-def _trend_chart(check: Check, real_runs: Sequence[Record]) -> Iterator[Figure]:
+def _trend_chart(procedure: str, check: Check, real_runs: Sequence[Record]) -> Iterator[Figure]:
     points = []
     for record in real_runs:
         for each in record.checks:
@@ -235,7 +232,7 @@ def _trend_chart(check: Check, real_runs: Sequence[Record]) -> Iterator[Figure]:
     if len(points) > 1 and check.limit:
         caption = _(
             "Trend of {name} over the real runs. Each bar is the range of the slowest time in one run.",
-            name=check_title(check.id),
+            name=check_title(procedure, check.id),
         )
         yield Figure(charts.trend_chart(points, check.limit), caption)
 

@@ -3,8 +3,9 @@ import re
 import pytest
 
 from language.messages import CATALOGUE, asked_for, entries, left_english
+from plcsafety.checks import GENERAL_CHECKS
 from plcsafety.language.translation import localise_numbers, translate_text, use_language
-from plcsafety_rigs.procedures.specs import BUILT_IN
+from plcsafety_rigs.procedures.specs import BUILT_IN, SPECS
 from plcsafety_simulators.faults import FAULTS
 
 SLOT = re.compile(r"\{\w+\}")
@@ -16,7 +17,9 @@ def test_it_has_every_message_and_no_other():
 
 def test_every_procedure_check_and_fault_is_named():
     assert BUILT_IN.keys() <= entries("procedure").keys()
-    assert {check for vocabulary in BUILT_IN.values() for check in vocabulary.checks} <= entries("check").keys()
+    checks = [*GENERAL_CHECKS, *(check for spec in SPECS.values() for check in spec.checks)]
+    assert {check.id for check in checks} == entries("check").keys()
+    assert {check.shows for check in checks} == entries("check shows").keys()
     assert left_english(fault.description for fault in FAULTS.values()) == []
 
 

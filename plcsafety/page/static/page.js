@@ -626,16 +626,16 @@ function recordView(record) {
     h("p", { class: "verdict" }, badge(record.verdict)),
     h("p", {}, _("{date}, by {tester}. Evidence: {kind}.", origin)),
     record.note && h("p", { class: "multiline" }, record.note),
-    table([_("Check"), _("Verdict"), _("Worst case")], record.checks.map(checkRow)),
+    table([_("Check, and what a pass shows"), _("Verdict"), _("Worst case")], record.checks.map(checkRow)),
     record.grid && [h("h3", {}, _("Causes and effects")), matrixTable(record.grid)],
     record.checklist.map((item, index) => answerCard(item, `records/${record.id}/photos/${index}`)),
     record.charts.map((caption, index) => chart(caption, `records/${record.id}/charts/${index}`)),
   ];
 }
 
-function checkRow([title, verdict, measured, limit, remark]) {
+function checkRow([title, verdict, measured, limit, remark, shows]) {
   const limitLine = limit && small("div", `${_("limit")} ${limit}`);
-  return [[title, small("div", remark)], badge(verdict), [measured, limitLine]];
+  return [[title, small("div", shows), h("div", {}, remark)], badge(verdict), [measured, limitLine]];
 }
 
 function answerCard(item, photoPath) {

@@ -30,6 +30,11 @@
   text(fill: tones.at(it.tone), weight: "bold")[#text(font: mono, it.sign)~#it.text]
 }
 
+#let noted(it) = {
+  cell(it)
+  if it.note != "" { linebreak(); text(size: 7.5pt, fill: grey, it.note) }
+}
+
 #let render(b) = if b.kind == "heading" {
   // A new page, unless much of this one is still empty.
   if b.new_page { block(height: 40%, breakable: false, spacing: 0pt); v(-40% + 18pt) }
@@ -48,7 +53,7 @@
     inset: (x: 4pt, y: 3.6pt),
     fill: (x, y) => if y == 0 and not labelled { tint },
     ..if labelled { () } else { (table.header(..b.header.map(strong)),) },
-    ..b.rows.flatten().map(cell),
+    ..b.rows.flatten().map(noted),
   ))
 } else if b.kind == "matrix" {
   set text(size: 7.5pt)
