@@ -143,6 +143,7 @@ def print_table_with_notes(
         print_line(*padded(row))
         if note:
             print_line(f"  {note}", style="dim")
+    print_line()
 
 
 def _print_rich_table(

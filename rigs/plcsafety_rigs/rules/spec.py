@@ -47,7 +47,7 @@ class Role:
         timed: Its update time counts towards a measured response time.
         test_pulse: The value that it has during a test pulse.
         self_acting: An armed run may leave it to the machine's own cycle.
-        rig_only: Only a rig can act on it, and an operator cannot.
+        not_by_hand: Only a rig can act on it, and an operator cannot.
     """
 
     name: str
@@ -67,7 +67,7 @@ class Role:
     timed: bool = True
     test_pulse: bool = False
     self_acting: bool = False
-    rig_only: bool = False
+    not_by_hand: bool = False
 
     @property
     def value_to_run(self) -> bool:
@@ -216,7 +216,7 @@ class Spec:
             of_test=(lambda test: for_test(test).vocabulary) if for_test else None,
             positions=roles_that(lambda role: role.quantity == "length"),
             true_in_test_pulse=roles_that(lambda role: role.test_pulse),
-            not_by_hand=roles_that(lambda role: role.rig_only),
+            not_by_hand=roles_that(lambda role: role.not_by_hand),
             needed_by={role.name: role.needed_by for role in roles if role.needed_by},
             maxima={
                 limit.name: Maximum(limit.at_most, limit.source.reference)

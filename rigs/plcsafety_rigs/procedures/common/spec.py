@@ -16,7 +16,7 @@ DISTURBANCE = Role(
     rest=0.0,
     required=OPTIONAL,
     may_be_unrecorded=True,
-    rig_only=True,
+    not_by_hand=True,
 )
 
 WITH_MANUAL_RESTART = When("with `restart: manual`", lambda test, present: test.restart == "manual")
