@@ -48,7 +48,7 @@ class PageRun:
         self._lock = threading.Lock()
         self.operator = OperatorInterface(self._set_progress, on_values, ends_itself=False)
         self.guided = GuidedRun(writer, test, self.operator, machine_kind, anew=anew)
-        self.guided.tell = self._notices.append
+        self.guided.notify = self._notices.append
 
     @property
     def is_over(self) -> bool:
@@ -72,11 +72,11 @@ class PageRun:
         """Change fields of the checklist item with this index, or of the whole run if it is None."""
         with self._lock:
             self._refuse_if_ended()
-            checklist = self.guided.sheet
+            checklist = self.guided.checklist
             if item is None:
-                self.guided.sheet = replace(checklist, **changes)
+                self.guided.checklist = replace(checklist, **changes)
             elif 0 <= item < len(checklist.items):
-                self.guided.sheet = checklist.changed(item, **changes)
+                self.guided.checklist = checklist.changed(item, **changes)
             else:
                 raise InputError("the checklist has no such step. Load the page again.")
             if "photo" in changes:
@@ -94,7 +94,7 @@ class PageRun:
         return "running" if self._progress else "starting"
 
     def to_json(self) -> dict[str, Any]:
-        checklist = self.guided.sheet
+        checklist = self.guided.checklist
         result = self.result
         items = [
             {"step": item.step, "answer": item.answer, "note": item.note, "photo": item.photo and self._photo_version}

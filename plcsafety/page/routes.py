@@ -139,7 +139,7 @@ class _Endpoints:
 
     async def choose_step(self, request: Request) -> Response:
         form = await read_form(request, ChooseStepForm)
-        self._page_run(request).operator.chosen = form.step
+        self._page_run(request).operator.chosen_step = form.step
         return JSONResponse({})
 
     async def update_checklist(self, request: Request) -> Response:
@@ -155,7 +155,7 @@ class _Endpoints:
         page_run = self._page_run(request)
         index = request.path_params["index"]
         if request.method in ("GET", "HEAD"):
-            return _photo_response(page_run.guided.sheet.items, index)
+            return _photo_response(page_run.guided.checklist.items, index)
         jpeg = None
         if request.method == "PUT":
             upload = await read_body(request, photos.MAX_UPLOAD_BYTES)

@@ -45,12 +45,7 @@ def _controls(test: Test) -> Iterator[Control]:
     signal_of = {**test.observe, **test.drive}
     roles = [role for role in procedure.vocabulary.inputs if role in signal_of]
 
-    # The contacts of a hold-to-run device are open at rest, except for its panic contact.
-    is_hold_to_run = test.procedure in ("two_hand", "enabling")
-    at_rest = {}
-    for role in roles:
-        default = not is_hold_to_run or role == "panic_closed"
-        at_rest[role] = bool(procedure.idle.get(role, default))
+    at_rest = {role: bool(procedure.idle[role]) for role in roles}
 
     for label, pair in _PAIRED_ROLES.items():
         if all(role in roles for role in pair) and not test.matrix:

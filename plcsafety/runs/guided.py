@@ -5,7 +5,7 @@
 - A finished guided run is stored as one record in the log, and its journal is removed. See `GuidedRun.finish`.
 
 An unfinished run is resumed only on the same day, with the same test and the same devices.
-If it cannot be resumed, it is added to the log as it stands, so that a failure in it is not lost.
+If it cannot be resumed, it is added to the log as it is, so that a failure in it is not lost.
 """
 
 import json
@@ -29,7 +29,8 @@ from plcsafety.runs.results import Result
 from plcsafety.trace import Trace
 from plcsafety_rigs.guided.loop import GuidedLoop, OperatorInterface
 from plcsafety_rigs.guided.progress import GuidedProgress
-from plcsafety_rigs.judge.verdicts import checklist, cut_short, waived
+from plcsafety_rigs.judge.verdicts import checklist as checks_of_checklist
+from plcsafety_rigs.judge.verdicts import cut_short, waived
 
 _UNFINISHED = "it was left unfinished."
 
@@ -41,15 +42,15 @@ class GuidedRun:
     With `anew`, an unfinished run is added to the log and not resumed.
 
     Attributes:
-        attendant: Shows the steps to the operator, and takes the operator's requests.
-        tell: Is called with each notice that the operator should read before the first step.
+        operator: Shows the steps to the operator, and takes the operator's requests.
+        notify: Is called with each notice that the operator should read before the first step.
     """
 
     def __init__(
         self, writer: RecordWriter, name: str, operator: OperatorInterface, kind: str = "", *, anew: bool = False
     ) -> None:
-        self.attendant = operator
-        self.tell: Callable[[str], None] = lambda notice: None
+        self.operator = operator
+        self.notify: Callable[[str], None] = lambda notice: None
         self._writer = writer
         self._name = name
         self._test = writer.project.tests[name]
@@ -64,12 +65,12 @@ class GuidedRun:
         self._findings: list[Finding] = []
 
     @property
-    def sheet(self) -> Checklist:
+    def checklist(self) -> Checklist:
         """The checklist. While the run is open, each change to it is saved at once."""
         return self._checklist
 
-    @sheet.setter
-    def sheet(self, changed: Checklist) -> None:
+    @checklist.setter
+    def checklist(self, changed: Checklist) -> None:
         self._checklist = changed
         if self._journal and self._has_journal_lock:
             self._journal.write_checklist(changed)
@@ -82,41 +83,41 @@ class GuidedRun:
             return False
         return all(unfinished.identity[key] == value for key, value in self._identity().items())
 
-    def _identity(self, site: ConnectedRig | None = None) -> dict[str, Any]:
+    def _identity(self, rig: ConnectedRig | None = None) -> dict[str, Any]:
         """Return what must be unchanged for a run to be resumed."""
         project = self._writer.project
         identity: dict[str, Any] = {
             "day": date.today().isoformat(),
             "basis": basis_of(project, self._name).to_json(),
         }
-        if site:
-            identity["devices"] = [_device_identity(device) for device in found_devices(site.survey)]
+        if rig:
+            identity["devices"] = [_device_identity(device) for device in found_devices(rig.survey)]
             # A plain Modbus device has no signature and no serial number, so only its address identifies it.
-            identity["places"] = {name: project.devices[name].endpoint for name in site.connections}
+            identity["places"] = {name: project.devices[name].endpoint for name in rig.connections}
         # It is compared with one that was read from JSON, where tuples have become lists.
         as_stored: dict[str, Any] = json.loads(json.dumps(identity))
         return as_stored
 
     @contextmanager
-    def start_or_resume(self, site: ConnectedRig, so_far: Result) -> Iterator[GuidedLoop]:
+    def start_or_resume(self, rig: ConnectedRig, so_far: Result) -> Iterator[GuidedLoop]:
         """Start or resume the run, and yield the loop that guides the operator.
 
         `so_far` is the result before the first step. Its only checks are doubts about the installation.
         """
         self._start_times = [datetime.now().astimezone().isoformat()]
         for check in so_far.checks:
-            self.tell(f"This run cannot pass. {check.reason}")
+            self.notify(f"This run cannot pass. {check.reason}")
         journal = self._journal
         if journal is None:
-            yield GuidedLoop(self.attendant)
+            yield GuidedLoop(self.operator)
             return
-        identity = self._identity(site)
+        identity = self._identity(rig)
 
         def save_progress(trace: Trace, progress: GuidedProgress) -> None:
             # It is saved as a run that did not finish, so that it can never reach the log as a pass.
             checks = cut_short(waived(progress.checks, self._test.waive), f"the run did not finish: {_UNFINISHED}")
             result = self._complete(replace(so_far, checks=(*checks, *so_far.checks), aborted=_UNFINISHED))
-            row = self._make_row(result, trace, site, NO_RUN_DETAILS, with_photos=False)
+            row = self._make_row(result, trace, rig, NO_RUN_DETAILS, with_photos=False)
             journal.write(UnfinishedRun(row, identity))
 
         with journal.locked():
@@ -124,7 +125,7 @@ class GuidedRun:
             self._has_journal_lock = True
             try:
                 journal.write_checklist(self._checklist)
-                yield GuidedLoop(self.attendant, earlier_trace, save_progress)
+                yield GuidedLoop(self.operator, earlier_trace, save_progress)
             finally:
                 self._has_journal_lock = False
 
@@ -146,10 +147,10 @@ class GuidedRun:
         # The earlier samples stay in the trace, so a doubt about the devices at that time stays too.
         self._earlier_installation_checks = [check for check in body.checks if check.id == "installation"]
         if self._earlier_installation_checks:
-            self.tell("This run cannot pass, as the devices were not in order when it began. Start a new run.")
+            self.notify("This run cannot pass, as the devices were not in order when it began. Start a new run.")
         if saved_checklist:
             self._checklist = self._checklist.merged_with(saved_checklist)
-        self.tell(f"Resuming the run that began at {datetime.fromisoformat(self._start_times[0]):%H:%M}.")
+        self.notify(f"Resuming the run that began at {datetime.fromisoformat(self._start_times[0]):%H:%M}.")
         return Trace.from_bytes(row.trace)
 
     def _move_to_log(self, unfinished: UnfinishedRun, saved_checklist: Checklist | None) -> None:
@@ -163,12 +164,12 @@ class GuidedRun:
             message += f" It is record {stored.record}, with the verdict {row.verdict}."
             self._findings += stored.findings
         self._findings.append(warning("run-not-resumed", self._name, message))
-        self.tell(message)
+        self.notify(message)
 
     def _complete(self, result: Result) -> Result:
         """Add the checklist's answers, and what is known from before a pause."""
         judged = [check for check in result.checks if check.id != "installation"]
-        answered = checklist(self._test.checklist, [item.answer for item in self._checklist.items])
+        answered = checks_of_checklist(self._test.checklist, [item.answer for item in self._checklist.items])
         installation = [*self._earlier_installation_checks]
         installation += [check for check in result.checks if check.id == "installation"]
         findings = [*result.findings, *self._findings]
@@ -178,20 +179,20 @@ class GuidedRun:
         return replace(result, checks=(*judged, *answered, *installation[:1]), findings=tuple(findings))
 
     def _make_row(
-        self, result: Result, trace: Trace, site: ConnectedRig, run: RunDetails, *, with_photos: bool
+        self, result: Result, trace: Trace, rig: ConnectedRig, run: RunDetails, *, with_photos: bool
     ) -> RecordRow:
         """Return the run as a record. The journal leaves the photos out, because the checklist's file has them."""
         items = self._checklist.items
         if not with_photos:
             items = [replace(item, photo=None) for item in items]
         run = replace(run, sittings=self._start_times, checklist=items)
-        body = self._writer.make_body(result, site.survey, run)
+        body = self._writer.make_body(result, rig.survey, run)
         if self._checklist.note:
             body = replace(body, note=self._checklist.note)
         began = datetime.fromisoformat(self._start_times[0])
         return self._writer.make_row(result, trace, began, body, self._checklist.tester)
 
-    def finish(self, result: Result, trace: Trace, site: ConnectedRig, run: RunDetails) -> Result:
+    def finish(self, result: Result, trace: Trace, rig: ConnectedRig, run: RunDetails) -> Result:
         """Store the guided run when the operator's loop has ended.
 
         - If it is complete or has failed, it is stored in the log, and the journal is removed.
@@ -203,17 +204,17 @@ class GuidedRun:
         if journal is None:
             return result
         is_unfinished = bool(result.aborted) and result.verdict != "fail"
-        is_paused = is_unfinished and self.attendant.request == "pause"
+        is_paused = is_unfinished and self.operator.request == "pause"
         if not is_paused:
-            result = self._writer.store(result, self._make_row(result, trace, site, run, with_photos=True))
+            result = self._writer.store(result, self._make_row(result, trace, rig, run, with_photos=True))
         if not is_unfinished:
             journal.clear()
             return result
         # A trace that lacks a role cannot be continued, so it must not replace what the journal has.
         if not trace.channels.keys() >= self._test.signals.keys():
             return result
-        row = self._make_row(result, trace, site, run, with_photos=False)
-        journal.write(UnfinishedRun(row, self._identity(site), is_in_log=not is_paused))
+        row = self._make_row(result, trace, rig, run, with_photos=False)
+        journal.write(UnfinishedRun(row, self._identity(rig), is_in_log=not is_paused))
         paused = warning("run-paused", self._name, "To resume the run from here, start the test again today.")
         return replace(result, findings=(*result.findings, paused))
 
@@ -227,7 +228,7 @@ def _with_checklist(row: RecordRow, saved: Checklist) -> RecordRow:
     """Put the saved checklist into an unfinished run's record. It has the photos, and can have newer answers."""
     body = row.read_body()
     checks = [check for check in body.checks if not check.id.startswith("checklist-")]
-    checks += checklist([item.step for item in saved.items], [item.answer for item in saved.items])
+    checks += checks_of_checklist([item.step for item in saved.items], [item.answer for item in saved.items])
     body = replace(body, checks=checks, note=saved.note or body.note, run=replace(body.run, checklist=saved.items))
     # An unfinished run never passes.
     verdict = "fail" if any(check.verdict == "fail" for check in checks) else "inconclusive"

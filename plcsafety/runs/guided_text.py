@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from plcsafety.language.translation import ENGLISH, _, current_language, translate_text
 from plcsafety.runs.status_line import StatusLine
-from plcsafety_rigs.guided.loop import GIVING_UP
+from plcsafety_rigs.guided.loop import IDLE_TIME_WITH_STEPS_LEFT
 from plcsafety_rigs.guided.progress import GuidedProgress, StepProgress
 
 _MARKS = {"open": "[ ]", "seen": "[✓]", "failed": "[✗]", "again": "[!]", "unsure": "[?]"}
@@ -59,15 +59,15 @@ class GuidedTextOutput:
                 self._show_status(_MARKS["failed"], f"{_('The test has failed.')} {translate_text(failure)}")
 
     def _show_next_step(self, progress: GuidedProgress, current: StepProgress) -> None:
-        if progress.is_enough:
+        if progress.has_all_required_steps:
             time_limit = _(
                 "Do the last steps as asked, or it ends with a warning after {seconds} s without a change.",
-                seconds=round(GIVING_UP),
+                seconds=round(IDLE_TIME_WITH_STEPS_LEFT),
             )
             self._show_line(time_limit)
         next_step = _(
             "{count} left. Next, {number}: {step}",
-            count=sum(not step.is_settled for step in progress.steps),
+            count=sum(not step.is_finished for step in progress.steps),
             number=current.number,
             step=translate_text(current.step.text),
         )

@@ -171,7 +171,7 @@ class LiveRun:
                 loop = stack.enter_context(guided.start_or_resume(rig, result)) if guided else None
                 setup = self._setup(name, rig, interrupts, loop)
                 outcome = run_test(project_to_judge, name, rig.connections, setup)
-                ended_by_operator = loop is not None and loop.attendant.request is not None
+                ended_by_operator = loop is not None and loop.operator.request is not None
                 if not rig.plant and (not outcome.aborted or ended_by_operator):
                     after_run = self._findings_after_run(test, rig)
 
@@ -248,25 +248,25 @@ class LiveRun:
     def _guided_run(self, name: str, checklist: Sequence[Check]) -> GuidedRun:
         operator = OperatorInterface(GuidedTextOutput(self.show_line))
         guided = GuidedRun(self.writer, name, operator, anew=self.anew)
-        guided.tell = self._show_translated
+        guided.notify = self._show_translated
         for index, check in enumerate(checklist):
-            guided.sheet = guided.sheet.changed(index, answer=_ANSWER_BY_VERDICT.get(check.verdict))
+            guided.checklist = guided.checklist.changed(index, answer=_ANSWER_BY_VERDICT.get(check.verdict))
         return guided
 
     def _show_translated(self, text: str) -> None:
         self.show_line(translate_text(text))
 
     def _setup(self, name: str, rig: ConnectedRig, interrupts: Interrupts, loop: GuidedLoop | None) -> Setup:
-        hands = self._hands(name, rig)
+        actions = self._operator_actions(name, rig)
         exploring = (self.random_steps, self.seed)
-        return Setup(self.mode, rig.clock, interrupts, hands, self.duration, self.progress, exploring, loop)
+        return Setup(self.mode, rig.clock, interrupts, actions, self.duration, self.progress, exploring, loop)
 
-    def _hands(self, name: str, rig: ConnectedRig) -> OperatorActions | None:
+    def _operator_actions(self, name: str, rig: ConnectedRig) -> OperatorActions | None:
         """Return who operates the inputs that no signal drives: the operator, or the simulator."""
         test = self.writer.project.tests[name]
         inputs = [role for role in test.vocabulary.inputs if role in test.signals]
         if self.mode == "guided":
-            by_operator = [role for role in inputs if role != "disturbance"]
+            by_operator = [role for role in inputs if role not in test.vocabulary.not_by_hand]
             return OperatorActions(by_operator, lambda _, prompt: self._show_translated(prompt), human=True)
         plant = rig.plant
         if plant is None:

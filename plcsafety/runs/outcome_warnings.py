@@ -13,8 +13,8 @@ def outcome_warnings(test: str, outcome: Outcome) -> Iterator[Finding]:
         when = f"from {start:.1f} s to {end:.1f} s"
         message = f"The samples stalled in '{repeat.title}', {when}, so it was done again. The trace holds both."
         yield warning("situation-repeated", test, message)
-    if outcome.standing:
-        yield from _guided_warnings(test, outcome.standing)
+    if outcome.guided_progress:
+        yield from _guided_warnings(test, outcome.guided_progress)
     if outcome.left_out:
         message = (
             f"{outcome.left_out} further scenarios were left out, to keep within twice max_muting_time and five "
@@ -30,6 +30,6 @@ def _guided_warnings(test: str, progress: GuidedProgress) -> Iterator[Finding]:
                 f"Step {step.number} was not done as asked, so the fault that it should show may have been missed."
             )
             yield warning("step-cut-short", test, f"{message} {step.remark}")
-    if progress.voided:
-        when = ", ".join(f"{time:.1f} s" for time in progress.voided)
+    if progress.repeated_at:
+        when = ", ".join(f"{time:.1f} s" for time in progress.repeated_at)
         yield warning("situation-repeated", test, f"What was done at {when} could not be judged, and was done again.")

@@ -16,22 +16,22 @@ class Person:
 
     def __init__(self, test, act, reaction=1.0, slips=0.0, seed=0, in_order=True, patience=200):
         self._patience = patience
-        self.attendant = OperatorInterface(self._show, self._look)
+        self.operator = OperatorInterface(self._show, self._look)
         self._procedure, self._test, self._act = procedure_of(test), test, act
         self._reaction, self._slips, self._dice, self._in_order = reaction, slips, random.Random(seed), in_order
-        self.standings, self.now, self._values, self._due = [], 0.0, {}, 0.0
+        self.shown, self.now, self._values, self._due = [], 0.0, {}, 0.0
         self.shown_at = []
         self._work = self._working()
 
-    def _show(self, standing):
-        self.standings.append(standing)
+    def _show(self, progress):
+        self.shown.append(progress)
         self.shown_at.append(self.now)
 
     def _look(self, now, values):
         self.now, self._values = now, values
         if now > self._patience:
-            self.attendant.request = "finish"
-        if now >= self._due and self.standings:
+            self.operator.request = "finish"
+        if now >= self._due and self.shown:
             self._due = now + next(self._work)
 
     def _move(self, values, seconds=None):
@@ -41,13 +41,12 @@ class Person:
             yield 0.0
 
     def _to_rest(self):
-        procedure, inputs = self._procedure, self._procedure.vocabulary.inputs
-        is_held = self._test.procedure in ("two_hand", "enabling")
-        rest = {role: procedure.idle.get(role, not is_held or role == "panic_closed") for role in inputs}
+        not_by_hand = self._procedure.vocabulary.not_by_hand
+        rest = {role: value for role, value in self._procedure.idle.items() if role not in not_by_hand}
         yield from self._move({role: False for role in ("reset", "override") if role in rest})
         if "channel_1" in self._values and not self._is_running():
             yield from self._move({"channel_1": False, "channel_2": False})
-        yield from self._move({role: value for role, value in rest.items() if role != "disturbance"})
+        yield from self._move(rest)
         yield 0.5
         if "reset" in self._values and not self._is_running():
             yield from self._move({"reset": True})
@@ -60,19 +59,19 @@ class Person:
     def _working(self):
         while True:
             yield from self._to_rest()
-            standing = self.standings[-1]
-            left = [stage for stage in standing.steps if not stage.is_settled and stage.step.ways]
+            progress = self.shown[-1]
+            left = [stage for stage in progress.steps if not stage.is_finished and stage.step.variants]
             if not left:
-                self.attendant.request = None if standing.is_complete else "finish"
+                self.operator.request = None if progress.is_complete else "finish"
                 yield 5.0
                 continue
             stage = left[0] if self._in_order else self._dice.choice(left)
-            self.attendant.chosen = stage.number
+            self.operator.chosen_step = stage.number
             yield 2 * self._reaction  # to read it
             yield from self._attempt(stage.step)
 
     def _attempt(self, step):
-        way, times = step.ways[0], []
+        way, times = step.variants[0], []
         slip = self._dice.randrange(len(way)) if self._dice.random() < self._slips else None
         for number, move in enumerate(way):
             gone = self.now - times[-1 if move.since is None else move.since] if times else 0.0
@@ -81,7 +80,7 @@ class Person:
             # Two contacts of one button move together.
             twins = [m for m in way[number : number + 2] if m.role.startswith("channel") and m.value == move.value]
             ends_the_wait = (move.role, move.value) in (("reset", True), ("operator_inside", False))
-            if move.after and (ends_the_wait or (move.role == "reset" and "reset-edge" in dict(step.shows))):
+            if move.after and (ends_the_wait or (move.role == "reset" and "reset-edge" in step.checks)):
                 seconds = max(seconds, step.wait + 0.8)
             if number == slip:
                 seconds = self._dice.choice((0.0, 3 * seconds, 6 * seconds, None))
@@ -103,7 +102,7 @@ class Script(Person):
             yield seconds
             self._act(values)
         yield 3.0
-        self.attendant.request = "finish"
+        self.operator.request = "finish"
         yield 99.0
 
 
@@ -115,5 +114,5 @@ def by_hand(project, name="it", traits=None, who=Person, **manner):
     project = replace(project, tests={name: test})
     with connect_rig(project, {}, "guided", project.devices, (), [name], traits or Traits()) as site:
         person = who(test, lambda values: site.plant.act({sources[r]: v for r, v in values.items()}), **manner)
-        setup = Setup("guided", site.clock, Interrupts(), walk=GuidedLoop(person.attendant))
+        setup = Setup("guided", site.clock, Interrupts(), guided_loop=GuidedLoop(person.operator))
         return run_test(project, name, site.connections, setup), person

@@ -20,15 +20,15 @@ _SOME = ["two-sensor-all-options", "four-sequential-forward", "two-channels", "c
 def test_whoever_follows_the_list_passes_a_sound_machine(tmp_path, machine):
     outcome, person = by_hand(loaded(tmp_path, MACHINES[machine]), reaction=0.2)
     assert not_passed(outcome.checks) == ({"motion-trips": "inconclusive"} if "category-2" in machine else {})
-    assert len(person.standings[-1].steps) <= 20
+    assert len(person.shown[-1].steps) <= 20
 
 
 @pytest.mark.parametrize("machine", MACHINES)
 @pytest.mark.long_beyond(5)
 def test_every_situation_has_a_step_in_the_operators_words(tmp_path, machine):
     outcome, person = by_hand(loaded(tmp_path, MACHINES[machine]), who=Script, changes=[])
-    assert [s.step.text for s in person.standings[0].steps if s.step.text.startswith("Bring about")] == []
-    assert left_english(stage.step.text for stage in person.standings[0].steps) == []
+    assert [s.step.text for s in person.shown[0].steps if s.step.text.startswith("Bring about")] == []
+    assert left_english(stage.step.text for stage in person.shown[0].steps) == []
     assert set(not_passed(outcome.checks).values()) == {"inconclusive"}
 
 
@@ -37,7 +37,7 @@ def test_a_limited_speed_by_hand(tmp_path):
     changes = [(1, press), (0.4, let_go), (1, {"selected": True}), (3, fast), (1, slow), (6, press), (0.4, let_go)]
     changes += [(2, press), (1, fast), (1, slow), (3, let_go)]
     outcome, person = by_hand(loaded(tmp_path, MACHINES["limited-speed"]), who=Script, changes=changes)
-    assert (not_passed(outcome.checks), person.standings[-1].is_complete) == ({}, True)
+    assert (not_passed(outcome.checks), person.shown[-1].is_complete) == ({}, True)
 
 
 @pytest.mark.parametrize(("seed", "in_order"), [(1, True), (2, False), *((n, n % 2) for n in range(3, 20 * THOROUGH))])
@@ -47,7 +47,7 @@ def test_a_slow_person_who_errs_does_the_demos_muting_in_ten_minutes(seed, in_or
     manner = {"reaction": 1.0, "slips": 0.3, "seed": seed, "in_order": in_order, "patience": 900}
     outcome, person = by_hand(project, "infeed_muting", **manner)
     assert not_passed(outcome.checks) == {}
-    assert left_english({stage.remark for standing in person.standings for stage in standing.steps}) == []
+    assert left_english({stage.remark for progress in person.shown for stage in progress.steps}) == []
     assert person.now < 600  # of simulated time
 
 
@@ -67,7 +67,7 @@ def test_no_number_of_tries_passes_a_fault(tmp_path, machine, fault):
     check = found.check_for(project.tests["it"].procedure)
     assert verdicts(outcome.checks)[check] == found.verdict
     if found.verdict == "fail":
-        assert any(s.state == "failed" and check in dict(s.step.shows) for s in person.standings[-1].steps)
+        assert any(s.state == "failed" and check in s.step.checks for s in person.shown[-1].steps)
 
 
 def test_a_stop_on_its_limit_gets_no_second_chance(tmp_path):
@@ -77,7 +77,7 @@ def test_a_stop_on_its_limit_gets_no_second_chance(tmp_path):
         loaded(tmp_path, MACHINES["two-sensor"]), traits=traits, who=Script, changes=START + trips
     )
     assert verdicts(outcome.checks)["unmuted-stop"] == "inconclusive"
-    assert person.standings[-1].steps[0].state == "unsure"
+    assert person.shown[-1].steps[0].state == "unsure"
 
 
 def test_a_failure_shows_within_a_second(tmp_path):
@@ -86,8 +86,8 @@ def test_a_failure_shows_within_a_second(tmp_path):
         [*START, (1, {"sensor_2": True}), (0.3, {"curtain_clear": False})],
     )
     outcome, person = by_hand(project, traits=FAULTS["one-sensor-mutes"].traits, who=Script, changes=changes)
-    at, standing = next(pair for pair in zip(person.shown_at, person.standings, strict=True) if pair[1].failures)
-    (failed,) = (stage for stage in standing.steps if stage.state == "failed")
+    at, progress = next(pair for pair in zip(person.shown_at, person.shown, strict=True) if pair[1].failures)
+    (failed,) = (stage for stage in progress.steps if stage.state == "failed")
     assert failed.step.text == "Cover sensor 2 alone, then put the rod into the field at once."
     assert at - next(check.at for check in outcome.checks if check.verdict == "fail") < 1  # of simulated time
 
@@ -105,7 +105,7 @@ def passage(apart, stay):
 def test_a_slow_step_says_so_and_can_be_repeated(tmp_path, apart, stay, words):
     changes = [*START, (1, {"curtain_clear": False}), *START, *passage(apart, stay), *passage(0.2, 0.5)]
     _, person = by_hand(loaded(tmp_path, MACHINES["two-sensor"]), who=Script, changes=changes)
-    stages = list({standing.steps[1].state: standing.steps[1] for standing in person.standings}.values())
+    stages = list({progress.steps[1].state: progress.steps[1] for progress in person.shown}.values())
     assert [stage.state for stage in stages] == ["open", "again", "seen"]
     assert stages[1].remark.startswith(words)
 
@@ -115,7 +115,7 @@ def test_a_quick_step_says_so(tmp_path):
     _, person = by_hand(
         loaded(tmp_path, MACHINES["guard"]), who=Script, changes=[(1, {"guard_clear": True}), *START[1:], *trip]
     )
-    assert person.standings[-1].steps[0].remark.startswith("Too quick: 'Press reset")
+    assert person.shown[-1].steps[0].remark.startswith("Too quick: 'Press reset")
 
 
 def guard_with(tmp_path, *changes, fault=None):
@@ -124,7 +124,7 @@ def guard_with(tmp_path, *changes, fault=None):
     changes = [(1, {"guard_clear": True}), *START[1:], *held, *START[1:], (1, {"guard_clear": False}), *changes]
     traits = FAULTS[fault].traits if fault else None
     outcome, _ = by_hand(loaded(tmp_path, MACHINES["guard"]), traits=traits, who=Script, changes=changes)
-    return next(check for check in outcome.checks if check.id == "restart-interlock"), outcome.standing.steps[0]
+    return next(check for check in outcome.checks if check.id == "restart-interlock"), outcome.guided_progress.steps[0]
 
 
 def test_a_wait_that_the_operator_cuts_short_is_not_ticked_and_marks_the_pass(tmp_path):
@@ -145,4 +145,4 @@ def test_a_single_sensor_is_ticked_only_if_the_rod_came_at_once(tmp_path):
         return [(1, {"sensor_1": True}), (seconds, {"curtain_clear": False}), (1, {"sensor_1": False}), *START]
 
     _, person = by_hand(loaded(tmp_path, MACHINES["two-sensor"]), who=Script, changes=[*START, *tried(1), *tried(0.3)])
-    assert list(dict.fromkeys(standing.steps[2].state for standing in person.standings)) == ["open", "again", "seen"]
+    assert list(dict.fromkeys(progress.steps[2].state for progress in person.shown)) == ["open", "again", "seen"]

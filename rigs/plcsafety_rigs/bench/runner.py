@@ -27,12 +27,20 @@ from plcsafety_rigs.judge.verdicts import cut_short, waived
 from plcsafety_rigs.procedure import judge_trace, procedure_of
 from plcsafety_rigs.sequences.player import Player, Progress, Repeat, estimate
 
-_GUIDED_REPEATS = 2
+_REPEATS_BY_HAND = 2  # how often an operator is asked again for what was not seen
 
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
-    """`left_out` counts the scenarios for which there was no time. `standing` is that of a guided run."""
+    """What a run found, and how it ended.
+
+    Attributes:
+        aborted: Why the run did not finish, if it did not.
+        unsafe: A message for each signal that could not be made safe.
+        repeats: The scenarios that were played again, because the samples stalled.
+        left_out: The number of scenarios for which there was no time.
+        guided_progress: The last progress of a guided run.
+    """
 
     checks: Sequence[Check]
     trace: Trace
@@ -40,21 +48,28 @@ class Outcome:
     unsafe: Sequence[str] = ()
     repeats: Sequence[Repeat] = ()
     left_out: int = 0
-    standing: GuidedProgress | None = None
+    guided_progress: GuidedProgress | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class Setup:
-    """How a run is carried out. `duration` is for `observe`. `exploring` is how many random steps, and their seed."""
+    """How a run is carried out.
+
+    Attributes:
+        operator_actions: Acts on the inputs that no signal drives.
+        duration: How many seconds the mode "observe" watches.
+        exploring: The number of random steps to add, and their seed.
+        guided_loop: For a guided run of a procedure that has steps.
+    """
 
     mode: Mode
     clock: Clock
     interrupts: Interrupts
-    hands: OperatorActions | None = None
+    operator_actions: OperatorActions | None = None
     duration: float = 0.0
     progress: Callable[[Progress], None] | None = None
     exploring: tuple[int, int] = (0, 0)
-    walk: GuidedLoop | None = None  # for a guided run of a procedure that has steps
+    guided_loop: GuidedLoop | None = None
 
 
 def never_started(reason: str) -> Outcome:
@@ -76,16 +91,24 @@ def planned_seconds(project: Project, name: str, connections: Mapping[str, Conne
 
 class _Run:
     def __init__(self, project: Project, name: str, connections: Mapping[str, Connection], setup: Setup) -> None:
-        self._test = test = project.tests[name]
-        self._procedure, self._setup = procedure_of(test), setup
+        test = project.tests[name]
+        procedure = procedure_of(test)
+        self._test = test
+        self._procedure = procedure
+        self._setup = setup
         self._is_driving = setup.mode in ("arm", "simulate")
-        self._drive = drive = test.drive if self._is_driving else {}
+
+        # A run that writes nothing reads the signals under `drive` too.
+        self._drive = test.drive if self._is_driving else {}
+        observe = test.observe if self._drive else test.signals
+        self._driven = {role: project.signals[signal] for role, signal in self._drive.items()}
+        observed = {role: project.signals[signal] for role, signal in observe.items()}
+
         response = response_time(test)
-        observe = test.observe if drive else test.signals
-        self._driven, observed = ({role: project.signals[s] for role, s in roles.items()} for roles in (drive, observe))
-        thinning = self._procedure.thinning(test) if self._procedure.thinning and not self._is_driving else None
-        self._recorder = recorder = Recorder(connections, observed, self._driven, setup.clock, response, thinning)
-        resets = [drive["reset"]] if "reset" in drive else []
+        thinning = procedure.thinning(test) if procedure.thinning and not self._is_driving else None
+        recorder = Recorder(connections, observed, self._driven, setup.clock, response, thinning)
+        self._recorder = recorder
+        resets = [self._drive["reset"]] if "reset" in self._drive else []
         self._session = RigSession(recorder, project.signals, resets, setup.clock, setup.interrupts, 2 * response)
         self._bench = Bench(
             recorder,
@@ -93,92 +116,123 @@ class _Run:
             self._driven,
             self._write,
             setup.interrupts,
-            setup.hands,
-            self._procedure.prompts,
+            setup.operator_actions,
+            procedure.prompts,
             patient=setup.mode == "observe",
             exploring=setup.exploring,
         )
-        # Random steps are asked for on top of the test's own time.
-        is_bounded = self._procedure.budget and self._is_driving and not setup.exploring[0]
-        self.budget = self._procedure.budget(test) if self._procedure.budget and is_bounded else math.inf
+        self.budget = self._time_budget()
         self._player = Player(name, self._bench, recorder, self.budget, progress=setup.progress)
-        self._guide = Guide(test, self._procedure, self._bench.lag) if setup.walk else None
-        self._heard: tuple[tuple[float, int], Judgement] | None = None
-        if self._is_driving and self._procedure.hear and test.is_built_in:
-            self._player.hear = lambda repeated: self._hear(recorder.trace(), repeated)
+        self._guide = Guide(test, procedure, self._bench.lag) if setup.guided_loop else None
+        self._judged: dict[tuple[float, int], Judgement] = {}
+        if self._is_driving and procedure.hear and test.is_built_in:
+            self._player.hear = lambda repeated: self._evaluate(recorder.trace(), repeated)
 
-    def _hear(self, trace: Trace, repeated: Sequence[Window]) -> Judgement:
-        """In stepped time the trace has often not grown since it was last judged."""
-        if self._heard is None or self._heard[0] != (trace.end, len(repeated)):
-            self._heard = (trace.end, len(repeated)), self._procedure.evaluate(trace, self._test, repeated)
-        return self._heard[1]
+    def _time_budget(self) -> float:
+        """The most seconds that the run may take. Random steps are added to the test's own time, so they lift it."""
+        random_steps, _ = self._setup.exploring
+        if self._procedure.budget and self._is_driving and not random_steps:
+            return self._procedure.budget(self._test)
+        return math.inf
+
+    def _evaluate(self, trace: Trace, repeated: Sequence[Window]) -> Judgement:
+        """The last judgement is kept, because in simulated time the trace has often not grown since then."""
+        key = (trace.end, len(repeated))
+        if key not in self._judged:
+            self._judged = {key: self._procedure.evaluate(trace, self._test, repeated)}
+        return self._judged[key]
 
     def _write(self, role: str, value: Value) -> None:
         if self._session.last_sent(self._drive[role]) != value:
             self._session.write(self._drive[role], value, role)
 
     def scenarios(self) -> list[Scenario]:
-        if self._setup.mode == "observe":
-            return [Scenario("", "watching", self._setup.duration, lambda: self._bench.wait(self._setup.duration))]
-        if self._setup.walk and self._guide:
-            return [
-                Scenario("", "by hand", 0.0, partial(self._setup.walk.run, self._guide, self._bench, self._recorder))
-            ]
+        setup = self._setup
+        if setup.mode == "observe":
+            return [Scenario("", "watching", setup.duration, partial(self._bench.wait, setup.duration))]
+        if setup.guided_loop and self._guide:
+            guide_the_operator = partial(setup.guided_loop.run, self._guide, self._bench, self._recorder)
+            return [Scenario("", "by hand", 0.0, guide_the_operator)]
         return list(self._procedure.scenarios(self._bench, self._test))
 
     def outcome(self) -> Outcome:
-        session, test, player, aborted = self._session, self._test, self._player, None
+        aborted = self._carry_out()
+        session = self._session
+        player = self._player
+        trace = session.trace
+        lacks_a_role = trace.channels.keys() < self._test.signals.keys()
+        if lacks_a_role:
+            return Outcome(never_started(aborted or "").checks, trace, aborted, session.unsafe)
+
+        guided_progress = None
+        if self._setup.guided_loop and self._guide:
+            trace = self._setup.guided_loop.with_earlier_trace(trace)
+            guided_progress = self._guide.progress(trace)
+            judged = guided_progress.checks
+        elif player.hear:
+            judged = self._evaluate(trace, player.repeated).checks
+        else:
+            judged = judge_trace(trace, self._test)
+        checks = waived(judged, self._test.waive)
+        if aborted:
+            checks = cut_short(checks, f"the run did not finish: {aborted}")
+        return Outcome(checks, trace, aborted, session.unsafe, player.repeats, player.left_out, guided_progress)
+
+    def _carry_out(self) -> str | None:
+        """Play and record the scenarios. Return why the run did not finish, if it did not."""
+        player = self._player
+        aborted = None
         try:
-            # Planning takes a moment, in which no machine should be waiting.
-            planned = self.scenarios() if test.is_built_in else None
+            # Planning takes a moment, so it is done before anything is written to the machine.
+            planned = self.scenarios() if self._test.is_built_in else None
             if planned is not None and self._is_driving and player.progress:
-                player.progress(Progress(player.test, "taking hold", 0.0, estimate(planned, self.budget)))
-            with session:
+                player.progress(Progress(player.test, "setting the inputs", 0.0, estimate(planned, self.budget)))
+            with self._session:  # leaving it writes the safe values
                 if self._is_driving:
-                    self._take_hold()
+                    self._write_first_values()
                 self._recorder.start()
-                self._perform(self.scenarios() if planned is None else planned)
+                self._play(self.scenarios() if planned is None else planned)
         except PlcSafetyError as problem:
             aborted = str(problem)
         except Exception as problem:  # a plugin's stimulus can raise anything, and the run must still be recorded
             aborted = f"the stimulus failed with {problem!r}."
-        if session.unsafe and not aborted:
+        if self._session.unsafe and not aborted:
             aborted = "the signals could not be returned to their safe values."
-        if session.trace.channels.keys() < test.signals.keys():
-            return Outcome(never_started(aborted or "").checks, session.trace, aborted, session.unsafe)
-        trace, standing = session.trace, None
-        if self._setup.walk and self._guide:
-            standing = self._guide.standing(trace := self._setup.walk.whole(trace))
-            judged = standing.checks
-        else:
-            judged = self._hear(trace, player.repeated).checks if player.hear else judge_trace(trace, test)
-        checks = waived(judged, test.waive)
-        if aborted:
-            checks = cut_short(checks, f"the run did not finish: {aborted}")
-        return Outcome(checks, trace, aborted, session.unsafe, player.repeats, player.left_out, standing)
+        return aborted
 
-    def _take_hold(self) -> None:
-        procedure, session, drive = self._procedure, self._session, self._drive
-        # The first input of a vocabulary is its demand, so this order also releases the demands first.
-        session.take([drive[role] for role in procedure.vocabulary.inputs if role in drive])
+    def _write_first_values(self) -> None:
+        procedure = self._procedure
+        session = self._session
+        # The safe values are written in this order at the end. A vocabulary lists its demands first.
+        session.take([self._drive[role] for role in procedure.vocabulary.inputs if role in self._drive])
         session.take(written_signals(self._test))
-        for role, signal in sorted(
-            self._driven.items(), key=lambda item: (item[0] not in procedure.demands, item[0] != "reset")
-        ):
-            # A guard begins open, so that the trace shows what its first clearing does.
-            self._write(role, False if role in procedure.demands else procedure.idle.get(role, signal.safe or 0.0))
+
+        def demands_then_reset(role: str) -> tuple[bool, bool]:
+            return role not in procedure.demands, role != "reset"
+
+        for role in sorted(self._driven, key=demands_then_reset):
+            if role in procedure.demands:
+                # A guard begins open, so that the trace shows what happens when it is first closed.
+                self._write(role, False)
+            else:
+                # A plugin need not give the value at rest.
+                self._write(role, procedure.idle.get(role, self._driven[role].safe or 0.0))
         for name, value in self._test.prepare.items():
             session.write(name, value)
 
-    def _perform(self, scenarios: Sequence[Scenario]) -> None:
+    def _play(self, scenarios: Sequence[Scenario]) -> None:
         self._player.play(scenarios)
         self._player.shorten_failures()
-        for _ in range(_GUIDED_REPEATS if self._bench.by_hand else 0):
-            # A hand is sometimes too slow, and then the situation that was asked for did not occur.
-            checks = judge_trace(self._recorder.trace(), self._test)
-            unseen = {c.id for c in checks if not c.count or c.unseen is not None} - self._test.waive.keys()
-            if again := [scenario for scenario in scenarios if scenario.check in unseen]:
-                self._bench.tell(
-                    f"Not seen yet: {', '.join(sorted({s.check for s in again}))}. Those steps come again."
-                )
-                self._player.play(again)
+        if self._bench.by_hand:
+            for _ in range(_REPEATS_BY_HAND):
+                self._repeat_unseen(scenarios)
+
+    def _repeat_unseen(self, scenarios: Sequence[Scenario]) -> None:
+        """An operator is sometimes too slow, and then the situation that was asked for did not occur."""
+        checks = judge_trace(self._recorder.trace(), self._test)
+        unseen = {check.id for check in checks if not check.count or check.unseen is not None}
+        unseen -= self._test.waive.keys()
+        if again := [scenario for scenario in scenarios if scenario.check in unseen]:
+            listed = ", ".join(sorted({scenario.check for scenario in again}))
+            self._bench.tell(f"Not seen yet: {listed}. Those steps come again.")
+            self._player.play(again)

@@ -1,4 +1,4 @@
-"""Where a guided test stands. The terminal and the page both show this."""
+"""The progress of a guided run. The terminal and the page both show this."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,9 +14,13 @@ State = Literal["open", "again", "seen", "failed", "unsure"]
 
 @dataclass(frozen=True, slots=True)
 class StepProgress:
-    """One step. `again` is an attempt that did not count, and `unsure` a doubt that no repeat lifts.
+    """The progress of one step.
 
-    With `is_advice` it was enough for the judge, but not done as asked.
+    Attributes:
+        state: "again" follows an attempt that did not count. "unsure" is a doubt that no repeat can remove.
+        measured: The bracket of the slowest stop, in seconds.
+        at: The time of what gave it this state.
+        is_advice: The repeat is only advised. The attempt was enough for the judge, but was not done as asked.
     """
 
     number: int
@@ -24,11 +28,11 @@ class StepProgress:
     state: State = "open"
     remark: str = ""
     measured: tuple[float, float] | None = None
-    at: float | None = None  # of what gave it that state
+    at: float | None = None
     is_advice: bool = False
 
     @property
-    def is_settled(self) -> bool:
+    def is_finished(self) -> bool:
         return self.state not in ("open", "again")
 
     def to_json(self) -> dict[str, Any]:
@@ -45,12 +49,17 @@ class StepProgress:
 
 @dataclass(frozen=True, slots=True)
 class GuidedProgress:
-    """`current` is the step to do next. `voided` are the times of attempts that were in doubt and were done again."""
+    """The progress of all steps, and the results of the checks so far.
+
+    Attributes:
+        current: The step to do next.
+        repeated_at: The times of the attempts that were in doubt, and were done again.
+    """
 
     steps: Sequence[StepProgress]
     checks: Sequence[Check]
     current: StepProgress | None
-    voided: Sequence[float] = ()
+    repeated_at: Sequence[float] = ()
 
     @property
     def failures(self) -> list[str]:
@@ -58,11 +67,11 @@ class GuidedProgress:
 
     @property
     def is_complete(self) -> bool:
-        return all(step.is_settled for step in self.steps)
+        return all(step.is_finished for step in self.steps)
 
     @property
-    def is_enough(self) -> bool:
-        return all(step.is_settled or step.is_advice for step in self.steps)
+    def has_all_required_steps(self) -> bool:
+        return all(step.is_finished or step.is_advice for step in self.steps)
 
     def to_json(self) -> dict[str, Any]:
         cells = cells_of(self.checks)

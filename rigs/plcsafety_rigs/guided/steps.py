@@ -6,14 +6,19 @@ from dataclasses import dataclass
 
 from plcsafety.project.quantities import show_duration
 
-WAIT = 5.0  # seconds; a controller that restarts by itself may take its time
+WAIT = 5.0  # seconds; a controller that restarts by itself may do so only after a delay
+ALL_SITUATIONS = ""  # in place of a situation's id
+
+SituationKey = tuple[str, str]  # the id of a check, and the id of one of its situations
 
 
 @dataclass(frozen=True, slots=True)
 class Move:
-    """One change of an input: no sooner than `after`, and `within` so many seconds of an earlier move.
+    """One change of an input.
 
-    That is the one before it, or else number `since`.
+    Attributes:
+        after, within: The fewest and the most seconds that may pass since an earlier move.
+        since: The index of that earlier move. None means the move just before this one.
     """
 
     role: str
@@ -23,23 +28,31 @@ class Move:
     since: int | None = None
 
 
-Way = Sequence[Move]
+Variant = Sequence[Move]  # one order of moves in which a step can be done
 
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """`shows` pairs a check with the id of one of its situations, or with "" for all of them.
+    """One entry of the operator's list. It is ticked off when the judge has seen all its situations.
 
-    The `ways` to do it only serve to tell what was tried, and what went wrong: the judge alone ticks it off. The tick
-    also needs the machine to have stayed off for `wait` seconds, and for a step that `is_brisk`, a way kept in time.
+    Attributes:
+        shows: Its situations. A step is left out if the test's rule has none of them.
+        variants: They tell which step the operator tried, and what went wrong. They never tick a step off.
+        wait: To be ticked off, the machine must also have stayed off for so many seconds.
+        from_running: The machine must be running when the step begins.
+        must_be_in_time: To be ticked off, one attempt must also have kept the times of its moves.
     """
 
     text: str
-    shows: Sequence[tuple[str, str]]
-    ways: Sequence[Way] = ()
+    shows: Sequence[SituationKey]
+    variants: Sequence[Variant] = ()
     wait: float = 0.0
     from_running: bool = True
-    is_brisk: bool = False
+    must_be_in_time: bool = False
+
+    @property
+    def checks(self) -> set[str]:
+        return {check for check, _ in self.shows}
 
 
 def on(role: str, after: float = 0.0, within: float = math.inf, since: int | None = None) -> Move:
@@ -50,9 +63,11 @@ def off(role: str, after: float = 0.0, within: float = math.inf, since: int | No
     return Move(role, False, after, within, since)
 
 
-def of_checks(*checks: str) -> list[tuple[str, str]]:
-    return [(check, "") for check in checks]
+def of_checks(*checks: str) -> list[SituationKey]:
+    """All situations of these checks."""
+    return [(check, ALL_SITUATIONS) for check in checks]
 
 
 def rounded(seconds: float) -> str:
+    """A duration as text, to two significant digits."""
     return show_duration(float(f"{seconds:.2g}"))

@@ -1,3 +1,5 @@
+"""The steps of a guided test of an enabling switch."""
+
 from collections.abc import Iterator
 
 from plcsafety.project.tests import Test
@@ -5,13 +7,18 @@ from plcsafety_rigs.guided.steps import Step, of_checks, off, on
 
 
 def steps(test: Test) -> Iterator[Step]:
-    middle, limit = "Hold the enabling switch in the middle until the machine runs", test.limits["response_time"]
-    ways = [[on("enable_closed"), off("enable_closed")]]
-    yield Step(f"{middle}, and let go.", of_checks("stop", "works"), ways, from_running=False)
+    start = "Hold the enabling switch in the middle until the machine runs"
+    response_time = test.limits["response_time"]
     yield Step(
-        f"{middle}, and press it right through. Ease it back to the middle, and hold it for 2 s: it must not start.",
+        f"{start}, and let go.",
+        of_checks("stop", "works"),
+        [[on("enable_closed"), off("enable_closed")]],
+        from_running=False,
+    )
+    yield Step(
+        f"{start}, and press it right through. Ease it back to the middle, and hold it for 2 s: it must not start.",
         of_checks("pressed-through", "return"),
-        [[on("enable_closed"), off("panic_closed"), on("panic_closed", after=limit)]],
+        [[on("enable_closed"), off("panic_closed"), on("panic_closed", after=response_time)]],
         wait=2.0,
         from_running=False,
     )

@@ -1,3 +1,5 @@
+"""The steps of a guided test of guard locking."""
+
 from collections.abc import Iterator
 
 from plcsafety.project.tests import Test
@@ -10,8 +12,11 @@ RUN_DOWN = 12.0  # seconds; longer than a timer that stands in for the standstil
 def steps(test: Test) -> Iterator[Step]:
     guard = Guard(["guard_closed"], "open the guard's contact at its test terminal", "close it")
     yield stop_and_wait(test, guard, [*of_checks("stop", "restart-interlock"), ("works", "running")])
-    text = "Release the lock with its auxiliary release, or open its contact. Then let it engage again."
-    yield Step(text, of_checks("lock"), [[off("guard_locked")]])
+    yield Step(
+        "Release the lock with its auxiliary release, or open its contact. Then let it engage again.",
+        of_checks("lock"),
+        [[off("guard_locked")]],
+    )
     yield from reset_steps(test, guard)
     yield Step(
         "Stop the machine with the guard's contact, and keep the standstill signal off at its test terminal. Ask for "
@@ -20,5 +25,8 @@ def steps(test: Test) -> Iterator[Step]:
         [[off("guard_closed"), on("unlock_request")]],
         wait=RUN_DOWN,
     )
-    text = "While the machine runs, ask for the guard to be unlocked. Hold that until it stands and the guard unlocks."
-    yield Step(text, [("unlock-while-on", ""), ("works", "unlocked")], [[on("unlock_request"), on("standstill")]])
+    yield Step(
+        "While the machine runs, ask for the guard to be unlocked. Hold that until it stands and the guard unlocks.",
+        [*of_checks("unlock-while-on"), ("works", "unlocked")],
+        [[on("unlock_request"), on("standstill")]],
+    )

@@ -1,3 +1,5 @@
+"""The steps of a guided test of a safely-limited speed."""
+
 from collections.abc import Iterator
 
 from plcsafety.project.tests import Test
@@ -8,7 +10,13 @@ def steps(test: Test) -> Iterator[Step]:
     limit = f"{test.limits['max_speed']:g} mm/s"
     too_fast = f"With the limited speed selected and nobody near, drive the axis faster than {limit}"
     yield Step(f"Select the limited speed, and drive the axis at less than {limit}.", of_checks("works"))
-    text = f"{too_fast}. When its power has gone, wait {rounded(WAIT)} before you bring it back."
-    yield Step(text, of_checks("overspeed", "restart-interlock"), wait=WAIT)
-    text = f"Hold reset down. {too_fast}, and keep holding for 2 s after it has stopped."
-    yield Step(text, of_checks("reset-edge"), wait=2.0)
+    yield Step(
+        f"{too_fast}. When its power has gone, wait {rounded(WAIT)} before you bring it back.",
+        of_checks("overspeed", "restart-interlock"),
+        wait=WAIT,
+    )
+    yield Step(
+        f"Hold reset down. {too_fast}, and keep holding for 2 s after it has stopped.",
+        of_checks("reset-edge"),
+        wait=2.0,
+    )

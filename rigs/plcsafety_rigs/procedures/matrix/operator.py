@@ -1,3 +1,5 @@
+"""The steps of a guided test of a cause-and-effect matrix."""
+
 from collections.abc import Iterator
 
 from plcsafety.project.tests import Test
@@ -12,17 +14,18 @@ def _guard(cause: str) -> Guard:
 
 
 def steps(test: Test) -> Iterator[Step]:
+    effects_of = crosses(test)
     wait = max(2.0, *limits_of_effects(test).values())
-    for cause in crosses(test):
-        checks = (EFFECTS, UNAFFECTED, "restart-interlock")
-        shows = [(check, cause) for check in checks]
-        shows += [
-            ("restart-interlock", situation_of_effect(effect, "during-demand")) for effect in crosses(test)[cause]
-        ]  # of an automatic restart
+    for cause, effects in effects_of.items():
+        shows = [(check, cause) for check in (EFFECTS, UNAFFECTED, "restart-interlock")]
+        # With an automatic restart, the interlock has a situation for each effect, and none for each cause.
+        shows += [("restart-interlock", situation_of_effect(effect, "during-demand")) for effect in effects]
         yield stop_and_wait(test, _guard(cause), shows, wait)
-    # Few causes that reach every effect between them.
-    left = {effect for effects in crosses(test).values() for effect in effects}
-    while left:
-        cause = max(crosses(test), key=lambda cause: len(left.intersection(crosses(test)[cause])))
-        yield from reset_steps(test, _guard(cause), [e for e in crosses(test)[cause] if e in left])
-        left -= {*crosses(test)[cause]}
+
+    # The reset is tested once for each effect. To save steps, take the cause that reaches most untested effects.
+    untested = {effect for effects in effects_of.values() for effect in effects}
+    while untested:
+        cause = max(effects_of, key=lambda cause: len(untested.intersection(effects_of[cause])))
+        reached = [effect for effect in effects_of[cause] if effect in untested]
+        yield from reset_steps(test, _guard(cause), reached)
+        untested -= set(reached)

@@ -1,27 +1,37 @@
+"""The steps of a guided test of a robot's monitored stop."""
+
 from collections.abc import Iterator
 
 from plcsafety.project.tests import Test
 from plcsafety_rigs.guided.steps import WAIT, Step, of_checks, off, on, rounded
+from plcsafety_rigs.procedures.monitored_stop.spec import always_needs_reset
 
-_OPERATOR, _ROBOT = "operator_inside", "robot_inside"
+_OPERATOR = "operator_inside"
+_ROBOT = "robot_inside"
 
 
 def steps(test: Test) -> Iterator[Step]:
-    stands, needs_reset = test.limits["stop_time"], test.resume == "manual" or test.stop_category < 2
-    lets_go = [on("reset", after=test.limits["response_time"]), off("reset")] * needs_reset
-    stopped = of_checks("stop-on-entry", "standstill-held", "stop-category", "resume")
+    stop_time = test.limits["stop_time"]
+    checks = ["stop-on-entry", "standstill-held", "stop-category", "resume"]
+    if test.stop_category < 2:
+        checks.append("motion-trips")  # the stop itself removes the power
+    moves = [on(_ROBOT), on(_OPERATOR), off(_OPERATOR, after=stop_time)]
+    leave = "Take it out"
+    if always_needs_reset(test):
+        moves += [on("reset", after=test.limits["response_time"]), off("reset")]
+        leave += ", wait, and reset"
     yield Step(
         "Let the robot work in the shared space. From outside, put the test piece in, and leave it for "
-        f"{rounded(WAIT)} after the robot stands. Take it out{', wait, and reset' * needs_reset}. It must resume.",
-        stopped + of_checks("motion-trips") * (test.stop_category < 2),
-        [[on(_ROBOT), on(_OPERATOR), off(_OPERATOR, after=stands), *lets_go]],
+        f"{rounded(WAIT)} after the robot stands. {leave}. It must resume.",
+        of_checks(*checks),
+        [moves],
         wait=WAIT,
     )
     yield Step(
         "While the robot works outside the shared space, put the test piece in from outside: it must work on. Then let "
         "its program take it in: it must stop. Take the piece out.",
         of_checks("robot-entry", "continues-outside"),
-        [[on(_OPERATOR), on(_ROBOT), off(_OPERATOR, after=stands)]],
+        [[on(_OPERATOR), on(_ROBOT), off(_OPERATOR, after=stop_time)]],
     )
     if test.stop_category == 2:
         yield Step(

@@ -1,3 +1,5 @@
+"""The steps of a guided test of a two-hand control."""
+
 from collections.abc import Iterator
 
 from plcsafety.project.tests import Test
@@ -7,22 +9,27 @@ from plcsafety_rigs.rules.settings import Settings
 
 
 def steps(test: Test) -> Iterator[Step]:
-    window, limit = Settings(SPEC, test, test.signals).limit("synchronous_time"), test.limits["response_time"]
+    synchronous_time = Settings(SPEC, test, test.signals).limit("synchronous_time")
+    response_time = test.limits["response_time"]
+    numbers = {button: number for number, button in enumerate(BUTTONS, 1)}
+    both_orders = (BUTTONS, BUTTONS[::-1])
+    starts = [[on(first), on(second, within=synchronous_time)] for first, second in both_orders]
+
     for button in BUTTONS:
         yield Step(
-            f"Press both buttons together. When it runs, let go of button {button[-1]} alone. Press it again, and "
-            "hold both for 2 s: it must not start. Then let go of both.",
+            f"Press both buttons together. When it runs, let go of button {numbers[button]} alone. Press it again, "
+            "and hold both for 2 s: it must not start. Then let go of both.",
             [("stop", button), *of_checks("reinitiation", "works")],
-            [[on(a), on(b, within=window), off(button), on(button, after=limit)] for a, b in (BUTTONS, BUTTONS[::-1])],
+            [[*start, off(button), on(button, after=response_time)] for start in starts],
             wait=2.0,
             from_running=False,
         )
-    for button, other in (BUTTONS, BUTTONS[::-1]):
+    for first, second in both_orders:
         yield Step(
-            f"Hold button {button[-1]} alone for more than {rounded(window)}, and then press button {other[-1]} too. "
-            "Hold both for 2 s: it must not start. Then let go of both.",
-            [("single-button", button), ("synchronous", other)],
-            [[on(button), on(other, after=window)]],
+            f"Hold button {numbers[first]} alone for more than {rounded(synchronous_time)}, and then press button "
+            f"{numbers[second]} too. Hold both for 2 s: it must not start. Then let go of both.",
+            [("single-button", first), ("synchronous", second)],
+            [[on(first), on(second, after=synchronous_time)]],
             wait=2.0,
             from_running=False,
         )
