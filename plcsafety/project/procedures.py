@@ -1,4 +1,4 @@
-"""A test held against its procedure's vocabulary and the project's signals."""
+"""Checks a test of a project file against its procedure's vocabulary and the project's signals."""
 
 from collections.abc import Callable, Mapping
 from importlib.metadata import entry_points
@@ -6,6 +6,7 @@ from typing import Any
 
 from plcsafety.errors import InputError
 from plcsafety.findings import Finding
+from plcsafety.inventory import Value
 from plcsafety.project import quantities
 from plcsafety.project.derived import leaf_signals
 from plcsafety.project.devices import Signal
@@ -27,7 +28,7 @@ _PARSERS: dict[str, Callable[[str], float]] = {
 
 
 def installed(group: str, name: str) -> Any:
-    """What an installed package registered under `name`. A project file can only name it."""
+    """What an installed package registered under `name`. A project file can name a plugin, but never code."""
     entry = next(iter(entry_points(group=group, name=name)))
     try:
         return entry.load()
@@ -52,7 +53,9 @@ def resolve_test(
     built_in: Mapping[str, Vocabulary],
     findings: list[Finding],
 ) -> Test:
-    test, at = file.tests[name], ("tests", name)
+    """Return the test with its limits as numbers, and with its vocabulary. Raise at its first mistake."""
+    test = file.tests[name]
+    at = ("tests", name)
     if test.procedure not in built_in:
         known = [*built_in, *installed_names(PROCEDURES_GROUP)]
         require(document, (*at, "procedure"), test.procedure, known, "procedure")
@@ -60,25 +63,48 @@ def resolve_test(
         raise document.error((*at, "function"), "the list is empty. Name the function that the test proves.")
     for function in test.functions:
         require(document, (*at, "function"), function, file.functions, "function")
+
     vocabulary = built_in.get(test.procedure) or installed(PROCEDURES_GROUP, test.procedure).vocabulary
     for option in OPTIONS:
         if option in test.model_fields_set and option not in vocabulary.options:
             raise document.error((*at, option), f"the {test.procedure} procedure has no '{option}'. Remove it.")
+    # A test such as a matrix gets its own roles only from `cast`, below. Until then it has the procedure's.
     _check_roles(document, at, test, vocabulary if vocabulary.cast else _for_test(vocabulary, test), signals)
-    test = test.model_copy(update={"limits": _limits(document, at, test, vocabulary)})
+    test = test.model_copy(update={"limits": _parsed_limits(document, at, test, vocabulary)})
     if vocabulary.cast:
         test = vocabulary.cast(test, Setting(document, at, signals, findings))
     vocabulary = _for_test(vocabulary, test)
-    sources = {leaf for s in test.signals.values() if signals[s].formula for leaf in leaf_signals(s, signals[s])}
-    for role in test.columns:
-        require(document, (*at, "columns", role), role, [*vocabulary.roles, *sources], "role")
+
+    _check_columns(document, at, test, vocabulary, signals)
     for part in test.covers:
         require(document, (*at, "covers"), part, file.parts, "part")
+    _check_waivers(document, at, test, vocabulary)
+    test = test.model_copy(update={"prepare": _prepared_values(document, at, test, file, signals)})
+    if vocabulary.objections:
+        for where, objection in vocabulary.objections(test):
+            raise document.error((*at, *where), objection)
+    return test.with_vocabulary(vocabulary, is_built_in=test.procedure in built_in)
+
+
+def _check_columns(document: Document, at: Key, test: Test, vocabulary: Vocabulary, signals: dict[str, Signal]) -> None:
+    """A column can be given for a role, or for a signal that a role is derived from."""
+    derived = [name for name in test.signals.values() if signals[name].formula]
+    sources = {source for name in derived for source in leaf_signals(name, signals[name])}
+    for role in test.columns:
+        require(document, (*at, "columns", role), role, [*vocabulary.roles, *sources], "role")
+
+
+def _check_waivers(document: Document, at: Key, test: Test, vocabulary: Vocabulary) -> None:
     for check, reason in test.waive.items():
         require(document, (*at, "waive", check), check, vocabulary.checks, "check")
         if not reason.strip():
             raise document.error((*at, "waive", check), "a waiver needs its reason. Say why it cannot be provoked.")
-    prepare = {}
+
+
+def _prepared_values(
+    document: Document, at: Key, test: Test, file: ProjectFile, signals: dict[str, Signal]
+) -> dict[str, Value]:
+    values = {}
     for signal, value in test.prepare.items():
         key = (*at, "prepare", signal)
         require(document, key, signal, signals, "signal")
@@ -87,13 +113,10 @@ def resolve_test(
         if signal in test.drive.values():
             raise document.error(key, f"'{signal}' is driven by this test, so it cannot also be held. Remove one.")
         try:
-            prepare[signal] = checked_value(signals[signal], file.devices[signals[signal].device], value)
+            values[signal] = checked_value(signals[signal], file.devices[signals[signal].device], value)
         except ValueError as problem:
             raise document.error(key, f"{problem}.") from None
-    test = test.model_copy(update={"prepare": prepare})
-    for where, objection in vocabulary.objections(test) if vocabulary.objections else ():
-        raise document.error((*at, *where), objection)
-    return test.with_vocabulary(vocabulary, is_built_in=test.procedure in built_in)
+    return values
 
 
 def _check_roles(document: Document, at: Key, test: Test, vocabulary: Vocabulary, signals: dict[str, Signal]) -> None:
@@ -116,7 +139,7 @@ def _check_roles(document: Document, at: Key, test: Test, vocabulary: Vocabulary
                 raise document.error(key, f"'{signal}' already plays '{role_of[signal]}'. Give each role its own.")
 
 
-def _limits(document: Document, at: Key, test: Test, vocabulary: Vocabulary) -> dict[str, float]:
+def _parsed_limits(document: Document, at: Key, test: Test, vocabulary: Vocabulary) -> dict[str, float]:
     limits = {}
     for limit, text in test.limits.items():
         key = (*at, "limits", limit)

@@ -43,30 +43,24 @@ class Distance(Model):
 
     @model_validator(mode="after")
     def _is_covered(self) -> Self:
-        edges = [key for key in ("top_edge", "lower_edge") if getattr(self, key) is not None]
+        """Refuse a geometry that the formulas for the safety distance do not cover."""
         for key in ("hazard_height", "field_height", "lower_edge"):
             if 0 < (getattr(self, key) or 0) < 5:
                 raise KeyProblem(key, "a bare height is in mm. If you mean metres, write it like '1.2 m'")
-        problems = {
-            "hazard_height": bool(edges) != (self.hazard_height is not None)
-            and "it goes with 'top_edge' or 'lower_edge'. Give both, or neither",
-            "top_edge": (self.top_edge or 900) < 900 and "a field that ends below 900 mm is not covered. Raise it",
-            "lower_edge": self.lower_edge is not None
-            and (self.edition == 2010 or self.lower_edge > 300)
-            and "it is covered up to 300 mm, and only with 'edition: 2024'",
-            "field_height": self.field_height is not None and self._horizontal_problem(bool(edges)),
-        }
-        for key, problem in problems.items():
-            if problem:
-                raise KeyProblem(key, problem)
+        has_an_edge = self.top_edge is not None or self.lower_edge is not None
+        if has_an_edge != (self.hazard_height is not None):
+            raise KeyProblem("hazard_height", "it goes with 'top_edge' or 'lower_edge'. Give both, or neither")
+        if self.top_edge and self.top_edge < 900:
+            raise KeyProblem("top_edge", "a field that ends below 900 mm is not covered. Raise it")
+        if self.lower_edge is not None and (self.edition == 2010 or self.lower_edge > 300):
+            raise KeyProblem("lower_edge", "it is covered up to 300 mm, and only with 'edition: 2024'")
+        if self.field_height is not None:
+            if has_an_edge or self.beams or self.resolution is None:
+                raise KeyProblem("field_height", "a horizontal field has a 'resolution', and no beams or edges")
+            lowest = max(15 * (self.resolution - 50), 0)
+            if not lowest <= self.field_height <= 1000:
+                raise KeyProblem("field_height", f"at this resolution it must lie between {lowest:g} mm and 1000 mm")
         return self
-
-    def _horizontal_problem(self, has_edges: bool) -> str:
-        if has_edges or self.beams or self.resolution is None:
-            return "a horizontal field has a 'resolution', and no beams or edges"
-        lowest = max(15 * (self.resolution - 50), 0)
-        fits = lowest <= (self.field_height or 0) <= 1000
-        return "" if fits else f"at this resolution it must lie between {lowest:g} mm and 1000 mm"
 
 
 class Effect(Model):
@@ -110,15 +104,14 @@ class Test(Model):
     @classmethod
     def _with_axes(cls, data: object) -> object:
         """The axes of a list become the roles position, position_2 and so on."""
-        for section in ("observe", "columns") if isinstance(data, dict) else ():
-            assert isinstance(data, dict)
-            if (
-                isinstance(roles := data.get(section), dict)
-                and isinstance(axes := roles.get("position"), list)
-                and axes
-            ):
+        if not isinstance(data, dict):
+            return data
+        for section in ("observe", "columns"):
+            roles = data.get(section)
+            axes = roles.get("position") if isinstance(roles, dict) else None
+            if isinstance(axes, list) and axes:
                 further = {f"position_{number}": axis for number, axis in enumerate(axes[1:], 2)}
-                data = {**data, section: {**roles, "position": axes[0], **further}}
+                data = {**data, section: {**data[section], "position": axes[0], **further}}
         return data
 
     def with_vocabulary(self, vocabulary: "Vocabulary", *, is_built_in: bool) -> Self:
@@ -149,7 +142,15 @@ class Test(Model):
         return {**self.drive, **self.observe}
 
 
+# The keys of a test that only some procedures read.
 OPTIONS = (
-    *("distance", "arrangement", "direction", "restart", "stop_category", "resume", "channel_monitoring"),
-    *("matrix", "effects"),
+    "distance",
+    "arrangement",
+    "direction",
+    "restart",
+    "stop_category",
+    "resume",
+    "channel_monitoring",
+    "matrix",
+    "effects",
 )
