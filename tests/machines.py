@@ -1,5 +1,7 @@
 """Small projects with one machine each, in every arrangement that the procedures support."""
 
+from copy import deepcopy
+
 from plcsafety import load_project
 from plcsafety.runs.live import LiveRun
 from plcsafety.runs.record_writer import RecordWriter
@@ -109,6 +111,16 @@ def matrix(crosses=CROSSES, limits=None, *, effects=None, reset=True, update_tim
 
 def without_limit(project, limit):
     del project["tests"]["it"]["limits"][limit]
+    return project
+
+
+def with_column_only(project, role, **options):
+    """A copy whose test names the role for recordings, and has no signal for it."""
+    project = deepcopy(project)
+    test = project["tests"]["it"]
+    test["drive"].pop(role, None)
+    test["observe"].pop(role, None)
+    test |= {"columns": {role: "a heading"}, **options}
     return project
 
 

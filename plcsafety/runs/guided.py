@@ -27,6 +27,7 @@ from plcsafety.runs.connected_rig import ConnectedRig
 from plcsafety.runs.record_writer import RecordWriter
 from plcsafety.runs.results import Result
 from plcsafety.trace import Trace
+from plcsafety_rigs.guided.cannot_pass import reasons_it_cannot_pass
 from plcsafety_rigs.guided.loop import GuidedLoop, OperatorInterface
 from plcsafety_rigs.guided.progress import GuidedProgress
 from plcsafety_rigs.judge.verdicts import checklist as checks_of_checklist
@@ -105,8 +106,9 @@ class GuidedRun:
         `so_far` is the result before the first step. Its only checks are doubts about the installation.
         """
         self._start_times = [datetime.now().astimezone().isoformat()]
-        for check in so_far.checks:
-            self.notify(f"This run cannot pass. {check.reason}")
+        # The run starts even so, because it can still find a failure.
+        for reason in [*(check.reason for check in so_far.checks), *reasons_it_cannot_pass(self._test)]:
+            self.notify(f"This run cannot pass. {reason}")
         journal = self._journal
         if journal is None:
             yield GuidedLoop(self.operator)

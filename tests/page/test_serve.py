@@ -15,7 +15,7 @@ import pypdf
 import pytest
 from PIL import Image
 
-from machines import MACHINES, stop
+from machines import MACHINES, machine, stop, with_column_only
 from page.browsing import Client, served
 from plcsafety import open_log
 from rigs.served import ROOMY, behind_proxies
@@ -93,6 +93,28 @@ def test_wrong_and_late_requests_change_nothing(page):
     assert page.status(f"{first}/end", {"wish": "finish"}) == page.status(f"{first}/sheet/0", {"answer": True}) == 409
     page(f"{second}/end", {"wish": "finish"})
     page.run("done")
+
+
+@pytest.mark.parametrize(
+    ("project", "reason"),
+    [
+        (
+            machine("two_hand", ["button_1", "button_2"], ["output_on"], {**ROOMY, "synchronous_time": "2 s"}),
+            "synchronous_time is 2 s, and ISO 13851, type III allows at most 500 ms.",
+        ),
+        (with_column_only(stop(limits=ROOMY), "feedback_closed"), "The test names the role 'feedback_closed'"),
+    ],
+    ids=["limit", "role"],
+)
+def test_a_run_that_cannot_pass_says_so_at_each_start_and_can_be_finished(cli, tmp_path, project, reason):
+    with served(cli, "serve", write_project(tmp_path, project), "--simulate", "--port", 0) as (url, _):
+        client = Client(url)
+        for request, phase in (("pause", "paused"), ("finish", "done")):
+            run = start_run(client)
+            assert client.run("running")["notices"][0].startswith(f"This run cannot pass. {reason}")
+            client(f"{run}/end", {"wish": request})
+            result = client.run(phase)["result"]
+    assert (result["verdict"], result["record"]) == ("inconclusive", 1)
 
 
 def test_the_page_never_writes_to_a_device(cli, tmp_path):

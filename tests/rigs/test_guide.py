@@ -1,10 +1,17 @@
-"""Guided tests in simulated time: the list, its ticks, and what it says about a slip."""
+"""Guided tests in simulated time: the list, its ticks, and what it says about a mistake."""
 
 import pytest
 
+from example_rules import example_test, rules_of
 from language.messages import left_english
-from machines import MACHINES, loaded
+from machines import MACHINES, loaded, with_column_only
+from machines import machine as machine_with
 from plcsafety import load_project
+from plcsafety_rigs.guided.cannot_pass import reasons_it_cannot_pass
+from plcsafety_rigs.guided.steps import ALL_SITUATIONS
+from plcsafety_rigs.procedure import procedure_of
+from plcsafety_rigs.procedures.specs import SPECS
+from plcsafety_rigs.rules.situations import situation_of_effect
 from plcsafety_simulators.faults import FAULTS
 from plcsafety_simulators.traits import Traits
 from rigs.person import Script, by_hand
@@ -30,6 +37,86 @@ def test_every_situation_has_a_step_in_the_operators_words(tmp_path, machine):
     assert [s.step.text for s in person.shown[0].steps if s.step.text.startswith("Bring about")] == []
     assert left_english(stage.step.text for stage in person.shown[0].steps) == []
     assert set(not_passed(outcome.checks).values()) == {"inconclusive"}
+
+
+def situations_of(test):
+    """Those of the procedure with any options. A step is left out if the test's own options lack its situations."""
+    of_rules = {(each.check, each.id) for rule in rules_of(test.procedure) for each in rule.required_situations}
+    if not test.matrix:
+        return of_rules
+    # The rule of a matrix is for one effect. Its judge adds a situation for each row.
+    of_effects = {(check, situation_of_effect(effect, each)) for check, each in of_rules for effect in test.effects}
+    return of_effects | {
+        (check, cause) for check in ("effects", "unaffected", "restart-interlock") for cause in test.matrix
+    }
+
+
+@pytest.mark.parametrize("procedure", SPECS)
+def test_every_step_refers_to_situations_that_the_rule_has(procedure):
+    tests = [test for test in map(example_test, MACHINES) if test.procedure == procedure]
+    assert tests
+    for test in tests:
+        known = situations_of(test)
+        known |= {(check, ALL_SITUATIONS) for check, _ in known}
+        for step in procedure_of(test).steps(test):
+            assert step.shows
+            assert set(step.shows) - known == set(), step.text
+
+
+@pytest.mark.parametrize(
+    ("machine", "role", "checks"),
+    [
+        ("guard", "feedback_closed", ["feedback"]),
+        ("two-sensor", "muting_lamp", ["lamp"]),
+        ("two-sensor", "override", ["override"]),
+        ("category-1", "position", ["standstill-held"]),
+    ],
+)
+@pytest.mark.long_beyond(1)
+def test_without_a_named_role_every_step_can_be_done_and_the_run_ends(tmp_path, machine, role, checks):
+    project = loaded(tmp_path, with_column_only(MACHINES[machine], role))
+    outcome, person = by_hand(project, reaction=0.2)
+    (reason,) = reasons_it_cannot_pass(project.tests["it"])
+    assert f"'{role}'" in reason
+    assert not_passed(outcome.checks) == dict.fromkeys(checks, "inconclusive")
+    assert {each.state for each in person.shown[0].steps} == {"open"}
+    assert {each.state for each in person.shown[-1].steps} == {"seen"}
+    assert person.operator.request is None  # it ended by itself
+
+
+def test_an_axis_whose_reset_is_not_recorded_is_not_asked_for_a_step_again(tmp_path):
+    project = loaded(tmp_path, with_column_only(MACHINES["limited-speed-no-reset"], "reset"))
+    changes = [(1, {"selected": True}), (3, {"disturbance": 400}), (1, {"disturbance": 0}), (60, {})]
+    outcome, person = by_hand(project, who=Script, changes=changes)
+    assert len(reasons_it_cannot_pass(project.tests["it"])) == 1
+    assert not_passed(outcome.checks) == {"restart-interlock": "inconclusive", "reset-edge": "inconclusive"}
+    assert person.shown[-1].is_complete
+    assert person.operator.request is None
+
+
+@pytest.mark.parametrize(
+    "project",
+    [
+        with_column_only(MACHINES["guard"], "feedback_closed", waive={"feedback": "It has no test terminal."}),
+        with_column_only(MACHINES["two-hand"], "reset"),
+    ],
+    ids=["waived", "no check needs it"],
+)
+def test_a_run_that_can_pass_without_a_named_role_gets_no_notice(tmp_path, project):
+    project = loaded(tmp_path, project)
+    outcome, _ = by_hand(project, reaction=0.2)
+    assert reasons_it_cannot_pass(project.tests["it"]) == []
+    assert set(verdicts(outcome.checks).values()) <= {"pass", "waived"}
+
+
+def test_with_a_limit_beyond_its_standard_the_steps_use_the_standards_value(tmp_path):
+    limits = {"response_time": "100 ms", "synchronous_time": "600 ms"}
+    project = loaded(tmp_path, machine_with("two_hand", ["button_1", "button_2"], ["output_on"], limits))
+    outcome, person = by_hand(project, reaction=0.2)  # the person waits longer than both limits
+    assert not_passed(outcome.checks) == {"limits": "inconclusive"}
+    assert "alone for more than 500 ms" in person.shown[0].steps[2].step.text
+    assert {each.state for each in person.shown[-1].steps} == {"seen"}
+    assert person.operator.request is None
 
 
 def test_a_limited_speed_by_hand(tmp_path):

@@ -36,12 +36,17 @@ class _Doubt:
 
 @dataclass(frozen=True, slots=True)
 class DoubtReview:
-    """The doubts and failures of one judgement."""
+    """The doubts and failures of one judgement.
+
+    Attributes:
+        checks_lacking_a_role: Those that need a role that the run does not record.
+    """
 
     judgement: Judgement
     steps: Sequence[ListedStep]
     signals: RecordedSignals
     timing: Timing
+    checks_lacking_a_role: Collection[str]
 
     def removed_by_a_repeat(self) -> Iterator[float]:
         """The times of the doubts that no longer count."""
@@ -86,6 +91,8 @@ class DoubtReview:
         by_time: dict[float | None, dict[str, Remark]] = {}
         for check, observed in self.judgement.observed.items():
             for remark in observed.doubts:
+                if remark.at is None and check in self.checks_lacking_a_role:
+                    continue  # no step caused it, and the check's step can still show a failure
                 by_check = by_time.setdefault(remark.at, {})
                 if check not in by_check or by_check[check].due_to_inputs:
                     by_check[check] = remark

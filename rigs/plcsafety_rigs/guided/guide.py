@@ -14,6 +14,7 @@ from plcsafety.checks import Check
 from plcsafety.project.tests import Test
 from plcsafety.trace import Trace
 from plcsafety_rigs.guided.attempts import RecordedSignals
+from plcsafety_rigs.guided.cannot_pass import checks_lacking_a_role
 from plcsafety_rigs.guided.doubts import DoubtReview
 from plcsafety_rigs.guided.hints import Hints
 from plcsafety_rigs.guided.progress import GuidedProgress, StepProgress
@@ -33,6 +34,7 @@ class Guide:
         self.timing = Timing.of(test, lag)
         self._test = test
         self._procedure = procedure
+        self._checks_lacking_a_role = checks_lacking_a_role(test)
         self._repeated_at: list[float] = []
         self._current_number: int | None = None
         # These two need the first trace.
@@ -70,7 +72,7 @@ class Guide:
         return self._procedure.evaluate(trace, self._test, without_doubts)
 
     def _review(self, judgement: Judgement, signals: RecordedSignals) -> DoubtReview:
-        return DoubtReview(judgement, self._steps, signals, self.timing)
+        return DoubtReview(judgement, self._steps, signals, self.timing, self._checks_lacking_a_role)
 
 
 def _next_step(steps: Sequence[StepProgress], chosen_step: int | None) -> StepProgress | None:
