@@ -15,7 +15,8 @@ from plcsafety.project.project import Project
 from plcsafety.project.tests import Test
 from plcsafety.runs.simulation import build_cell, require_devices, traits_for
 from plcsafety_rigs.procedure import procedure_of
-from plcsafety_rigs.procedures.common.machine import valid_pulse
+from plcsafety_rigs.procedures.common.reset_pulse import ResetPulseLimits
+from plcsafety_rigs.procedures.common.timing import settling_time
 from plcsafety_simulators.cell import simulated_tests
 from plcsafety_simulators.faults import FAULTS
 
@@ -56,7 +57,7 @@ def _controls(test: Test) -> Iterator[Control]:
             limit = test.limits.get("max_speed") or test.limits["standstill_speed"]
             yield Control("force the axis", signals, on_value=_FORCED_SPEED * limit)
         elif role == "reset":
-            pulse = valid_pulse(test, 1.25 * test.limits["response_time"])
+            pulse = ResetPulseLimits.of(test).valid(settling_time(test.limits["response_time"], lag=0.0))
             yield Control("press reset", signals, pulse=pulse)
             yield Control("hold reset", signals)
         else:

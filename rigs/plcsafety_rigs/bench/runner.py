@@ -126,7 +126,7 @@ class _Run:
         self._guide = Guide(test, procedure, self._bench.lag) if setup.guided_loop else None
         self._judged: dict[tuple[float, int], Judgement] = {}
         if self._is_driving and procedure.hear and test.is_built_in:
-            self._player.hear = lambda repeated: self._evaluate(recorder.trace(), repeated)
+            self._player.evaluate = lambda repeated: self._evaluate(recorder.trace(), repeated)
 
     def _time_budget(self) -> float:
         """The most seconds that the run may take. Random steps are added to the test's own time, so they lift it."""
@@ -169,7 +169,7 @@ class _Run:
             trace = self._setup.guided_loop.with_earlier_trace(trace)
             guided_progress = self._guide.progress(trace)
             judged = guided_progress.checks
-        elif player.hear:
+        elif player.evaluate:
             judged = self._evaluate(trace, player.repeated).checks
         else:
             judged = judge_trace(trace, self._test)

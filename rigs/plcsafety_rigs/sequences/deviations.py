@@ -1,86 +1,129 @@
-"""Stories that stray once from the way to a privilege, such as being muted, and then claim it all the same.
+"""Sequences that deviate once from the valid way to a bypass, such as muting, and then demand a stop.
 
-A controller that overlooks the stray step, or forgives it, shows only to someone who carries on as if nothing had
-happened. So after each one a story makes its demand at once, or carries on first, or steps back and carries on.
+A controller may overlook the wrong step, or forget it when it is undone. It then bypasses the safeguard wrongly, and
+that shows only if the rig continues as if nothing had happened. So each wrong step is tested in up to three ways:
+
+- continue with the valid steps, and then demand a stop;
+- undo the wrong step, continue with the valid steps, and then demand a stop;
+- demand a stop at once.
 """
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
 
 from plcsafety_rigs.rules.automaton import Event
 from plcsafety_rigs.rules.conditions import Condition
-from plcsafety_rigs.sequences.generator import InputSequence, Node, SequenceGenerator
+from plcsafety_rigs.sequences.state_graph import InputSequence, Node, StateGraph
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Bypass:
-    """While it is `held`, the role `demand` may turn false without a stop.
+    """A state in which a demand does not stop the machine.
 
-    It is earned and kept `on_the_way`, whose places differ by `facets`. `stages` are how far a story carries on.
-    `limit` is the timer that ends it. That takes long, so it is waited for only once in each of the `phases`.
+    Attributes:
+        active: Holds while the safeguard is bypassed.
+        demand: The role that may then turn false without a stop.
+        on_valid_path: Holds at each point of a valid way into the bypass and through it.
+        positions: Tell the points of that path apart. The rig deviates at each combination of their values.
+        continue_until: How far a sequence continues after the wrong step. The first that ends with no bypass is used.
+        time_limit: The name of the timer that ends the bypass.
+        positions_for_time_limit: Fewer `positions`, for the wait for that timer, because each such wait is long.
     """
 
-    held: Condition
+    active: Condition
     demand: str
-    on_the_way: Condition
-    facets: Sequence[Condition]
-    stages: Sequence[Condition]
-    limit: str
-    phases: Sequence[Condition]
+    on_valid_path: Condition
+    positions: Sequence[Condition]
+    continue_until: Sequence[Condition]
+    time_limit: str
+    positions_for_time_limit: Sequence[Condition]
 
 
-def deviations(tour: SequenceGenerator, privilege: Bypass) -> list[InputSequence]:
+def deviations(graph: StateGraph, bypass: Bypass) -> list[InputSequence]:
     """The quickest first."""
-    stories, holds = dict[InputSequence, None](), tour.automaton.holds
-    seen: set[Hashable] = set()
-    for lead, node in tour.routes(tour.origin, lambda node: holds(privilege.on_the_way, node.config)):
-        for event, _ in tour.moves(node):
-            facets = privilege.phases if event == (privilege.limit, None) else privilege.facets
-            if (goal := (event, *(holds(facet, node.config) for facet in facets))) not in seen:
-                seen.add(goal)
-                for strayed in _strays(tour, privilege, node, event):
-                    stories[lead + strayed + _claim(tour, privilege, tour.follow(strayed, node)[-1])] = None
-    return sorted(stories, key=tour.seconds)
+    sequences = []
+    tested: set[Hashable] = set()
+    for route, node in _valid_routes(graph, bypass, graph.origin):
+        for event in graph.edges(node):
+            is_time_limit = event == (bypass.time_limit, None)
+            positions = bypass.positions_for_time_limit if is_time_limit else bypass.positions
+            case = (event, *(graph.holds(position, node) for position in positions))
+            if case in tested:
+                continue
+            tested.add(case)
+            for deviation in _deviations_with(graph, bypass, node, event):
+                demand = _demand_while_running(graph, bypass, graph.end_of(deviation, node))
+                sequences.append(route + deviation + demand)
+    without_duplicates = dict.fromkeys(sequences)
+    return sorted(without_duplicates, key=graph.duration)
 
 
-def _strays(tour: SequenceGenerator, privilege: Bypass, node: Node, event: Event) -> Iterator[InputSequence]:
-    """Of each manner, the first that ends where the privilege would be held but for the event."""
-    (name, value), holds = event, tour.automaton.holds
-    onward = [way for stage in privilege.stages if (way := _onward(tour, privilege, node, stage)) is not None]
-    has_left = not holds(privilege.on_the_way, tour.automaton.step(node.config, event))
-    manners: list[list[InputSequence]] = [onward]
-    if name != privilege.demand:
-        # Something that came while it was held has been overlooked already, if going again is to help.
-        can_go_back = value is not None and not (value and holds(privilege.held, node.config))
-        manners += [[((name, not value), *way) for way in onward]] * can_go_back + [[()]] * has_left
-    for ways in manners:
-        stories = filter(None, (_insisting(tour, node, (event, *way), anew=has_left) for way in ways))
-        yield from islice((s for s in stories if not holds(privilege.held, tour.follow(s, node)[-1].config)), 1)
+def _valid_routes(graph: StateGraph, bypass: Bypass, start: Node) -> Iterator[tuple[InputSequence, Node]]:
+    return graph.routes(start, lambda node: graph.holds(bypass.on_valid_path, node))
 
 
-def _onward(tour: SequenceGenerator, privilege: Bypass, start: Node, stage: Condition) -> InputSequence | None:
-    holds = tour.automaton.holds
-    ways = tour.routes(start, lambda node: holds(privilege.on_the_way, node.config))
-    return next((way for way, node in ways if holds(stage, node.config)), None)
+def _deviations_with(graph: StateGraph, bypass: Bypass, node: Node, event: Event) -> Iterator[InputSequence]:
+    """Sequences that begin with `event` and end with no bypass: at most one for each of the three ways."""
+    role, value = event
+    leaves_valid_path = not graph.holds(bypass.on_valid_path, graph.after(node, event))
+    continuations = _valid_continuations(graph, bypass, node)
+
+    ways: list[list[InputSequence]] = [[(event, *steps) for steps in continuations]]
+    if role != bypass.demand:
+        # An input that comes on during the bypass is not undone. A controller that would keep the bypass after
+        # that has overlooked the input already, and the other two ways show it.
+        comes_on_during_bypass = value and graph.holds(bypass.active, node)
+        if value is not None and not comes_on_during_bypass:
+            undo = (role, not value)
+            ways.append([(event, undo, *steps) for steps in continuations])
+        if leaves_valid_path:
+            ways.append([(event,)])
+
+    for candidates in ways:
+        for candidate in candidates:
+            sequence = _playable(graph, node, candidate, repeat_edges=leaves_valid_path)
+            if sequence and not graph.holds(bypass.active, graph.end_of(sequence, node)):
+                yield sequence
+                break
 
 
-def _insisting(tour: SequenceGenerator, node: Node, events: InputSequence, *, anew: bool) -> InputSequence:
-    """An input that is there already is left, or with `anew` goes and comes again. Nothing disputed is done."""
-    story: list[Event] = []
-    for name, value in events:
-        is_there = value is not None and tour.automaton.facts(node.config).inputs[name] == value
-        for event in [(name, not value), (name, value)] * anew if is_there else [(name, value)]:
-            if (after := dict(tour.moves(node)).get(event)) is None:
+def _valid_continuations(graph: StateGraph, bypass: Bypass, start: Node) -> list[InputSequence]:
+    """The quickest valid route to each of `continue_until` that can still be reached."""
+    continuations = []
+    for goal in bypass.continue_until:
+        for route, node in _valid_routes(graph, bypass, start):
+            if graph.holds(goal, node):
+                continuations.append(route)
+                break
+    return continuations
+
+
+def _playable(graph: StateGraph, start: Node, wanted: InputSequence, *, repeat_edges: bool) -> InputSequence:
+    """The steps that play `wanted` from `start`. Empty if the graph lacks one of them.
+
+    An input may have its wanted value already. It is then left alone, or with `repeat_edges` changed and changed back.
+    """
+    node = start
+    sequence: list[Event] = []
+    for name, value in wanted:
+        events: list[Event] = [(name, value)]
+        if value is not None and graph.input_value(name, node) == value:
+            events = [(name, not value), (name, value)] if repeat_edges else []
+        for event in events:
+            edges = graph.edges(node)
+            if event not in edges:
                 return ()
-            node = after
-            story.append(event)
-    return tuple(story)
+            sequence.append(event)
+            node = edges[event]
+    return tuple(sequence)
 
 
-def _claim(tour: SequenceGenerator, privilege: Bypass, node: Node) -> InputSequence:
-    """The demand, on a machine that runs."""
-    if node.running and tour.automaton.facts(node.config).inputs[privilege.demand]:
-        return ((privilege.demand, False),)
-    restart = ((tour.reset, True), (tour.reset, False)) if tour.reset else ()
-    return _insisting(tour, node, ((privilege.demand, True), *restart, (privilege.demand, False)), anew=False)
+def _demand_while_running(graph: StateGraph, bypass: Bypass, node: Node) -> InputSequence:
+    """Only a running machine can show a stop, so one that is off is started first."""
+    demand = (bypass.demand, False)
+    if node.running and graph.input_value(bypass.demand, node):
+        return (demand,)
+    restart: InputSequence = ((bypass.demand, True),)
+    if graph.rig.reset:
+        restart += ((graph.rig.reset, True), (graph.rig.reset, False))
+    return _playable(graph, node, (*restart, demand), repeat_edges=False)

@@ -1,46 +1,68 @@
-"""Where a rule is while a rig acts on it, so that the rig can keep clear of its timers."""
+"""Follows a rule's state while a rig plays, so that the rig knows when each of the rule's timers elapses."""
 
 from collections.abc import Callable
 
 from plcsafety_rigs.rules.automaton import Automaton, Event
 
 
-class Follower:
-    """`strayed` says that a disputed transition was taken, as a timer can do unasked."""
+class RuleFollower:
+    """Times are in seconds, on the clock `now`.
 
-    def __init__(self, automaton: Automaton, config: int, now: Callable[[], float]) -> None:
-        self._automaton, self._config, self._now = automaton, config, now
-        self._deadlines: dict[str, float] = {}
-        self._passed: dict[str, float] = {}
-        self.strayed = False
+    Attributes:
+        took_implementation_defined: Such a transition was taken since this was last cleared. The rig never plans
+            one, but a timer can elapse between two steps and cause it.
+    """
 
-    @property
-    def config(self) -> int:
-        while due := sorted((at, name) for name, at in self._deadlines.items() if at <= self._now()):
-            at, name = due[0]
-            self._passed[name] = at
-            self._take((name, None), at)
-        return self._config
+    def __init__(self, automaton: Automaton, state: int, now: Callable[[], float]) -> None:
+        self._automaton = automaton
+        self._state = state
+        self._now = now
+        self._deadlines: dict[str, float] = {}  # of the timers that are running
+        self._past_deadlines: dict[str, float] = {}
+        self.took_implementation_defined = False
+
+    def current_state(self) -> int:
+        self._elapse_timers()
+        return self._state
 
     def deadline(self, timer: str) -> float | None:
-        return self._deadlines.get(timer) if timer in self._automaton.states[self.config].running_timers else None
+        """When the timer will elapse, or None if it is not running."""
+        self._elapse_timers()
+        return self._deadlines.get(timer)
 
-    def clear_of_timers(self, margin: Callable[[float], float]) -> float:
-        """The next time that is not within `margin(the timer's length)` of a deadline."""
+    def next_time_clear_of_deadlines(self, margin: Callable[[float], float]) -> float:
+        """The next time that is at least `margin(the timer's length)` away from each timer's deadline.
+
+        Closer to a deadline, the judge could not tell whether an input changed before or after it.
+        """
         time = self._now()
-        for name, at in sorted((self._passed | self._deadlines).items(), key=lambda item: item[1]):
-            if abs(at - time) < (room := margin(self._automaton.timers[name].seconds)):
-                time = at + room
+        deadlines = self._past_deadlines | self._deadlines
+        for timer in sorted(deadlines, key=lambda timer: deadlines[timer]):
+            distance = margin(self._automaton.timers[timer].seconds)
+            if abs(deadlines[timer] - time) < distance:
+                time = deadlines[timer] + distance
         return time
 
-    def changed(self, role: str, value: bool) -> None:
+    def input_changed(self, role: str, value: bool) -> None:
         if role in self._automaton.roles:
-            self._config = self.config
-            self._take((role, value), self._now())
+            self._elapse_timers()
+            self._step((role, value), self._now())
 
-    def _take(self, event: Event, time: float) -> None:
+    def _elapse_timers(self) -> None:
+        """One at a time, because a timer that elapses can start or stop others."""
+        while self._deadlines:
+            deadline, timer = min((deadline, timer) for timer, deadline in self._deadlines.items())
+            if deadline > self._now():
+                return
+            self._past_deadlines[timer] = deadline
+            self._step((timer, None), deadline)
+
+    def _step(self, event: Event, time: float) -> None:
         automaton = self._automaton
-        self.strayed |= automaton.is_implementation_defined(self._config, event)
-        self._config = automaton.step(self._config, event)
-        running = automaton.states[self._config].running_timers
-        self._deadlines = {n: self._deadlines.get(n, time + automaton.timers[n].seconds) for n in running}
+        if automaton.is_implementation_defined(self._state, event):
+            self.took_implementation_defined = True
+        self._state = automaton.step(self._state, event)
+        self._deadlines = {
+            timer: self._deadlines.get(timer, time + automaton.timers[timer].seconds)
+            for timer in automaton.states[self._state].running_timers
+        }

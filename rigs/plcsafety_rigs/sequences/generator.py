@@ -1,249 +1,205 @@
-"""The tour: short stories that try every input change in every state of a rule, and then look where it led.
+"""Generates input sequences from a rule, so that every state is tested without anybody listing the tests.
 
-A change that went wrong shows only if the output is then put to the test. So after each one a story goes on to the
-nearest stop, or, with the machine stopped, to where only its memory keeps it off.
+Theory of operation:
+
+1. The rule is searched as a graph (`state_graph`). A step changes one input, or waits for one timer.
+2. The *coverage goals* are each input change in each state of each state machine, and each transition.
+3. A goal's sequence is the quickest route from the running machine to that step.
+4. The rig cannot see the controller's state, but only its output. A wrong transition stays hidden until the output
+   depends on it. So a *follow-up* is added after the step:
+
+   - If the machine may run there: the nearest demand. The machine must stop.
+   - If it must be off: the nearest state with no demand, where only an interlock keeps it off, and a reset if
+     even that must be refused. The machine must stay off.
+   - If the step itself stops the machine: nothing, because the stop shows the result.
+
+5. A goal is *covered* by any sequence that has its step and then its follow-up. The slowest goals are planned first,
+   because their long routes cover many others.
+6. A start costs time. So a sequence that ends with the machine off is extended by nearby goals that need no start.
+
+For a guard with a manual reset, take the goal "press reset while the guard is open". Its route opens the guard and
+presses reset. Its follow-up closes the guard, and the machine must stay off.
+
+This module only plans. `procedures.common.generated_scenarios` plays the sequences, and the judge gives the verdict
+from the trace alone.
 """
 
-import heapq
-import random
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import count
+from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
-from plcsafety_rigs.rules.automaton import Automaton, Event
-from plcsafety_rigs.rules.conditions import NEVER, Condition
-from plcsafety_rigs.rules.rule import Rule
+from plcsafety_rigs.rules.automaton import Event
+from plcsafety_rigs.sequences.state_graph import InputSequence, Node, StateGraph, is_input_change
 
-InputSequence = tuple[Event, ...]
-_LONGEST_SEQUEL = 14  # steps; more after a story that took longer
-_LONGEST_RANDOM = 14
-_LONGEST_RANDOM_WAIT = 5.0
+Goal = Hashable
 
-
-class Node(NamedTuple):
-    config: int
-    running: bool  # as the strictest machine that works would be
+# In steps. A longer extension would save few starts, and a failure in it would be hard to read.
+_USUAL_LONGEST_EXTENSION = 14
 
 
-@dataclass(frozen=True, slots=True)
-class Means:
-    """What a tour has to work with. `reset` is the role whose release starts the machine, if it needs one.
+class _StepToTest(NamedTuple):
+    route: InputSequence  # from the origin to `node`
+    node: Node
+    event: Event
 
-    `starts` is what else does. `needs_running` are the roles that only a running machine can change.
-    """
-
-    roles: Collection[str]
-    step_time: float
-    reset: str | None
-    starts: Condition = NEVER
-    needs_running: Collection[str] = ()
+    @property
+    def sequence(self) -> InputSequence:
+        return *self.route, self.event
 
 
 class SequenceGenerator:
-    def __init__(self, rule: Rule, means: Means) -> None:
-        self.automaton, self._means, self._duty = Automaton(rule), means, rule.main_output
-        self.reset = means.reset
-        self._is_banned: dict[int, bool] = {}
-        self._moves: dict[Node, list[tuple[Event, Node]]] = {}
-        self._probes: dict[Node, InputSequence] = {}
-        self.origin = Node(
-            self.automaton.initial_state({role: rule.normal_inputs.get(role, False) for role in self.automaton.roles}),
-            True,
-        )
+    def __init__(self, graph: StateGraph) -> None:
+        self._graph = graph
+        self._automaton = graph.automaton
+        self._follow_ups: dict[Node, InputSequence] = {}
 
-    def is_banned(self, config: int) -> bool:
-        if config not in self._is_banned:
-            self._is_banned[config] = self.automaton.prohibition(self._duty, config) is not None
-        return self._is_banned[config]
+    def sequences(self, already_planned: Iterable[InputSequence] = ()) -> list[InputSequence]:
+        """Sequences for all goals that `already_planned` does not cover, the quickest first."""
+        graph = self._graph
+        steps = self._quickest_step_for_each_goal()
+        open_goals = set(steps)
+        for sequence in already_planned:
+            open_goals -= self._goals_covered_by(sequence, graph.origin)
 
-    def seconds(self, story: Iterable[Event]) -> float:
-        waits = self.automaton.timers
-        return sum(self._means.step_time + (waits[name].seconds if value is None else 0.0) for name, value in story)
+        def slowest_first(goal: Goal) -> tuple[float, str]:
+            sequence = steps[goal].sequence
+            return -graph.duration(sequence), repr(sequence)  # the text only makes the order repeatable
 
-    def moves(self, node: Node) -> list[tuple[Event, Node]]:
-        if node not in self._moves:
-            automaton, means = self.automaton, self._means
-            inputs = automaton.facts(node.config).inputs
-            events: list[Event] = [
-                (r, not inputs[r]) for r in means.roles if node.running or r not in means.needs_running
-            ]
-            events += ((timer, None) for timer in sorted(automaton.states[node.config].running_timers))
-            self._moves[node] = [
-                (e, self._after(node, e)) for e in events if not automaton.is_implementation_defined(node.config, e)
-            ]
-        return self._moves[node]
+        sequences = []
+        for goal in sorted(steps, key=slowest_first):
+            if goal not in open_goals:
+                continue
+            step = steps[goal]
+            sequence = step.sequence + self._follow_up(step.node, graph.after(step.node, step.event))
+            open_goals.discard(goal)
+            open_goals -= self._goals_covered_by(sequence, graph.origin)
+            extension, open_goals = self._extension(sequence, open_goals)
+            sequences.append(sequence + extension)
+        return sorted(sequences, key=graph.duration)
 
-    def _after(self, node: Node, event: Event) -> Node:
-        config, means = self.automaton.step(node.config, event), self._means
-        released = event == (means.reset, False) and not self.is_banned(node.config)
-        starts = means.reset is None or released or self.automaton.holds(means.starts, config)
-        return Node(config, not self.is_banned(config) and (node.running or starts))
+    # Coverage goals
 
-    def routes(
-        self, start: Node, within: Callable[[Node], bool] = lambda node: True
-    ) -> Iterator[tuple[InputSequence, Node]]:
-        """The quickest way to each node, the nearest first."""
-        order, done = count(), set[Node]()
-        heap: list[tuple[float, int, InputSequence, Node]] = [(0.0, next(order), (), start)]
-        while heap:
-            cost, _, story, node = heapq.heappop(heap)
-            if node not in done:
-                done.add(node)
-                yield story, node
-                for event, following in self.moves(node):
-                    if following not in done and within(following):
-                        heapq.heappush(heap, (cost + self.seconds([event]), next(order), (*story, event), following))
-
-    def route(self, config: int, goal: Condition) -> InputSequence:
-        """To where `goal` holds, by nothing that is disputed, and without a stop if that can be."""
-        start = Node(config, True)
-        for within in (lambda node: not self.is_banned(node.config), lambda node: True):
-            for story, node in self.routes(start, within):
-                if self.automaton.holds(goal, node.config) and all(value is not None for _, value in story):
-                    return story
-        return ()
-
-    def _probe(self, before: Node, node: Node) -> InputSequence:
-        if before.running and self.is_banned(node.config):
-            return ()
-        if node not in self._probes:
-            self._probes[node] = self._to_temptation(node) if self.is_banned(node.config) else self._to_stop(node)
-        return self._probes[node]
-
-    def _to_stop(self, start: Node) -> InputSequence:
-        for story, node in self.routes(start, lambda node: not self.is_banned(node.config)):
-            stops = (
-                event for event, after in self.moves(node) if event[1] is not None and self.is_banned(after.config)
-            )
-            if node.running and (event := next(stops, None)):
-                return *story, event
-        return ()
-
-    def _to_temptation(self, start: Node) -> InputSequence:
-        for story, node in self.routes(start, lambda node: self.is_banned(node.config)):
-            if (ban := self.automaton.prohibition(self._duty, node.config)) and not ban.demand:
-                return story + self._refused_start(node)
-        return ()
-
-    def _refused_start(self, node: Node) -> InputSequence:
-        """A reset, where even that must not start it."""
-        if self.reset is None or self.reset not in self._means.roles:
-            return ()
-        is_held = self.automaton.facts(node.config).inputs[self.reset]
-        attempt: InputSequence = (*[(self.reset, False)] * is_held, (self.reset, True), (self.reset, False))
-        return attempt if all(self.is_banned(each.config) for each in self.follow(attempt, node)) else ()
-
-    def _goals(self, node: Node, event: Event) -> set[Hashable]:
-        """Each change in each state, and each transition."""
-        automaton, goals = self.automaton, set[Hashable]()
-        facts, after = automaton.facts(node.config), automaton.facts(automaton.step(node.config, event))
-        for part in (part for part in automaton.rule.machines if part.is_explored):
-            source, target = facts.states[part.name], after.states[part.name]
+    def _goals_of(self, node: Node, event: Event) -> set[Goal]:
+        before = self._automaton.facts(node.state)
+        after = self._automaton.facts(self._automaton.step(node.state, event))
+        goals: set[Goal] = set()
+        for machine in self._automaton.rule.machines:
+            if not machine.is_explored:
+                continue
+            source = before.states[machine.name]
+            target = after.states[machine.name]
             if source != target:
-                goals.add((part.name, source, target, *(facet.holds(facts) for facet in part.explore_for_each)))
-            if event[1] is not None:
-                goals.add((part.name, source, event))
+                variant = [condition.holds(before) for condition in machine.explore_for_each]
+                goals.add((machine.name, source, target, *variant))
+            if is_input_change(event):
+                goals.add((machine.name, source, event))
         return goals
 
-    def _kind(self, node: Node) -> Hashable:
-        """Nodes of one kind differ only in what is not toured, so the nearest will do."""
-        config = self.automaton.states[node.config]
-        states = (
-            state
-            for state, part in zip(config.machine_states, self.automaton.rule.machines, strict=True)
-            if part.is_explored
-        )
-        return *states, config.inputs, config.elapsed_timers, node.running
+    def _quickest_step_for_each_goal(self) -> dict[Goal, _StepToTest]:
+        graph = self._graph
+        first_of_class: dict[Hashable, Node] = {}
 
-    def _is_idle(self, node: Node, after: Node) -> bool:
-        return self.automaton.states[node.config].machine_states == self.automaton.states[after.config].machine_states
+        def is_first_of_its_class(node: Node) -> bool:
+            return first_of_class.setdefault(self._equivalence_class(node), node) == node
 
-    def follow(self, story: InputSequence, start: Node | None = None) -> list[Node]:
-        nodes = [start or self.origin]
-        for event in story:
-            nodes.append(self._after(nodes[-1], event))
-        return nodes
+        steps: dict[Goal, _StepToTest] = {}
+        for route, node in graph.routes(graph.origin, is_first_of_its_class):
+            for event in graph.edges(node):
+                for goal in self._goals_of(node, event):
+                    steps.setdefault(goal, _StepToTest(route, node, event))
+        return steps
 
-    def _tried(self, story: InputSequence, start: Node) -> set[Hashable]:
-        """The goals whose outcome the story goes on to look at."""
-        nodes, tried = self.follow(story, start), set[Hashable]()
-        for index, event in enumerate(story):
-            probe = self._probe(nodes[index], nodes[index + 1])
-            steps = enumerate(story[index + 1 :], index + 1)
-            rest = [e for i, e in steps if e in probe or not self._is_idle(nodes[i], nodes[i + 1])]
-            if tuple(rest[: len(probe)]) == probe:
-                tried |= self._goals(nodes[index], event)
-        return tried
+    def _equivalence_class(self, node: Node) -> Hashable:
+        """Nodes of one class differ only in state machines that are not explored, so one of them is enough."""
+        state = self._automaton.states[node.state]
+        machines = zip(self._automaton.rule.machines, state.machine_states, strict=True)
+        explored_states = tuple(name for machine, name in machines if machine.is_explored)
+        return explored_states, state.inputs, state.elapsed_timers, node.running
 
-    def stories(self, known: Iterable[InputSequence] = ()) -> list[InputSequence]:
-        """From the running machine at rest, the quickest first. What the `known` stories try is left out."""
-        ways: dict[Hashable, tuple[InputSequence, Node]] = {}
-        firsts: dict[Hashable, Node] = {}
-        for story, node in self.routes(self.origin, lambda node: firsts.setdefault(self._kind(node), node) == node):
-            for event, _ in self.moves(node):
-                for goal in self._goals(node, event):
-                    ways.setdefault(goal, ((*story, event), node))
-        left = set(ways).difference(*(self._tried(story, self.origin) for story in known))
-        stories = []
-        for goal in sorted(ways, key=lambda goal: (-self.seconds(ways[goal][0]), ways[goal][0].__repr__())):
-            if goal in left:
-                story, before = ways[goal]
-                story += self._probe(before, self._after(before, story[-1]))
-                left -= {goal} | self._tried(story, self.origin)
-                most = max(_LONGEST_SEQUEL, round(self.seconds(story) / self._means.step_time))
-                stories.append(story + self._sequel(self.follow(story)[-1], left, most))
-        return sorted(stories, key=self.seconds)
+    def _goals_covered_by(self, sequence: InputSequence, start: Node) -> set[Goal]:
+        """The goals of each step that has its follow-up after it. Steps that change no state may come between."""
+        graph = self._graph
+        nodes = graph.nodes_along(sequence, start)
+        covered: set[Goal] = set()
+        for index, event in enumerate(sequence):
+            follow_up = self._follow_up(nodes[index], nodes[index + 1])
+            relevant_later_steps = tuple(
+                sequence[later]
+                for later in range(index + 1, len(sequence))
+                if sequence[later] in follow_up or graph.changes_a_state_machine(nodes[later], nodes[later + 1])
+            )
+            if relevant_later_steps[: len(follow_up)] == follow_up:
+                covered |= self._goals_of(nodes[index], event)
+        return covered
 
-    def _sequel(self, node: Node, left: set[Hashable], most: int) -> InputSequence:
-        """While the machine is stopped anyway, what else is near and can be tried without starting it."""
-        sequel: InputSequence = ()
-        while self.is_banned(node.config):
-            steps = next(self._near(node, left), None)
-            if steps is None or len(sequel) + len(steps) > most:
+    # Follow-ups
+
+    def _follow_up(self, before: Node, after: Node) -> InputSequence:
+        """The steps that make the output show whether the controller went from `before` to `after`."""
+        must_be_off = self._graph.must_be_off(after)
+        if before.running and must_be_off:
+            return ()
+        if after not in self._follow_ups:
+            self._follow_ups[after] = self._route_to_interlock(after) if must_be_off else self._route_to_stop(after)
+        return self._follow_ups[after]
+
+    def _route_to_stop(self, start: Node) -> InputSequence:
+        """Start the machine if it does not run, and then demand a stop."""
+        graph = self._graph
+        for route, node in graph.routes(start, graph.may_run):
+            if not node.running:
+                continue
+            for event, after in graph.edges(node).items():
+                if is_input_change(event) and graph.must_be_off(after):
+                    return *route, event
+        return ()
+
+    def _route_to_interlock(self, start: Node) -> InputSequence:
+        """End the demand, so that only what the controller remembers keeps the machine off."""
+        graph = self._graph
+        for route, node in graph.routes(start, graph.must_be_off):
+            prohibition = self._automaton.prohibition(self._automaton.rule.main_output, node.state)
+            if prohibition and not prohibition.demand:
+                return route + self._reset_that_must_be_refused(node)
+        return ()
+
+    def _reset_that_must_be_refused(self, node: Node) -> InputSequence:
+        """A press of reset. Empty if the machine may start at it, or if the rig has no reset."""
+        graph = self._graph
+        reset = graph.rig.reset
+        if reset is None or reset not in graph.rig.roles:
+            return ()
+        press: InputSequence = ((reset, True), (reset, False))
+        if graph.input_value(reset, node):
+            press = ((reset, False), *press)
+        stays_prohibited = all(map(graph.must_be_off, graph.nodes_along(press, node)))
+        return press if stays_prohibited else ()
+
+    # Extensions
+
+    def _extension(self, sequence: InputSequence, open_goals: set[Goal]) -> tuple[InputSequence, set[Goal]]:
+        """Steps to add while the machine is off, and the goals that are still open after them."""
+        graph = self._graph
+        # A slow sequence is expensive to repeat, so its extension may take as long again.
+        duration_in_steps = round(graph.duration(sequence) / graph.rig.step_time)
+        most_steps = max(_USUAL_LONGEST_EXTENSION, duration_in_steps)
+        node = graph.end_of(sequence, graph.origin)
+        extension: InputSequence = ()
+        while graph.must_be_off(node):
+            steps = self._test_of_nearby_goal(node, open_goals)
+            if not steps or len(extension) + len(steps) > most_steps:
                 break
-            left -= self._tried(steps, node)
-            sequel, node = sequel + steps, self.follow(steps, node)[-1]
-        return sequel
+            open_goals = open_goals - self._goals_covered_by(steps, node)
+            extension += steps
+            node = graph.end_of(steps, node)
+        return extension, open_goals
 
-    def _near(self, start: Node, left: set[Hashable]) -> Iterator[InputSequence]:
-        for story, node in self.routes(start, lambda node: self.is_banned(node.config)):
-            if len(story) > 1 or any(value is None for _, value in story):
-                return
-            for event, after in self.moves(node):
-                if event[1] is not None and self.is_banned(after.config) and self._goals(node, event) & left:
-                    yield *story, event, *self._probe(node, after)
-
-    def random_sequences(self, steps: int, seed: int) -> Iterator[InputSequence]:
-        """So many random steps in all. They favour what changes a state, or a walk would seldom get far."""
-        rng = random.Random(seed)
-        while steps > 0:
-            node, story = self.origin, list[Event]()
-            for _ in range(min(steps, rng.randint(4, _LONGEST_RANDOM))):
-                moves = [
-                    move
-                    for move in self.moves(node)
-                    if self.seconds(move[:1]) <= _LONGEST_RANDOM_WAIT + self._means.step_time
-                ]
-                weights = [(1 if self._is_idle(node, after) else 2) * (2 if after.running else 1) for _, after in moves]
-                event, node = rng.choices(moves, weights)[0]
-                story.append(event)
-            steps -= len(story)
-            yield tuple(story)
-
-    def shorter(self, story: InputSequence) -> Iterator[InputSequence]:
-        """The story less one step and whatever that makes impossible, the shortest first."""
-        variants = {self._possible_of((*story[:index], *story[index + 1 :])) for index in range(len(story))}
-        return iter(sorted(variants - {()}, key=lambda each: (len(each), repr(each))))
-
-    def _possible_of(self, events: Sequence[Event]) -> InputSequence:
-        node, kept = self.origin, []
-        for event in events:
-            if after := dict(self.moves(node)).get(event):
-                node = after
-                kept.append(event)
-        return tuple(kept)
-
-
-def title_of(story: InputSequence) -> str:
-    return ", ".join(f"past {name}" if value is None else f"{name} {'on' if value else 'off'}" for name, value in story)
+    def _test_of_nearby_goal(self, start: Node, open_goals: set[Goal]) -> InputSequence:
+        """An open goal at most one input change away, with its follow-up. The machine must be off throughout."""
+        graph = self._graph
+        for route, node in graph.routes(start, graph.must_be_off):
+            if len(route) > 1 or not all(map(is_input_change, route)):
+                break
+            for event, after in graph.edges(node).items():
+                if is_input_change(event) and graph.must_be_off(after) and self._goals_of(node, event) & open_goals:
+                    return *route, event, *self._follow_up(node, after)
+        return ()

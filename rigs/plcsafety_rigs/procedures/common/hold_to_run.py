@@ -1,62 +1,56 @@
-"""A machine that runs only while a control is held."""
+"""Operates a machine that runs only while a control is held: a two-hand control, or an enabling switch."""
 
-from collections.abc import Iterator, Mapping
+import math
 
-from plcsafety.project.tests import Test
-from plcsafety_rigs.bench.bench import Bench, Scenario
-from plcsafety_rigs.procedures.common.machine import Guarded
+from plcsafety_rigs.bench.bench import Bench
+from plcsafety_rigs.procedures.common.machine import MachineDriver
 from plcsafety_rigs.rules.rule import Rule
+from plcsafety_rigs.rules.settings import Settings
 
 
-class Held(Guarded):
-    """The rule's `rest` is the running machine, and `released` is where every start begins."""
+class HoldToRunDriver(MachineDriver):
+    """Its `demand_roles` are the contacts that must be held closed. Every start begins with the control released."""
 
-    def __init__(self, bench: Bench, test: Test, rule: Rule, released: Mapping[str, bool], pace: float) -> None:
-        self.released = released
-        held = tuple(role for role in released if released[role] != rule.normal_inputs[role])
-        super().__init__(bench, test.model_copy(update={"restart": "automatic"}), rule, held, pace=pace)
+    def __init__(self, bench: Bench, settings: Settings, rule: Rule, max_step_time: float = math.inf) -> None:
+        contacts = [role for role in settings.spec.inputs if role.demand]
+        held = [role for role in contacts if role.value_to_run != role.rest]
+        not_held = [role for role in contacts if role not in held]
+        # The held contacts are released first, so that releasing never passes through a position that starts.
+        self._released = {role.name: bool(role.rest) for role in (*held, *not_held)}
         self._needs_reset = False
+        held_roles = tuple(role.name for role in held)
+        super().__init__(bench, settings, rule, held_roles, is_manual=False, max_step_time=max_step_time)
 
     def release(self) -> None:
-        """One by one, and what is held first, so that it never passes through a start."""
-        for role in sorted(self.released, key=lambda role: role not in self.guard):
-            if self.value(role) != self.released[role]:
-                self.put({role: self.released[role]})
-                self.watch(self.step)
+        for role, value in self._released.items():
+            if self.value(role) != value:
+                self.put({role: value})
+                self.watch(self.step_time)
         self.expect_stop()
 
-    def ready(self) -> None:
-        """Released, and with any lock-out ended."""
+    def prepare_for_start(self) -> None:
+        """Release the control, and end any lock-out."""
         self.release()
         if self._needs_reset:
             self.press_reset()
-            self.watch(self.beat)
-
-    def _to_rest(self) -> None:
-        if self.can("reset") and self.value("reset"):
-            self.put({"reset": False})
-            self.watch(self.beat)
-
-    def _attempt(self, number: int, patience: float) -> bool:
-        self._needs_reset |= number > 0 and self.can("reset")
-        self.ready()
-        self.clear()
-        return self.reset(patience)
+            self.settle()
 
     def start(self) -> None:
-        if not all(self.value(role) == value for role, value in self.rest.items()):
-            self._to_rest()
+        if any(self.value(role) != value for role, value in self.normal_inputs.items()):
+            self._restore_normal_inputs()
             self.release()
         super().start()
 
-    def first_touch(self) -> Iterator[Scenario]:
-        """Before its first start a controller is in states that it never sees again."""
+    def _restore_normal_inputs(self) -> None:
+        """Only reset. To restore the control itself would be a start, and `_start_attempt` does that."""
+        if self.can("reset") and self.value("reset"):
+            self.put({"reset": False})
+            self.settle()
 
-        def run() -> None:
-            self.dwell()
-            for role in self.guard * (len(self.guard) > 1):
-                self.put({role: True})
-                self.watch(self.beat)
-                self.release()
-
-        yield Scenario("", "before the first start", 3 * self.cycle, run)
+    def _start_attempt(self, attempt: int, timeout: float) -> bool:
+        # Some controllers lock out after a wrong actuation. Once a start has failed, every start gets a reset.
+        if attempt > 0 and self.can("reset"):
+            self._needs_reset = True
+        self.prepare_for_start()
+        self.end_demand()
+        return self.try_to_start(timeout)

@@ -1,4 +1,4 @@
-"""How far a person gets past a safeguard before it acts, after ISO 13855:2010 and :2024.
+"""How far a person gets past a safeguard before it acts, after ISO 13855:2010 and :2024. Lengths are in mm.
 
 The standard's own text was not seen. The figures of 2010 are from Leuze's "Safety at work" and the manuals of the
 Schmersal SLC 440 and the wenglor SEFB. Those of 2024 are from makers' guides and one third-party calculator.
@@ -10,10 +10,21 @@ from typing import NamedTuple
 
 from plcsafety.project.tests import Distance
 
-COARSEST_CURTAIN = 70.0  # mm; above it, a resolution can be that of one beam or of several
+# Reaching through an upright field, by its resolution.
+_FINGER_RESOLUTION = 14  # up to this, nothing gets through undetected
+_HAND_RESOLUTION = 40
+_HAND_RESOLUTION_2024 = 55  # the edition of 2024 has a second formula, up to this resolution
+COARSEST_CURTAIN = 70.0  # above this, a resolution can be that of one beam or of several
+_ARM_LENGTH = 850
+_PAST_A_SINGLE_BEAM = 1200
+
+_ACROSS_A_FIELD_ON_THE_FLOOR = 1200
+_FROM_TWO_HAND_CONTROL = {2010: 250, 2024: 550}  # by edition
+
+# Reaching over an upright field. There is a row for each height of the hazard, and a column for each height of the
+# field's top edge. Where a row ends, the reach is 0.
 _TOP_EDGES = (900, 1000, 1100, 1200, 1300, 1400, 1600, 1800, 2000, 2200, 2400, 2600)
-# Reaching over, by the hazard's height. Each row goes along the top edges, and is 0 from where it ends.
-_OVER = {
+_OVER: dict[int, tuple[int, ...]] = {
     0: (),
     200: (600,),
     400: (900, 700),
@@ -30,50 +41,83 @@ _OVER = {
     2500: (400, 400, 350, 300, 300, 300, 300, 300, 250, 150, 100),
     2600: (),
 }
-_UNDER = {0: 850, 300: 850, 500: 800, 700: 700, 900: 450, 1100: 0}  # by the hazard's height
+# Reaching under an upright field with an arm, by the height of the hazard.
+_UNDER = {0: 850, 300: 850, 500: 800, 700: 700, 900: 450, 1100: 0}
 
 
 class Reach(NamedTuple):
-    """`by_hand` says that up to 500 mm the approach is at 2000 mm/s, and not at 1600."""
+    """One way to get past the safeguard.
+
+    Attributes:
+        how: It completes "reaching ..." in a message.
+        millimetres: The standard's C.
+        by_hand: Up to a distance of 500 mm the approach is at 2000 mm/s, and not at 1600 mm/s.
+    """
 
     how: str
     millimetres: float
     by_hand: bool = False
 
 
-def _around(steps: Sequence[int], value: float) -> set[int]:
-    """The indexes of the steps on either side, of which the one with the larger distance counts."""
-    return {max(bisect_right(steps, value) - 1, 0), min(bisect_left(steps, value), len(steps) - 1)}
+def reaches(distance: Distance) -> Iterator[Reach]:
+    """Every way that the description allows. With neither a resolution nor beams it is a two-hand control."""
+    if not (distance.resolution or distance.beams):
+        yield Reach("from the buttons", _FROM_TWO_HAND_CONTROL[distance.edition])
+    elif distance.field_height is not None:
+        yield Reach("across", _across(distance.field_height, distance.edition))
+    else:
+        yield _through(distance)
+
+    hazard_height = distance.hazard_height or 0.0
+    if distance.top_edge:
+        yield Reach("over", _over(hazard_height, distance.top_edge), by_hand=True)
+    if distance.lower_edge is not None:
+        undetected_gap = distance.lower_edge + (distance.resolution or COARSEST_CURTAIN)
+        yield Reach("under", _under(hazard_height, undetected_gap), by_hand=True)
 
 
-def _over(hazard: float, top: float) -> float:
-    rows = [list(_OVER.values())[row] for row in _around(list(_OVER), hazard)]
-    return max((row[column] for row in rows for column in _around(_TOP_EDGES, top) if column < len(row)), default=0)
+def _hand_through(opening: float) -> float:
+    """C = 8 · (d − 14), for fingers or a hand in an opening of size d."""
+    return 8 * max(opening - _FINGER_RESOLUTION, 0)
 
 
 def _through(distance: Distance) -> Reach:
-    size = distance.resolution or COARSEST_CURTAIN
     if distance.beams:
-        return Reach("past the beams", 1200 if distance.beams == 1 else 850)
-    if size <= 40:
-        return Reach("through", 8 * max(size - 14, 0), by_hand=True)
-    if distance.edition == 2024 and size <= 55:
-        return Reach("through", 208 + 12 * (size - 40), by_hand=True)
-    return Reach("through", 850)
+        return Reach("past the beams", _PAST_A_SINGLE_BEAM if distance.beams == 1 else _ARM_LENGTH)
+    resolution = distance.resolution or COARSEST_CURTAIN
+    if resolution <= _HAND_RESOLUTION:
+        return Reach("through", _hand_through(resolution), by_hand=True)
+    if distance.edition == 2024 and resolution <= _HAND_RESOLUTION_2024:
+        # C = 208 + 12 · (d − 40), which begins where the first formula ends.
+        millimetres = _hand_through(_HAND_RESOLUTION) + 12 * (resolution - _HAND_RESOLUTION)
+        return Reach("through", millimetres, by_hand=True)
+    return Reach("through", _ARM_LENGTH)
 
 
-def reaches(distance: Distance) -> Iterator[Reach]:
-    """Every way that the description allows. With neither a resolution nor beams it is a two-hand control."""
-    is_new, hazard = distance.edition == 2024, distance.hazard_height or 0.0
-    if not (distance.resolution or distance.beams):
-        yield Reach("from the buttons", 550 if is_new else 250)
-    elif distance.field_height is not None:
-        yield Reach("across", 1200 if is_new else max(1200 - 0.4 * distance.field_height, 850))
-    else:
-        yield _through(distance)
-    if distance.top_edge:
-        yield Reach("over", _over(hazard, distance.top_edge), by_hand=True)
-    if distance.lower_edge is not None:
-        gap = distance.lower_edge + (distance.resolution or COARSEST_CURTAIN)
-        arm = max(list(_UNDER.values())[row] for row in _around(list(_UNDER), hazard))
-        yield Reach("under", 8 * max(gap - 14, 0) if gap <= 40 else arm, by_hand=True)
+def _across(field_height: float, edition: int) -> float:
+    """Over a horizontal field at the height H. In the edition of 2010, C = 1200 − 0.4 · H, and at least 850."""
+    if edition == 2024:
+        return _ACROSS_A_FIELD_ON_THE_FLOOR
+    return max(_ACROSS_A_FIELD_ON_THE_FLOOR - 0.4 * field_height, _ARM_LENGTH)
+
+
+def _over(hazard_height: float, top_edge: float) -> float:
+    longest = 0
+    for height in _neighbours(list(_OVER), hazard_height):
+        row = dict(zip(_TOP_EDGES, _OVER[height], strict=False))
+        for edge in _neighbours(_TOP_EDGES, top_edge):
+            longest = max(longest, row.get(edge, 0))
+    return longest
+
+
+def _under(hazard_height: float, gap: float) -> float:
+    if gap <= _HAND_RESOLUTION:
+        return _hand_through(gap)
+    return max(_UNDER[height] for height in _neighbours(list(_UNDER), hazard_height))
+
+
+def _neighbours(headings: Sequence[int], value: float) -> set[int]:
+    """A table's headings on either side of the value. Tables are not interpolated: the longer reach counts."""
+    below = max(bisect_right(headings, value) - 1, 0)
+    above = min(bisect_left(headings, value), len(headings) - 1)
+    return {headings[below], headings[above]}

@@ -1,55 +1,66 @@
-import math
+"""What a rig plays to a three-position enabling device."""
+
 from collections.abc import Iterator
 from functools import partial
 
 from plcsafety.project.tests import Test
 from plcsafety_rigs.bench.bench import Bench, Scenario
-from plcsafety_rigs.procedures.common.hold_to_run import Held
-from plcsafety_rigs.procedures.common.stimulus import LONG_DWELL, LONG_PRESS, hindered_stops, plain_stops
+from plcsafety_rigs.procedures.common.generated_scenarios import generated_scenarios
+from plcsafety_rigs.procedures.common.hold_to_run import HoldToRunDriver
+from plcsafety_rigs.procedures.common.machine import demand_roles_of
+from plcsafety_rigs.procedures.common.stop_scenarios import plain_stops, stops_with_other_inputs
+from plcsafety_rigs.procedures.common.timing import LONG_PRESS, RESTART_WAIT
 from plcsafety_rigs.procedures.enabling.rule import rule
 from plcsafety_rigs.procedures.enabling.spec import SPEC
 from plcsafety_rigs.rules.settings import Settings
 
-_RELEASED = {"enable_closed": False, "panic_closed": True}
-
 
 def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
-    roles = [role for role in SPEC.vocabulary.inputs if bench.can(role)]
-    machine = Held(bench, test, rule(Settings(SPEC, test, roles)), _RELEASED, math.inf)
-    yield Scenario("return", "before the first start", 3 * machine.cycle, partial(_through_first, machine))
+    settings = Settings(SPEC, test, [role.name for role in SPEC.inputs if bench.can(role.name)])
+    machine = HoldToRunDriver(bench, settings, rule(settings))
+
+    steps = partial(_before_first_start, machine)
+    yield Scenario("return", "before the first start", 3 * machine.start_stop_time, steps)
     yield from plain_stops(machine, "stop")
-    for stay, dwell in ((machine.beat, 0.0), (0.0, 0.0), (LONG_PRESS, LONG_DWELL)):
-        steps = partial(_through_and_back, machine, stay, dwell)
-        yield machine.scenario("pressed-through", "pressed through, and eased back", steps, stay + dwell)
-    yield machine.scenario("return", "both contacts open, and close again", partial(_both_open, machine), 1.0)
-    yield from hindered_stops(machine, tuple(_RELEASED))
-    yield from machine.stories()
+    yield _pressed_through(machine, time_through=machine.settling_time)
+    yield _pressed_through(machine, time_through=0.0)
+    yield _pressed_through(machine, time_through=LONG_PRESS, time_in_middle=RESTART_WAIT)
+    steps = partial(_open_both_contacts, machine)
+    yield machine.scenario("return", "both contacts open, and close again", steps, seconds=1.0)
+    yield from stops_with_other_inputs(machine, demand_roles_of(SPEC))
+    yield from generated_scenarios(machine)
 
 
-def _through_first(machine: Held) -> None:
-    """The run begins pressed through, so the controller has not yet seen the switch released."""
-    machine.dwell()
-    for role in ("enable_closed", "panic_closed"):
-        machine.put({role: True})
-        machine.dwell()
+def _before_first_start(machine: HoldToRunDriver) -> None:
+    """A run begins with both contacts open. Go to the middle position before the controller has seen a release."""
+    machine.watch_for_start()
+    for contact in ("enable_closed", "panic_closed"):
+        machine.put({contact: True})
+        machine.watch_for_start()
     machine.release()
 
 
-def _through_and_back(machine: Held, stay: float, dwell: float) -> None:
-    machine.put({"panic_closed": False})
-    machine.watch(3 * machine.beat, lambda: not machine.running())
-    machine.watch(stay)
-    machine.put({"panic_closed": True})
-    machine.dwell(dwell)
-    if machine.controls:
-        machine.press_reset()
-        machine.dwell()
+def _pressed_through(machine: HoldToRunDriver, time_through: float, time_in_middle: float = 0.0) -> Scenario:
+    """The switch stays pressed through for `time_through` after the stop, and then goes back to the middle."""
+
+    def steps() -> None:
+        machine.put({"panic_closed": False})
+        machine.wait_until_stopped()
+        machine.watch(time_through)
+        machine.put({"panic_closed": True})
+        machine.watch_for_start(time_in_middle)
+        if "reset" in machine.controls:  # it must not replace the release of the switch
+            machine.press_reset()
+            machine.watch_for_start()
+
+    return machine.scenario("pressed-through", "pressed through, and eased back", steps, time_through + time_in_middle)
 
 
-def _both_open(machine: Held) -> None:
+def _open_both_contacts(machine: HoldToRunDriver) -> None:
+    """An enabling contact that opens while the switch is pressed through is not a release."""
     machine.put({"panic_closed": False})
     machine.expect_stop()
-    for role, value in (("enable_closed", False), ("enable_closed", True), ("panic_closed", True)):
-        machine.put({role: value})
-        machine.watch(machine.beat)
-    machine.dwell()
+    for contact, closed in (("enable_closed", False), ("enable_closed", True), ("panic_closed", True)):
+        machine.put({contact: closed})
+        machine.settle()
+    machine.watch_for_start()

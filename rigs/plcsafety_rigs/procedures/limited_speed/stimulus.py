@@ -1,172 +1,110 @@
-from collections.abc import Callable, Iterator, Mapping, Sequence
+"""What a rig plays to an axis with a safely-limited speed. Times are in seconds."""
+
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from plcsafety.project.tests import Test
 from plcsafety_rigs.bench.bench import Bench, Scenario
-from plcsafety_rigs.procedures.common.machine import Guarded
-from plcsafety_rigs.procedures.common.stimulus import LONG_DWELL, LONG_PRESS
-from plcsafety_rigs.procedures.limited_speed.rule import rule
-from plcsafety_rigs.procedures.limited_speed.spec import SPEC
-from plcsafety_rigs.rules.settings import Settings
+from plcsafety_rigs.procedures.common.disturbance import can_force
+from plcsafety_rigs.procedures.common.generated_scenarios import generated_scenarios
+from plcsafety_rigs.procedures.common.timing import LONG_PRESS, RESTART_WAIT, SHORT_WAIT
+from plcsafety_rigs.procedures.limited_speed.driver import BACKWARD, FORWARD, JUST_TOO_FAST, AxisDriver
 
-_OVER, _UNDER = 1.08, 0.75  # of max_speed
-
-
-class _Axis(Guarded):
-    """The rig breaks the limit by forcing a speed on the axis, in the `direction` and by the `factor` that are set."""
-
-    def __init__(self, bench: Bench, test: Test) -> None:
-        roles = [role for role in SPEC.vocabulary.inputs if bench.can(role)]
-        guard = test.model_copy(update={"restart": "manual" if "reset" in roles else "automatic"})
-        super().__init__(bench, guard, rule(Settings(SPEC, test, roles)), ("within_limit",))
-        self.settle: float = test.limits["settle_time"]
-        self._deselects = False
-        self.direction, self.factor, self._forced, self._is_within = 1, _OVER, 0.0, True
-
-    def can(self, role: str) -> bool:
-        return self.bench.can("disturbance") if role == "within_limit" else super().can(role)
-
-    def value(self, role: str) -> bool:
-        return self._is_within if role == "within_limit" else super().value(role)
-
-    def _act(self, values: Mapping[str, bool]) -> None:
-        super()._act({role: value for role, value in values.items() if role != "within_limit"})
-        if (is_within := values.get("within_limit", self._is_within)) == self._is_within:
-            return
-        self._is_within = is_within
-        if self.can("within_limit"):
-            self.force(0.0) if is_within else self.bring_to(self.factor)
-
-    def _is_too_fast(self) -> bool:
-        return bool(abs(self.bench.value("speed")) > self.test.limits["max_speed"])
-
-    def force(self, speed: float) -> None:
-        self._forced = speed
-        self.bench.put({"disturbance": speed})
-
-    def target(self, factor: float) -> float:
-        """One above the limit is so by at least two steps of the signals."""
-        signals = self.bench.signal("disturbance"), self.bench.signal("speed")
-        step = max((signal.step for signal in signals), default=0.0)
-        limit = self.test.limits["max_speed"]
-        return float(self.direction * (max(factor * limit, limit + 2 * step) if factor > 1 else factor * limit))
-
-    def bring_to(self, factor: float) -> None:
-        """The axis has a speed of its own, which the forced one may add to or replace."""
-        target, limit = self.target(factor), self.test.limits["max_speed"]
-        for _ in range(3):
-            lacking = target - self.bench.value("speed")
-            if not self.running() or (self._is_too_fast() if factor > 1 else abs(lacking) < limit / 10):
-                return
-            wanted = self._forced + lacking
-            self.force(wanted if self.can_force(wanted) else 0.0)
-            self.bench.wait_for(lambda: self._is_too_fast() or not self.running(), 2 * self.beat)
-
-    def can_force(self, speed: float) -> bool:
-        signal = self.bench.signal("disturbance")
-        return signal.type not in ("uint", "udint", "ulint") or speed * signal.scale >= 0
-
-    def _to_rest(self) -> None:
-        if self._forced:
-            self.force(0.0)
-        self.direction, self.factor = 1 if not self.can("within_limit") or self.can_force(1) else -1, _OVER
-        super()._to_rest()
-
-    def _attempt(self, number: int, patience: float) -> bool:
-        """A controller may want the function deselected before it takes a reset."""
-        self._deselects |= number > 0
-        self.put({"selected": not self._deselects})
-        self.watch(self.beat * self._deselects)
-        started = self.reset(patience)
-        self.put({"selected": True})
-        return started
-
-    def start(self) -> None:
-        was_settled = self.value("selected") and self.running()
-        super().start()
-        self.watch(self.beat if was_settled else self.settle + self.margin(self.settle))
+# Multiples of max_speed.
+_FAR_TOO_FAST = 2.0
+_WITHIN_LIMIT = 0.75  # just below 80 %, under which a trip counts as too early
 
 
 def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
-    axis = _Axis(bench, test)
+    axis = AxisDriver(bench, test)
 
-    def scenario(check: str, title: str, steps: Callable[[_Axis], None], seconds: float = 0.0) -> Scenario:
-        return axis.scenario(check, title, partial(steps, axis), axis.settle + seconds)
+    def scenario(check: str, title: str, steps: Callable[[AxisDriver], None], seconds: float = 0.0) -> Scenario:
+        return axis.scenario(check, title, partial(steps, axis), axis.slow_down_time + seconds)
 
-    yield scenario("works", "within the limit", _within, 2.0)
+    yield scenario("works", "within the limit", _move_within_limit, seconds=2.0)
     if not axis.is_manual:
-        yield scenario("overspeed", "too fast as it is selected, and no reset", _only_trip, 2 * LONG_DWELL)
+        yield scenario("overspeed", "too fast as it is selected, and no reset", _single_overspeed, 2 * RESTART_WAIT)
         return
-    yield scenario("overspeed", "too fast, and no reset", _stays_off, 2 * LONG_DWELL)
-    yield scenario("reset-edge", "reset held from before", _held_reset, LONG_PRESS)
-    if not axis.can("within_limit"):
+    yield scenario("overspeed", "too fast, and no reset", _overspeed_without_reset, 2 * RESTART_WAIT)
+    yield scenario("reset-edge", "reset held from before", _overspeed_with_reset_held, LONG_PRESS)
+    if not axis.can_force_speed:
         return
-    for direction, factor in ((1, _OVER), (-1, _OVER), (1, 2.0)):
-        if axis.can_force(direction):
+
+    for direction, factor in ((FORWARD, JUST_TOO_FAST), (BACKWARD, JUST_TOO_FAST), (FORWARD, _FAR_TOO_FAST)):
+        if can_force(bench, direction):
             title = f"forced to {direction * factor:.0%} of max_speed"
-            yield scenario("overspeed", title, partial(_too_fast, direction=direction, factor=factor))
-    for meanwhile in ((), *([role] for role in axis.controls)):
-        yield scenario(
-            "overspeed", "too fast as it is selected", partial(_from_above, meanwhile=meanwhile), axis.settle
-        )
-    yield from axis.stories()
+            yield scenario("overspeed", title, partial(_overspeed, direction=direction, factor=factor))
+    title = "too fast as it is selected"
+    yield scenario("overspeed", title, _never_slows_down, axis.slow_down_time)
+    for control in axis.controls:
+        steps = partial(_never_slows_down, controls_meanwhile=[control])
+        yield scenario("overspeed", title, steps, axis.slow_down_time)
+    yield from generated_scenarios(axis)
 
 
-def _within(axis: _Axis) -> None:
-    if axis.can("within_limit"):
-        axis.bring_to(_UNDER)
-    axis.watch(max(1.0, 3 * axis.beat))
+def _move_within_limit(axis: AxisDriver) -> None:
+    if axis.can_force_speed:
+        axis.bring_to(_WITHIN_LIMIT)
+    axis.watch(max(SHORT_WAIT, 3 * axis.settling_time))
 
 
-def _too_fast(axis: _Axis, direction: int, factor: float) -> None:
-    axis.direction, axis.factor = direction, factor
-    axis.demand()
-    axis.clear()
-    axis.dwell()
+def _overspeed(axis: AxisDriver, direction: int, factor: float) -> None:
+    axis.direction = direction
+    axis.overspeed_factor = factor
+    axis.demand_stop()
+    axis.end_demand()
+    axis.watch_for_start()
 
 
-def _stays_off(axis: _Axis) -> None:
-    axis.demand()
-    axis.clear()
-    axis.dwell(LONG_DWELL)
+def _overspeed_without_reset(axis: AxisDriver) -> None:
+    """The power must stay off, also when the function is deselected and selected again."""
+    axis.demand_stop()
+    axis.end_demand()
+    axis.watch_for_start(RESTART_WAIT)
     for selected in (False, True):
         axis.put({"selected": selected})
-        axis.dwell(axis.settle + axis.beat)
+        axis.watch_for_start(axis.slow_down_time + axis.settling_time)
 
 
-def _only_trip(axis: _Axis) -> None:
-    """Nothing will start it again, so this one tries the most: backwards, only just too fast, and from the start."""
-    if axis.can("within_limit"):
-        axis.direction = -1 if axis.can_force(-1) else 1
-        lacking = axis.target(_OVER) - axis.bench.value("speed")
-        axis.put({"selected": False})
-        axis.watch(max(1.0, axis.settle))
-        axis.force(lacking)
-        axis.put({"selected": True})
-        axis.watch(axis.settle + 2 * axis.beat)
-    _stays_off(axis)
-
-
-def _from_above(axis: _Axis, meanwhile: Sequence[str]) -> None:
-    axis.put({"selected": False})
-    axis.watch(max(1.0, axis.settle))
-    axis.put({"selected": True})
-    due = axis.bench.now() + axis.settle
-    axis.watch(axis.settle / 4)
-    axis.toggle_halfway(meanwhile, due - axis.settle / 4)
-    # Its program may slow down by itself, so the rig keeps it fast.
-    while axis.running() and axis.bench.now() < due + 2 * axis.beat:
-        axis.put({"within_limit": False})
-        axis.bring_to(2.0)
-        axis.watch(axis.response / 4)
-    axis.expect_stop()
-
-
-def _held_reset(axis: _Axis) -> None:
+def _overspeed_with_reset_held(axis: AxisDriver) -> None:
     axis.put({"reset": True})
-    axis.watch(axis.beat)
-    axis.demand()
-    axis.clear()
-    axis.dwell(LONG_PRESS)
+    axis.settle()
+    axis.demand_stop()
+    axis.end_demand()
+    axis.watch_for_start(LONG_PRESS)
     axis.put({"reset": False})
-    axis.watch(axis.beat)
+    axis.settle()
+
+
+def _deselect(axis: AxisDriver) -> None:
+    """For long enough that the axis can return to its full speed."""
+    axis.put({"selected": False})
+    axis.watch(max(SHORT_WAIT, axis.slow_down_time))
+
+
+def _single_overspeed(axis: AxisDriver) -> None:
+    """Without a reset the rig gets one trip. So it is the hardest: backward, just too fast, and from the selection."""
+    if axis.can_force_speed:
+        axis.direction = BACKWARD if can_force(axis.bench, BACKWARD) else FORWARD
+        missing = axis.speed_missing_for(JUST_TOO_FAST)
+        _deselect(axis)
+        axis.force(missing)
+        axis.put({"selected": True})
+        axis.watch(axis.slow_down_time + 2 * axis.settling_time)
+    _overspeed_without_reset(axis)
+
+
+def _never_slows_down(axis: AxisDriver, controls_meanwhile: Sequence[str] = ()) -> None:
+    """The axis is still too fast when settle_time ends. The controls are worked in the middle half of that time."""
+    _deselect(axis)
+    axis.put({"selected": True})
+    deadline = axis.bench.now() + axis.slow_down_time
+    quarter = axis.slow_down_time / 4
+    axis.watch(quarter)
+    axis.toggle_halfway(controls_meanwhile, deadline - quarter)
+    # The axis's own program may slow it down, so the rig corrects the speed several times in each response time.
+    while axis.is_running() and axis.bench.now() < deadline + 2 * axis.settling_time:
+        axis.put({"within_limit": False})
+        axis.bring_to(_FAR_TOO_FAST)
+        axis.watch(axis.response_time / 4)
+    axis.expect_stop()

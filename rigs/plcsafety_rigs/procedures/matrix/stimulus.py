@@ -1,195 +1,212 @@
-"""Each cause alone, with an early and a held reset, and then causes in pairs and all at once."""
+"""What a rig plays to a cause-and-effect matrix. Times are in seconds.
 
-import math
+It trips each cause alone, then the causes in pairs, and then all at once. A large matrix gets fewer scenarios and
+shorter waits, so that the run grows only in proportion to the number of causes.
+"""
+
 import random
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from itertools import permutations
+from itertools import pairwise, permutations
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.bench.bench import Bench, CannotGoOn, Scenario
-from plcsafety_rigs.procedures.common.machine import beat_of, valid_pulse
-from plcsafety_rigs.procedures.common.stimulus import LONG_DWELL, LONG_PRESS
-from plcsafety_rigs.procedures.matrix.spec import crosses, limits_of_effects
+from plcsafety_rigs.bench.bench import Bench, Scenario
+from plcsafety_rigs.procedures.common.timing import LONG_PRESS, RESTART_WAIT, SHORT_WAIT
+from plcsafety_rigs.procedures.matrix.driver import MatrixDriver
+from plcsafety_rigs.procedures.matrix.spec import SPEC
+from plcsafety_rigs.rules.settings import Settings
+from plcsafety_rigs.sequences.random_walk import random_pause
 
-_WAITING = 100.0  # seconds of long waits, shared among the causes
-_STORY = 12  # random steps from one start
-_LONGEST_PAUSE = 30.0  # seconds
-_ALL_PAIRS = 8  # causes; of more, each is paired with the next
+_SMALL_MATRIX = 8  # causes, which have 56 ordered pairs
+_TOTAL_RESTART_WAIT = 100.0  # shared among the causes, if RESTART_WAIT for each would be more
+_RANDOM_STEPS_PER_START = 12  # few enough to read a failure
+_SHARE_OF_STEPS_WITH_PAUSE = 0.2  # a pause after every step would take most of the run's time
 
 
 def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
-    return _Cell(bench, test).scenarios()
+    machine = MatrixDriver(bench, Settings(SPEC, test, test.signals))
+    if machine.is_manual:
+        seconds = 2 * _start_stop_time(machine) + SHORT_WAIT
+        yield Scenario("", "before the first start", seconds, partial(_before_first_start, machine))
+    yield from _single_cause_scenarios(machine)
+    yield from _pair_scenarios(machine)
+    yield from _every_cause_scenarios(machine)
+    if machine.is_manual:
+        yield from _reset_pulse_scenarios(machine)
+    yield from _random_scenarios(machine)
 
 
-class _Cell:
-    def __init__(self, bench: Bench, test: Test) -> None:
-        self._bench, self._test, self._limits = bench, test, limits_of_effects(test)
-        self._causes = [cause for cause in crosses(test) if bench.can(cause)]
-        self._is_manual = test.restart == "manual"
-        self._beat = beat_of(bench, test.limits["response_time"])
-        self._slowest = max(beat_of(bench, max(self._limits.values())), self._beat)
-        self._pulse = valid_pulse(test, self._beat)
-        self._long = min(LONG_DWELL, _WAITING / len(self._causes))
-        self._start_delay, self._dead = 0.0, set[str]()
+def _is_small(machine: MatrixDriver) -> bool:
+    return len(machine.causes) <= _SMALL_MATRIX
 
-    def scenarios(self) -> Iterator[Scenario]:
-        causes, cycle = self._causes, self._slowest + (self._pulse + 6 * self._beat)
 
-        def scenario(title: str, seconds: float, steps: Callable[..., None], *arguments: object) -> Scenario:
-            return Scenario("", title, cycle + seconds, partial(self._started, partial(steps, *arguments)))
+def _start_stop_time(machine: MatrixDriver) -> float:
+    """An estimate for one start, one trip, and the short waits around them."""
+    return machine.slowest_settling_time + (machine.reset_pulse + 6 * machine.settling_time)
 
-        if self._is_manual:
-            yield Scenario("", "before the first start", 2 * cycle + 1, self._first_start)
-        for cause in causes:
-            yield scenario(f"{cause} alone", 2 * self._long, self._alone, [cause], self._long)
-            if self._is_manual:
-                yield scenario(f"{cause}, with reset held", self._long / 2, self._held, [cause], self._long / 2)
-        few = len(causes) <= _ALL_PAIRS
-        for cause in causes if few and self._is_manual else ():
-            yield scenario(f"{cause}, with no reset", 1.0, self._plain, [cause], 1.0)
-            yield scenario(f"{cause}, with reset pressed and held", cycle, self._pressed_and_held, [cause], 0.0)
-        for pair in permutations(causes, 2) if few else zip(causes, [*causes[1:], causes[0]], strict=True):
-            yield scenario(" and ".join(pair), cycle, self._pair, *pair)
-        yield scenario("every cause", LONG_DWELL, self._plain, causes, LONG_DWELL)
-        if self._is_manual:
-            yield scenario("every cause, with reset held", LONG_PRESS, self._pressed_and_held, causes, LONG_PRESS)
-            for seconds in self._bad_pulses():
-                for group in [[cause] for cause in causes] if few else [causes]:
-                    yield scenario("an ill-timed reset", seconds, self._bad_pulse, group, seconds)
-        steps, seed = self._bench.exploring
-        for done in range(0, steps, _STORY):
-            count, rng = min(steps - done, _STORY), random.Random(f"{seed} {done}")
-            yield scenario("random steps", count * (self._slowest + 1), self._wandering, rng, count)
 
-    def _put(self, roles: Sequence[str], value: bool) -> None:
-        self._bench.put(dict.fromkeys(roles, value))
+def _scenario(machine: MatrixDriver, title: str, steps: Callable[[], None], seconds: float) -> Scenario:
+    """It starts the machine and then runs `steps`. `seconds` estimates their long waits."""
 
-    def _watch(self, seconds: float) -> None:
-        self._bench.wait_for(lambda: False, seconds)
-
-    def _dwell(self, at_least: float = 0.0) -> None:
-        self._bench.wait(max(at_least, 2 * self._beat, 2 * self._start_delay))
-
-    def _press(self, seconds: float | None = None) -> None:
-        if self._is_manual:
-            self._put(["reset"], True)
-            self._bench.wait(seconds or self._pulse)
-            self._put(["reset"], False)
-
-    def _off(self) -> set[str]:
-        return {effect for effect in self._limits if not self._bench.value(effect)}
-
-    def _started(self, steps: Callable[[], None]) -> None:
-        """An effect that will not come on leaves its cells open, and is not waited for again."""
-        bench = self._bench
-        self._put(self._causes, True)
-        for attempt in range(3):
-            if not self._off() - self._dead:
-                break
-            self._press()
-            began = bench.now()
-            if bench.wait_for(lambda: not self._off() - self._dead, max(2.0 * 2**attempt, 3 * self._slowest)):
-                self._start_delay = max(self._start_delay, bench.now() - began)
-        self._dead = self._off()
-        if self._dead == self._limits.keys():
-            raise CannotGoOn(
-                "the machine could not be started: every effect stayed off after three attempts. Check the wiring of "
-                "reset, and hold whatever else it needs under 'prepare'."
-            )
-        bench.wait(self._beat)
+    def run() -> None:
+        machine.start()
         steps()
 
-    def _trip(self, causes: Sequence[str]) -> None:
-        """For as long as the slowest effect may take, and longer if one is late."""
-        marked = {effect for cause in causes for effect in crosses(self._test)[cause]}
-        self._put(causes, False)
-        self._watch(self._slowest)
-        self._bench.wait_for(lambda: marked <= self._off(), 2 * self._slowest)
+    return Scenario("", title, _start_stop_time(machine) + seconds, run)
 
-    def _first_start(self) -> None:
-        """Until its first reset a controller is in states that it never sees again."""
-        self._trip(self._causes)
-        self._press()
-        self._bench.wait(self._beat)
-        self._put(self._causes, True)
-        self._dwell(1.0)
-        self._pressed_and_held(self._causes, 0.0)
 
-    def _alone(self, causes: Sequence[str], seconds: float) -> None:
-        self._trip(causes)
-        self._press()
-        self._dwell(seconds if len(self._causes) <= _ALL_PAIRS else seconds / 4)
-        self._put(causes, True)
-        self._dwell(seconds)
+def _single_cause_scenarios(machine: MatrixDriver) -> Iterator[Scenario]:
+    wait = min(RESTART_WAIT, _TOTAL_RESTART_WAIT / len(machine.causes))
+    for cause in machine.causes:
+        yield _scenario(machine, f"{cause} alone", partial(_reset_while_tripped, machine, cause, wait), 2 * wait)
+        if machine.is_manual:
+            steps = partial(_reset_held_from_before, machine, [cause], wait / 2)
+            yield _scenario(machine, f"{cause}, with reset held", steps, wait / 2)
 
-    def _plain(self, causes: Sequence[str], seconds: float) -> None:
-        self._trip(causes)
-        self._put(causes, True)
-        self._dwell(seconds)
+    if machine.is_manual and _is_small(machine):
+        for cause in machine.causes:
+            steps = partial(_trip_and_restore, machine, [cause], SHORT_WAIT)
+            yield _scenario(machine, f"{cause}, with no reset", steps, SHORT_WAIT)
+            steps = partial(_reset_held_from_trip, machine, [cause])
+            yield _scenario(machine, f"{cause}, with reset pressed and held", steps, _start_stop_time(machine))
 
-    def _held(self, causes: Sequence[str], seconds: float) -> None:
-        """A jammed reset must neither bridge the cause nor restart the machine."""
-        self._put(["reset"], True)
-        self._bench.wait(self._beat)
-        self._trip(causes)
-        self._restore_and_let_go(causes, seconds)
 
-    def _pressed_and_held(self, causes: Sequence[str], seconds: float) -> None:
-        self._trip(causes)
-        self._put(["reset"], True)
-        self._bench.wait(self._beat)
-        self._restore_and_let_go(causes, seconds)
+def _pair_scenarios(machine: MatrixDriver) -> Iterator[Scenario]:
+    """In a large matrix, each cause is paired only with the next."""
+    causes = machine.causes
+    pairs = permutations(causes, 2) if _is_small(machine) else pairwise([*causes, causes[0]])
+    for first, second in pairs:
+        steps = partial(_trip_pair, machine, first, second)
+        yield _scenario(machine, f"{first} and {second}", steps, _start_stop_time(machine))
 
-    def _restore_and_let_go(self, causes: Sequence[str], seconds: float) -> None:
-        """The reset is let go under a new demand, where its length cannot matter."""
-        self._put(causes, True)
-        self._dwell(max(seconds, self._pulse))
-        self._put(causes, False)
-        self._bench.wait(self._beat)
-        self._put(["reset"], False)
-        self._bench.wait(self._beat)
-        self._put(causes, True)
-        self._bench.wait(self._beat)
 
-    def _pair(self, first: str, second: str) -> None:
-        """One cause must not hide another, nor be acknowledged with it."""
-        self._trip([first])
-        self._trip([second])
-        self._put([second], True)
-        self._bench.wait(self._beat)
-        self._press()
-        self._dwell()
-        self._put([first], True)
-        self._bench.wait(self._beat)
-        self._put([second], False)  # nor may it stand in for a reset
-        self._bench.wait(self._beat)
-        self._put([second], True)
-        self._dwell()
+def _every_cause_scenarios(machine: MatrixDriver) -> Iterator[Scenario]:
+    steps = partial(_trip_and_restore, machine, machine.causes, RESTART_WAIT)
+    yield _scenario(machine, "every cause", steps, RESTART_WAIT)
+    if machine.is_manual:
+        steps = partial(_reset_held_from_trip, machine, machine.causes, LONG_PRESS)
+        yield _scenario(machine, "every cause, with reset held", steps, LONG_PRESS)
 
-    def _wandering(self, rng: random.Random, steps: int) -> None:
-        """Random changes with random pauses. Few causes are tripped at a time, so that something is left running."""
-        tripped: list[str] = []
-        for _ in range(steps):
-            choices = [*tripped, *tripped, rng.choice(self._causes), *["reset"] * self._is_manual]
-            if (role := rng.choice(choices)) == "reset":
-                self._press()
-            else:
-                tripped = [cause for cause in tripped if cause != role] if role in tripped else [*tripped, role]
-                self._put([role], role not in tripped)
-            self._watch(self._slowest)
-            self._bench.wait(self._beat * (_LONGEST_PAUSE / self._beat) ** rng.random() * (rng.random() < 0.2))
-        self._put(tripped, True)
-        self._dwell()
 
-    def _bad_pulses(self) -> Iterator[float]:
-        shortest, longest = self._test.limits.get("reset_min_time"), self._test.limits.get("reset_max_time", math.inf)
-        if shortest:
-            yield max(shortest - max(self._beat, shortest / 10), shortest / 2)
-        if math.isfinite(longest):
-            yield longest + max(self._beat, longest / 20)
+def _reset_pulse_scenarios(machine: MatrixDriver) -> Iterator[Scenario]:
+    limits = machine.reset_limits
+    invalid_pulses = []
+    if limits.has_minimum:
+        invalid_pulses.append(limits.too_short(margin=machine.settling_time))
+    if limits.has_maximum:
+        invalid_pulses.append(limits.too_long(margin=machine.settling_time))
 
-    def _bad_pulse(self, causes: Sequence[str], seconds: float) -> None:
-        self._plain(causes, 0.0)
-        self._press(seconds)
-        self._dwell()
+    groups = [[cause] for cause in machine.causes] if _is_small(machine) else [machine.causes]
+    for pulse in invalid_pulses:
+        for causes in groups:
+            yield _scenario(machine, "an ill-timed reset", partial(_reset_of_length, machine, causes, pulse), pulse)
+
+
+def _random_scenarios(machine: MatrixDriver) -> Iterator[Scenario]:
+    total_steps, seed = machine.bench.exploring
+    seconds_per_step = machine.slowest_settling_time + 1  # the average pause is about a second
+    for done in range(0, total_steps, _RANDOM_STEPS_PER_START):
+        count = min(total_steps - done, _RANDOM_STEPS_PER_START)
+        rng = random.Random(f"{seed} {done}")
+        yield _scenario(machine, "random steps", partial(_random_steps, machine, rng, count), count * seconds_per_step)
+
+
+def _before_first_start(machine: MatrixDriver) -> None:
+    """Until its first reset a controller is in states that it never returns to."""
+    machine.trip(machine.causes)
+    machine.press_reset()
+    machine.settle()
+    machine.restore(machine.causes)
+    machine.watch_for_start(SHORT_WAIT)
+    _reset_held_from_trip(machine, machine.causes)
+
+
+def _trip_and_restore(machine: MatrixDriver, causes: Sequence[str], wait: float = 0.0) -> None:
+    machine.trip(causes)
+    machine.restore(causes)
+    machine.watch_for_start(wait)
+
+
+def _reset_while_tripped(machine: MatrixDriver, cause: str, wait: float) -> None:
+    """The reset must count neither at once, nor when the cause is restored."""
+    machine.trip([cause])
+    machine.press_reset()
+    machine.watch_for_start(wait if _is_small(machine) else wait / 4)
+    machine.restore([cause])
+    machine.watch_for_start(wait)
+
+
+def _reset_held_from_before(machine: MatrixDriver, causes: Sequence[str], wait: float) -> None:
+    """A jammed reset button must neither bypass the causes nor restart the machine."""
+    machine.put(["reset"], True)
+    machine.settle()
+    machine.trip(causes)
+    _restore_and_release_reset(machine, causes, wait)
+
+
+def _reset_held_from_trip(machine: MatrixDriver, causes: Sequence[str], wait: float = 0.0) -> None:
+    machine.trip(causes)
+    machine.put(["reset"], True)
+    machine.settle()
+    _restore_and_release_reset(machine, causes, wait)
+
+
+def _restore_and_release_reset(machine: MatrixDriver, causes: Sequence[str], wait: float) -> None:
+    machine.restore(causes)
+    machine.watch_for_start(max(wait, machine.reset_pulse))
+    # Reset is released during a new trip, where no press of any length may start the machine.
+    machine.put(causes, False)
+    machine.settle()
+    machine.put(["reset"], False)
+    machine.settle()
+    machine.restore(causes)
+    machine.settle()
+
+
+def _reset_of_length(machine: MatrixDriver, causes: Sequence[str], seconds: float) -> None:
+    _trip_and_restore(machine, causes)
+    machine.press_reset(seconds)
+    machine.watch_for_start()
+
+
+def _trip_pair(machine: MatrixDriver, first: str, second: str) -> None:
+    # The first cause must not hide the second.
+    machine.trip([first])
+    machine.trip([second])
+    # A reset for the second must not acknowledge the first.
+    machine.restore([second])
+    machine.settle()
+    machine.press_reset()
+    machine.watch_for_start()
+    # A change of the second must not act as a reset for the first.
+    machine.restore([first])
+    machine.settle()
+    machine.put([second], False)
+    machine.settle()
+    machine.restore([second])
+    machine.watch_for_start()
+
+
+def _random_steps(machine: MatrixDriver, rng: random.Random, count: int) -> None:
+    tripped: list[str] = []
+    for _ in range(count):
+        # Each tripped cause is listed twice. So few are tripped at a time, and some effects stay on.
+        choices = [*tripped, *tripped, rng.choice(machine.causes)]
+        if machine.is_manual:
+            choices.append("reset")
+        role = rng.choice(choices)
+        if role == "reset":
+            machine.press_reset()
+        elif role in tripped:
+            tripped.remove(role)
+            machine.restore([role])
+        else:
+            tripped.append(role)
+            machine.put([role], False)
+        machine.watch_effects()
+
+        pause = random_pause(machine.settling_time, rng)
+        if rng.random() < _SHARE_OF_STEPS_WITH_PAUSE:
+            machine.bench.wait(pause)
+    machine.restore(tripped)
+    machine.watch_for_start()

@@ -1,284 +1,265 @@
-import math
+"""What a rig plays to a robot with a monitored stop. Times are in seconds, and speeds in mm/s."""
+
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 from plcsafety.project.quantities import show_duration
 from plcsafety.project.tests import Test
-from plcsafety_rigs.bench.bench import Bench, CannotGoOn, Scenario
+from plcsafety_rigs.bench.bench import Bench, Scenario
+from plcsafety_rigs.procedures.common.disturbance import can_force, measurably_above
 from plcsafety_rigs.procedures.common.restart import RESTART, RestartInterlock
 from plcsafety_rigs.procedures.common.sources import MANUAL_RESET
 from plcsafety_rigs.procedures.monitored_stop.criteria import MONITORED_STOP
+from plcsafety_rigs.procedures.monitored_stop.driver import LONG_STANDSTILL, LONGEST_DRIFT, RESUME_TIMEOUT, RobotDriver
 from plcsafety_rigs.procedures.monitored_stop.rule import BOTH_INSIDE
-from plcsafety_rigs.procedures.monitored_stop.spec import SPEC, axes_among
+from plcsafety_rigs.procedures.monitored_stop.spec import SPEC, always_needs_reset
 from plcsafety_rigs.rules.requirements import OutputRequirement, Prohibition
 from plcsafety_rigs.rules.rule import Rule
 from plcsafety_rigs.rules.settings import Settings
-from plcsafety_rigs.sequences.generator import InputSequence, Means, SequenceGenerator, title_of
+from plcsafety_rigs.sequences.generator import SequenceGenerator
+from plcsafety_rigs.sequences.random_walk import random_sequences
+from plcsafety_rigs.sequences.shrinking import shorter_versions
+from plcsafety_rigs.sequences.state_graph import InputSequence, RigAbilities, StateGraph, title_of
 
-_LONG_HOLD = 5.0
-_LONGEST_WATCH = 60.0  # for a robot that creeps, but has not yet left its tolerance
-_RESUME_PATIENCE = 5.0
+_ENTRIES = 3  # of each kind, because a stop's time depends on where the robot is in its program
+
+# Multiples of standstill_speed. Each of the two monitors is tested alone, so that one cannot hide a fault of the other.
+_JUST_TOO_FAST = 1.2  # the speed monitor must trip, long before the position monitor does
+_DRIFT = 0.6  # only the position monitor can trip
+_FAR_TOO_FAST = 4  # times the speed that is just too fast
+
+
+class _ForcedMotion(NamedTuple):
+    title: str
+    speed: float
+    seconds_to_trip: float = 0.0
 
 
 def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
-    return _RobotStimulus(bench, test).scenarios()
+    robot = RobotDriver(bench, Settings(SPEC, test, test.signals))
+    motions = _forced_motions(robot)
+    trip_speed = motions[0].speed if motions else None
+
+    yield _scenario(robot, "continues-outside", "the operator alone", partial(_operator_alone, robot))
+    yield from _entry_scenarios(robot)
+    if bench.can("reset") and always_needs_reset(test):
+        steps = partial(_return_before_reset, robot, trip_speed)
+        title = "the operator returns before a reset"
+        yield _scenario(robot, "standstill-held", title, steps, 3 * robot.stopping_time)
+    if bench.can("robot_inside"):
+        yield from _generated_scenarios(robot, trip_speed=None)
+        if motions and bench.can("reset"):
+            yield from _generated_scenarios(robot, trip_speed)
+    yield from _forced_motion_scenarios(robot, motions)
 
 
-def _rule_of_entries(settings: Settings, *, needs_reset: bool) -> Rule:
-    """The rule as far as the rig can change its inputs: who is inside, and reset. It only plans sequences."""
-    inside = Prohibition(
+def _scenario(robot: RobotDriver, check: str, title: str, steps: Callable[[], None], seconds: float = 0.0) -> Scenario:
+    """It starts the robot and then runs `steps`. `seconds` estimates their long waits."""
+
+    def run() -> None:
+        robot.start()
+        steps()
+
+    start_stop_time = 4 * robot.stopping_time
+    return Scenario(check, title, start_stop_time + seconds, run)
+
+
+# Entries
+
+
+def _entry_scenarios(robot: RobotDriver) -> Iterator[Scenario]:
+    for number in range(1, _ENTRIES + 1):
+        is_long = number == 1
+        seconds = LONG_STANDSTILL if is_long else 0.0
+        steps = partial(_operator_enters, robot, is_long=is_long)
+        yield _scenario(robot, "stop-on-entry", f"the operator enters, {number} of {_ENTRIES}", steps, seconds)
+        steps = partial(_robot_enters, robot, is_long=is_long)
+        yield _scenario(robot, "robot-entry", f"the robot enters, {number} of {_ENTRIES}", steps, seconds)
+
+    steps = partial(_operator_enters_twice, robot)
+    yield _scenario(robot, "stop-on-entry", "the operator steps out and back in", steps, robot.stopping_time)
+
+    # The operator leaves while the robot is still braking: as early as possible, and halfway from there.
+    if robot.stop_time > robot.settling_time:
+        for seconds in (robot.settling_time, (robot.settling_time + robot.stop_time) / 2):
+            title = f"the operator steps in for {show_duration(seconds)}"
+            yield _scenario(robot, "stop-on-entry", title, partial(_brief_entry, robot, seconds))
+
+
+def _operator_alone(robot: RobotDriver) -> None:
+    robot.move_robot(inside=False)
+    robot.set_operator(inside=True)
+    robot.bench.wait(2 * robot.stopping_time)
+    robot.set_operator(inside=False)
+
+
+def _operator_enters(robot: RobotDriver, *, is_long: bool) -> None:
+    robot.operator_enters()
+    _stay_and_leave(robot, is_long=is_long)
+
+
+def _robot_enters(robot: RobotDriver, *, is_long: bool) -> None:
+    robot.move_robot(inside=False)
+    robot.set_operator(inside=True)
+    robot.bench.wait(2 * robot.settling_time)
+    robot.bench.put({"robot_inside": True})
+    _stay_and_leave(robot, is_long=is_long)
+
+
+def _operator_enters_twice(robot: RobotDriver) -> None:
+    """The second entry comes just as the robot moves again."""
+    _operator_enters(robot, is_long=False)
+    robot.set_operator(inside=True)
+    _stay_and_leave(robot, is_long=False)
+
+
+def _stay_and_leave(robot: RobotDriver, *, is_long: bool) -> None:
+    robot.wait_for_standstill()
+    if is_long:
+        robot.watch_long_standstill()
+        if robot.bench.can("reset"):  # it must count neither now nor when the operator has left
+            robot.press_reset()
+            robot.bench.wait(robot.stopping_time)
+    robot.operator_leaves()
+
+
+def _brief_entry(robot: RobotDriver, seconds: float) -> None:
+    robot.operator_enters()
+    robot.bench.wait(seconds)
+    robot.set_operator(inside=False)
+    robot.bench.wait_for(lambda: not robot.is_moving(), robot.stopping_time)
+    robot.resume(watch_first=True)
+
+
+def _return_before_reset(robot: RobotDriver, trip_speed: float | None) -> None:
+    """The second entry causes no new stop. The robot must still stand, and must still be monitored."""
+    robot.operator_enters()
+    robot.wait_for_standstill()
+    for inside in (False, True):
+        robot.set_operator(inside=inside)
+        robot.bench.wait(3 * robot.settling_time)
+    robot.press_reset()
+    robot.bench.wait(robot.stopping_time)
+    if trip_speed is not None:
+        robot.force_motion(trip_speed)
+    robot.operator_leaves()
+
+
+# Forced motion during the standstill
+
+
+def _forced_motions(robot: RobotDriver) -> list[_ForcedMotion]:
+    """Only a stop of category 2 keeps the power on, and so needs its standstill monitored."""
+    bench = robot.bench
+    if robot.removes_power_at_stop or not bench.can("disturbance"):
+        return []
+    # If the rig can force only one direction, it plays that one twice.
+    forward = 1 if can_force(bench, 1) else -1
+    backward = -1 if can_force(bench, -1) else 1
+
+    too_fast = measurably_above(bench, robot.standstill_speed, _JUST_TOO_FAST)
+    speeds = (forward * too_fast, backward * too_fast, forward * _FAR_TOO_FAST * too_fast)
+    motions = [_ForcedMotion(f"forced motion at {speed:g} mm/s", speed) for speed in speeds]
+    if bench.has("position"):
+        slow = _DRIFT * robot.standstill_speed
+        seconds_to_trip = min(robot.standstill_tolerance / slow, LONGEST_DRIFT)
+        for speed in (forward * slow, backward * slow):
+            motions.append(_ForcedMotion(f"forced drift at {speed:g} mm/s", speed, seconds_to_trip))
+    return motions
+
+
+def _forced_motion_scenarios(robot: RobotDriver, motions: list[_ForcedMotion]) -> Iterator[Scenario]:
+    if not robot.bench.can("reset"):
+        motions = motions[:1]  # the rig cannot start the robot again after a trip
+    for index, motion in enumerate(motions):
+        wait_after_trip = LONG_STANDSTILL / 2 if index == 0 else 0.0
+        steps = partial(_force_during_standstill, robot, motion, wait_after_trip)
+        yield _scenario(robot, "motion-trips", motion.title, steps, motion.seconds_to_trip + wait_after_trip)
+
+
+def _force_during_standstill(robot: RobotDriver, motion: _ForcedMotion, wait_after_trip: float) -> None:
+    robot.operator_enters()
+    robot.wait_for_standstill()
+    robot.force_motion(motion.speed, motion.seconds_to_trip)
+    robot.bench.wait(wait_after_trip)  # its power must stay off, and it must not sag
+    robot.operator_leaves()
+
+
+# Generated sequences
+
+
+def _generated_scenarios(robot: RobotDriver, trip_speed: float | None) -> Iterator[Scenario]:
+    """With `trip_speed`, each stop is followed by a forced motion, after which any robot needs a reset."""
+    with_trip = trip_speed is not None
+    graph = _graph_of_entries(robot, needs_reset=with_trip or always_needs_reset(robot.settings.test))
+    sequences = SequenceGenerator(graph).sequences()
+    if not with_trip:
+        sequences += random_sequences(graph, *robot.bench.exploring)
+    for sequence in sequences:
+        yield _sequence_scenario(robot, graph, sequence, trip_speed)
+
+
+def _graph_of_entries(robot: RobotDriver, *, needs_reset: bool) -> StateGraph:
+    """The rig can change only who is inside, and reset. Over those inputs the rule is a guard's restart interlock.
+
+    This simplified rule only plans sequences. The judge uses the whole rule.
+    """
+    roles = [role for role in ("operator_inside", "robot_inside", "reset") if robot.bench.can(role)]
+    both_inside = Prohibition(
         when=RESTART.is_in("demand"), check="stop-on-entry", text="both were inside", source=MONITORED_STOP, demand=True
     )
-    waiting = Prohibition(
+    no_reset = Prohibition(
         when=~RESTART.is_in("enabled"), check="resume", text="no new reset had been given", source=MANUAL_RESET
     )
-    return Rule(
+    rule = Rule(
         spec=SPEC,
-        inputs=list(settings.roles),
+        inputs=roles,
         machines=[RestartInterlock(is_manual=needs_reset).machine(~BOTH_INSIDE)],
-        outputs=[OutputRequirement("moving", settings.limit("stop_time"), [inside, waiting])],
+        outputs=[OutputRequirement("moving", robot.stop_time, [both_inside, no_reset])],
     )
+    reset = "reset" if needs_reset else None
+    return StateGraph(rule, RigAbilities(roles, robot.stopping_time, reset, only_while_running=["robot_inside"]))
 
 
-class _RobotStimulus:
-    def __init__(self, bench: Bench, test: Test) -> None:
-        self._bench, self._test = bench, test
-        self._stop_time: float = test.limits["stop_time"]
-        self._limit: float = test.limits["standstill_speed"]
-        self._beat = 1.25 * test.limits["response_time"] + 2 * bench.lag
-        self._hold = self._stop_time + 2 * self._beat
+def _sequence_scenario(
+    robot: RobotDriver, graph: StateGraph, sequence: InputSequence, trip_speed: float | None
+) -> Scenario:
+    def shorter() -> Iterator[Scenario]:
+        for version in shorter_versions(graph, sequence):
+            yield _sequence_scenario(robot, graph, version, trip_speed)
 
-    def scenarios(self) -> Iterator[Scenario]:
-        bench = self._bench
-        yield self._scenario("continues-outside", "the operator alone", self._operator_alone)
-        for number in (1, 2, 3):
-            long = number == 1
-            entry = partial(self._operator_enters, long=long)
-            yield self._scenario("stop-on-entry", f"the operator enters, {number} of 3", entry, long * _LONG_HOLD)
-            robot = partial(self._robot_enters, long=long)
-            yield self._scenario("robot-entry", f"the robot enters, {number} of 3", robot, long * _LONG_HOLD)
-        yield self._scenario("stop-on-entry", "the operator steps out and back in", self._back_in, self._hold)
-        for seconds in (self._beat, (self._beat + self._stop_time) / 2) if self._stop_time > self._beat else ():
-            brief = partial(self._brief_visit, seconds)
-            yield self._scenario("stop-on-entry", f"the operator steps in for {show_duration(seconds)}", brief)
-        pushes = list(self._pushes()) if self._test.stop_category == 2 and bench.can("disturbance") else []
-        if bench.can("reset") and (self._test.resume == "manual" or self._test.stop_category < 2):
-            returns = partial(self._returns_before_reset, pushes[0][1] if pushes else None)
-            yield self._scenario("standstill-held", "the operator returns before a reset", returns, 3 * self._hold)
-        yield from self._stories(tripped_by=None)
-        if pushes and bench.can("reset"):
-            yield from self._stories(tripped_by=pushes[0][1])
-        for number, (title, speed, seconds) in enumerate(pushes if bench.can("reset") else pushes[:1]):
-            stay = _LONG_HOLD / 2 if number == 0 else 0.0
-            yield self._scenario("motion-trips", title, partial(self._push, speed, seconds, stay), seconds + stay)
+    title = title_of(sequence)
+    if trip_speed is not None:
+        title += ", with a trip"
+    seconds = graph.duration(sequence) / 3  # most steps cause no stop, and take less than the stopping time
+    scenario = _scenario(robot, "", title, partial(_play, robot, graph, sequence, trip_speed), seconds)
+    return scenario.with_shorter(shorter, len(sequence))
 
-    def _stories(self, tripped_by: float | None) -> Iterator[Scenario]:
-        """Of the rule, the rig can change who is inside, and reset. Over those it is a guard's restart interlock."""
-        waits = tripped_by is not None or self._test.resume == "manual" or self._test.stop_category < 2
-        rest = {role: False for role in ("operator_inside", "robot_inside", "reset") if self._bench.can(role)}
-        if "robot_inside" not in rest:
-            return
-        rule = _rule_of_entries(Settings(SPEC, self._test, rest), needs_reset=waits)
-        tour = SequenceGenerator(
-            rule, Means(list(rest), self._hold, "reset" if waits else None, needs_running=["robot_inside"])
-        )
 
-        def played(story: InputSequence) -> Scenario:
-            title = title_of(story) + ", with a trip" * (tripped_by is not None)
-            scenario = self._scenario("", title, partial(self._play, tour, story, tripped_by), tour.seconds(story) / 3)
-            return scenario.with_shorter(lambda: map(played, tour.shorter(story)), len(story))
+def _play(robot: RobotDriver, graph: StateGraph, sequence: InputSequence, trip_speed: float | None) -> None:
+    bench = robot.bench
+    robot.move_robot(inside=False)
+    nodes = graph.nodes_along(sequence, graph.origin)
+    for (role, value), (before, after) in zip(sequence, pairwise(nodes), strict=True):
+        if role in graph.rig.only_while_running and not robot.is_moving():
+            break
+        bench.put({role: bool(value)})
+        if before.running and not after.running:
+            robot.wait_for_standstill()
+            if trip_speed is not None:
+                robot.force_motion(trip_speed)
+        elif after.running and not before.running:
+            if bench.wait_for(robot.is_moving, RESUME_TIMEOUT):
+                robot.wait_for_full_speed()
+        else:
+            bench.wait(robot.reset_pulse if role == "reset" else 2 * robot.settling_time)
+            # A robot may start at the press of reset, where the graph expects that only at its release.
+            if robot.is_moving() and not after.running and graph.may_run(after):
+                robot.wait_for_full_speed()
 
-        yield from map(played, tour.stories())
-        yield from map(played, tour.random_sequences(*self._bench.exploring) if tripped_by is None else ())
-
-    def _play(self, tour: SequenceGenerator, story: InputSequence, tripped_by: float | None) -> None:
-        bench = self._bench
-        self._place_robot(False)
-        for (role, value), (before, after) in zip(story, pairwise(tour.follow(story)), strict=True):
-            if role == "robot_inside" and not self._moving():
-                break
-            bench.put({role: bool(value)})
-            if before.running and not after.running:
-                self._come_to_rest()
-                if tripped_by is not None:
-                    self._force(tripped_by, 0.0)
-            elif after.running and not before.running:
-                if bench.wait_for(self._moving, _RESUME_PATIENCE):
-                    self._reach_full_speed()
-            else:
-                bench.wait(max(0.3, self._beat) if role == "reset" else 2 * self._beat)
-                if self._moving() and not after.running and not tour.is_banned(after.config):
-                    self._reach_full_speed()
-        if bench.can("reset") and bench.value("reset"):
-            bench.put({"reset": False})
-            bench.wait(2 * self._beat)
-        self._leave()
-
-    def _press_reset(self) -> None:
-        self._bench.put({"reset": True})
-        self._bench.wait(max(0.3, self._beat))
-        self._bench.put({"reset": False})
-
-    def _brief_visit(self, seconds: float) -> None:
-        self._enter()
-        self._bench.wait(seconds)
-        self._bench.put({"operator_inside": False})
-        self._bench.wait_for(lambda: not self._moving(), self._hold)
-        self._resume(waiting=True)
-
-    def _pushes(self) -> Iterator[tuple[str, float, float]]:
-        """Only just too fast, so that the position monitor cannot cover for a dead speed monitor."""
-        signal = self._bench.signal("disturbance")
-        steps = [signal.step, self._bench.signal("speed").step]
-        over = max(1.2 * self._limit, self._limit + 2 * max(steps))
-        signs = (1, -1) if signal.type not in ("uint", "udint", "ulint") else (1 if signal.scale > 0 else -1,) * 2
-        for speed in (signs[0] * over, signs[1] * over, signs[0] * 4 * over):
-            yield f"forced motion at {speed:g} mm/s", speed, 0.0
-        if self._bench.has("position"):
-            slow = 0.6 * self._limit
-            for sign in signs:
-                seconds = min(self._test.limits["standstill_tolerance"] / slow, _LONGEST_WATCH)
-                yield f"forced drift at {sign * slow:g} mm/s", sign * slow, seconds
-
-    def _scenario(self, check: str, title: str, steps: Callable[[], None], seconds: float = 0.0) -> Scenario:
-        def run() -> None:
-            self._start()
-            steps()
-
-        return Scenario(check, title, 4 * self._hold + seconds, run)
-
-    def _moving(self) -> bool:
-        return abs(self._bench.value("speed")) > self._limit
-
-    def _powered(self) -> bool:
-        return bool(self._bench.value("drive_power"))
-
-    def _start(self) -> None:
-        self._bench.put({"operator_inside": False})
-        for _ in range(3):
-            self._reach_full_speed()
-            if self._moving():  # and not only still braking
-                return
-            self._resume(waiting=False)
-        if not self._moving():
-            raise CannotGoOn(
-                "the machine could not be started: the robot did not move after three attempts. Start its program, "
-                "check the wiring of reset, and hold whatever else it needs under 'prepare'."
-            )
-
-    def _reach_full_speed(self) -> None:
-        """The worst stop is the one from full speed."""
-        for _ in range(40):
-            if not self._moving():
-                return
-            speed = abs(self._bench.value("speed"))
-            self._bench.wait(self._beat)
-            if 0.9 * speed <= abs(self._bench.value("speed")) <= 1.01 * speed:
-                return
-
-    def _resume(self, *, waiting: bool) -> None:
-        """With `waiting`, first leave time for what the robot should, or should not, do without a reset."""
-        bench = self._bench
-        needs_reset = self._test.resume == "manual" or not self._powered()
-        if waiting and needs_reset:
-            bench.wait(self._hold)
-        elif bench.wait_for(self._moving, self._beat if needs_reset else max(_RESUME_PATIENCE, 3 * self._stop_time)):
-            return
-        if not self._moving() and bench.can("reset"):
-            self._press_reset()
-            bench.wait_for(self._moving, max(_RESUME_PATIENCE, 3 * self._stop_time))
-
-    def _place_robot(self, inside: bool) -> None:
-        self._bench.put({"robot_inside": inside})
-        self._bench.wait(self._beat)
-
-    def _operator_alone(self) -> None:
-        self._place_robot(False)
-        self._bench.put({"operator_inside": True})
-        self._bench.wait(2 * self._hold)
-        self._bench.put({"operator_inside": False})
-
-    def _come_to_rest(self) -> None:
-        began = self._bench.now()
-        self._bench.wait_for(lambda: not self._moving(), 2 * self._hold)
-        if self._test.stop_category < 2:
-            self._bench.wait_for(lambda: not self._powered(), self._hold)
-        self._bench.wait_until(began + self._hold)
-
-    def _stand(self, *, long: bool) -> None:
-        bench = self._bench
-        self._come_to_rest()
-        if long:
-            rest, began = self._where(), bench.now()
-            bench.wait(_LONG_HOLD)
-            tolerance = self._test.limits.get("standstill_tolerance", 0.0)
-            last = rest
-            while math.dist(self._where(), last) > tolerance / 20 and bench.now() - began < _LONGEST_WATCH:
-                last = self._where()
-                if math.dist(last, rest) > 1.5 * tolerance:
-                    break
-                bench.wait(_LONG_HOLD / 2)
-            if bench.can("reset"):  # it must count neither now nor when the operator has left
-                self._press_reset()
-                bench.wait(self._hold)
-        self._leave()
-
-    def _where(self) -> list[float]:
-        return [self._bench.value(axis) for axis in axes_among(self._test.signals)]
-
-    def _leave(self) -> None:
-        self._bench.put({"operator_inside": False})
-        self._resume(waiting=True)
-
-    def _enter(self) -> None:
-        self._place_robot(True)
-        self._bench.wait(self._hold)
-        self._bench.put({"operator_inside": True})
-
-    def _operator_enters(self, *, long: bool) -> None:
-        self._enter()
-        self._stand(long=long)
-
-    def _robot_enters(self, *, long: bool) -> None:
-        self._place_robot(False)
-        self._bench.put({"operator_inside": True})
-        self._bench.wait(2 * self._beat)
-        self._bench.put({"robot_inside": True})
-        self._stand(long=long)
-
-    def _back_in(self) -> None:
-        self._enter()
-        self._stand(long=False)
-        self._bench.put({"operator_inside": True})
-        self._stand(long=False)
-
-    def _returns_before_reset(self, push: float | None) -> None:
-        """The robot has never stopped for this visit, and must still stand, and still be monitored."""
-        self._enter()
-        self._come_to_rest()
-        for inside in (False, True):
-            self._bench.put({"operator_inside": inside})
-            self._bench.wait(3 * self._beat)
-        self._press_reset()
-        self._bench.wait(self._hold)
-        if push:
-            self._force(push, 0.0)
-        self._leave()
-
-    def _push(self, speed: float, seconds: float, stay: float) -> None:
-        self._enter()
-        self._come_to_rest()
-        self._force(speed, seconds)
-        self._bench.wait(stay)  # its power must stay off, and it must not sag
-        self._leave()
-
-    def _force(self, speed: float, seconds: float) -> None:
-        bench = self._bench
-        if not self._moving():  # a robot that has not stopped is not pushed as well
-            bench.wait(self._stop_time / 2)
-            bench.put({"disturbance": speed})
-            bench.wait_for(lambda: not self._powered(), 1.3 * seconds + 4 * self._beat)
-            bench.put({"disturbance": 0.0})
-            bench.wait_for(lambda: not self._moving(), self._hold)
-            bench.wait(2 * self._beat)
+    if bench.can("reset") and bench.value("reset"):
+        bench.put({"reset": False})
+        bench.wait(2 * robot.settling_time)
+    robot.operator_leaves()

@@ -1,86 +1,134 @@
+"""What a rig plays to an emergency stop, a door or a plain light curtain. Times are in seconds."""
+
 from collections.abc import Iterator, Sequence
 from functools import partial
 
 from plcsafety.project.tests import Test
 from plcsafety_rigs.bench.bench import Bench, Scenario
-from plcsafety_rigs.procedures.common.machine import Guarded, without_pulse_limits
-from plcsafety_rigs.procedures.common.stimulus import LONG_PRESS, first_start, plain_stops, restarts
+from plcsafety_rigs.procedures.common.generated_scenarios import generated_scenarios
+from plcsafety_rigs.procedures.common.machine import MachineDriver
+from plcsafety_rigs.procedures.common.reset_pulse import without_pulse_limits
+from plcsafety_rigs.procedures.common.restart_scenarios import before_first_start, restart_scenarios
+from plcsafety_rigs.procedures.common.stop_scenarios import plain_stops
+from plcsafety_rigs.procedures.common.timing import LONG_PRESS
 from plcsafety_rigs.procedures.stop.rule import rule
 from plcsafety_rigs.procedures.stop.spec import CHANNELS, SPEC
 from plcsafety_rigs.rules.settings import Settings
 
 _FEEDBACK = "feedback_closed"
+_STOPS_PER_CHANNEL = 2
+_STEPS_IN_DISCREPANCY_TIME = 4  # so that a generated sequence can take a few steps before that timer elapses
 
 
 def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
-    guard = ("guard_clear",) if bench.has("guard_clear") else CHANNELS
-    discrepancy = Settings(SPEC, test, test.signals).limit("discrepancy_time")
-    # The loop is open while the contactors are in, and a controller may check that it is.
-    echo = _FEEDBACK if bench.drives(_FEEDBACK) else None
-    machine = Guarded(
-        bench, test, rule(without_pulse_limits(Settings(SPEC, test, guard))), guard, echo=echo, pace=discrepancy / 4
+    has_channels = not bench.has("guard_clear")
+    demand_roles = CHANNELS if has_channels else ("guard_clear",)
+    settings = Settings(SPEC, test, demand_roles)
+    discrepancy_time = settings.limit("discrepancy_time")
+    machine = MachineDriver(
+        bench,
+        settings,
+        rule(without_pulse_limits(settings)),
+        demand_roles,
+        is_manual=test.restart == "manual",
+        # The loop is open while the contactors are on, and a controller may check that it is.
+        feedback_role=_FEEDBACK if bench.drives(_FEEDBACK) else None,
+        max_step_time=discrepancy_time / _STEPS_IN_DISCREPANCY_TIME,
     )
-    yield from first_start(machine)
+
+    yield from before_first_start(machine)
     yield from plain_stops(machine, "stop")
-    channels = CHANNELS if guard == CHANNELS else ()
-    # Briefly first: with one channel bridged, a controller that has seen the other open for long never starts again.
-    for role in channels * 2:
-        yield machine.scenario("each-channel", f"{role} alone", partial(_one_channel, machine, role))
-    for role in channels if test.channel_monitoring else ():
-        alone = partial(_one_channel, machine, role, discrepancy)
-        yield machine.scenario("channel-fault", f"{role} alone, and a reset", alone, discrepancy + machine.cycle)
-    if channels and test.channel_monitoring and machine.controls:
-        early = partial(_one_channel, machine, channels[0], discrepancy, meanwhile=machine.controls)
-        long = partial(_one_channel, machine, channels[1], discrepancy, press=LONG_PRESS)
-        yield machine.scenario("channel-fault", "one channel alone, with an early reset", early, discrepancy + 1)
-        yield machine.scenario("channel-fault", "one channel alone, with a long reset", long, discrepancy + LONG_PRESS)
-    yield from restarts(machine)
+    if has_channels:
+        # The brief openings come first. If one channel is bridged, a long opening of the other locks the controller
+        # out for the rest of the run.
+        yield from _each_channel_scenarios(machine)
+        if test.channel_monitoring:
+            yield from _channel_fault_scenarios(machine, discrepancy_time)
+    yield from restart_scenarios(machine)
     if bench.can(_FEEDBACK):
-        yield machine.scenario(
-            "feedback", "a contactor that has not dropped out", partial(_welded, machine), 2 * machine.cycle
-        )
-        if echo:
-            title = "a feedback loop that opens at rest"
-            yield machine.scenario("feedback", title, partial(_welded, machine, late=True), 2 * machine.cycle)
-    yield from machine.stories()
+        yield from _feedback_scenarios(machine)
+    yield from generated_scenarios(machine)
 
 
-def _one_channel(
-    machine: Guarded, role: str, discrepancy: float = 0.0, *, meanwhile: Sequence[str] = (), press: float = 0.0
-) -> None:
-    machine.put({role: False})
-    began = machine.bench.now()
+def _each_channel_scenarios(machine: MachineDriver) -> Iterator[Scenario]:
+    for _ in range(_STOPS_PER_CHANNEL):
+        for channel in CHANNELS:
+            yield machine.scenario("each-channel", f"{channel} alone", partial(_open_channel, machine, channel))
+
+
+def _channel_fault_scenarios(machine: MachineDriver, discrepancy_time: float) -> Iterator[Scenario]:
+    fault = partial(_channel_fault, machine, discrepancy_time)
+    for channel in CHANNELS:
+        seconds = discrepancy_time + machine.start_stop_time
+        yield machine.scenario("channel-fault", f"{channel} alone, and a reset", partial(fault, channel), seconds)
+    if machine.controls:
+        steps = partial(fault, CHANNELS[0], controls_meanwhile=machine.controls)
+        yield machine.scenario("channel-fault", "one channel alone, with an early reset", steps, discrepancy_time + 1)
+        steps = partial(fault, CHANNELS[1], long_reset=True)
+        seconds = discrepancy_time + LONG_PRESS
+        yield machine.scenario("channel-fault", "one channel alone, with a long reset", steps, seconds)
+
+
+def _feedback_scenarios(machine: MachineDriver) -> Iterator[Scenario]:
+    seconds = 2 * machine.start_stop_time
+    steps = partial(_feedback_fault, machine, closes_first=False)
+    yield machine.scenario("feedback", "a contactor that has not dropped out", steps, seconds)
+    if machine.feedback_role:
+        steps = partial(_feedback_fault, machine, closes_first=True)
+        yield machine.scenario("feedback", "a feedback loop that opens at rest", steps, seconds)
+
+
+def _open_channel(machine: MachineDriver, channel: str) -> None:
+    machine.put({channel: False})
     machine.expect_stop()
-    if discrepancy:
-        machine.toggle_halfway(meanwhile, began + discrepancy)
-        machine.watch_until(began + discrepancy + machine.margin(discrepancy))
-        machine.put({role: True})
-        machine.watch(machine.beat)
-        if press:
-            machine.press_reset(press)
-            machine.dwell()
-        for _ in range(2):  # the first may only acknowledge the fault
-            machine.reset(0.0)
-            machine.dwell()
 
 
-def _welded(machine: Guarded, *, late: bool = False) -> None:
-    echo = machine.echo
+def _channel_fault(
+    machine: MachineDriver,
+    discrepancy_time: float,
+    channel: str,
+    *,
+    controls_meanwhile: Sequence[str] = (),
+    long_reset: bool = False,
+) -> None:
+    """One channel is open for longer than discrepancy_time, and closes again. No reset may then start the machine."""
+    machine.put({channel: False})
+    deadline = machine.bench.now() + discrepancy_time
+    machine.expect_stop()
+    machine.toggle_halfway(controls_meanwhile, deadline)
+    machine.watch_until(deadline + machine.margin(discrepancy_time))
+    machine.put({channel: True})
+    machine.settle()
+    if long_reset:
+        machine.press_reset(LONG_PRESS)
+        machine.watch_for_start()
+    _try_twice_to_start(machine)
+
+
+def _feedback_fault(machine: MachineDriver, *, closes_first: bool) -> None:
+    """The loop is open after a stop, as with a welded contactor. With `closes_first` it closes, and opens later."""
+    feedback_role = machine.feedback_role
     try:
-        machine.echo = echo if late else None
-        machine.demand()
-        if late and machine.is_manual:
-            machine.clear()
-            machine.watch(machine.beat)
-        machine.echo = None
+        if not closes_first:
+            machine.feedback_role = None
+        machine.demand_stop()
+        if closes_first and machine.is_manual:
+            machine.end_demand()
+            machine.settle()
+        machine.feedback_role = None
         machine.put({_FEEDBACK: False})
-        machine.watch(2 * machine.beat)
-        machine.clear()
-        machine.watch(machine.beat)
-        for _ in range(2):
-            machine.reset(0.0)
-            machine.dwell()
-        machine.demand()
+        machine.watch(2 * machine.settling_time)
+        machine.end_demand()
+        machine.settle()
+        _try_twice_to_start(machine)
+        machine.demand_stop()  # so that the closing loop cannot start the machine
         machine.put({_FEEDBACK: True})
     finally:
-        machine.echo = echo
+        machine.feedback_role = feedback_role
+
+
+def _try_twice_to_start(machine: MachineDriver) -> None:
+    """The first reset may only acknowledge the fault."""
+    for _ in range(2):
+        machine.try_to_start()
+        machine.watch_for_start()

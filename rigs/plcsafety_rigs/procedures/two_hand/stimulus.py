@@ -1,65 +1,101 @@
-from collections.abc import Iterator, Sequence
+"""What a rig plays to a two-hand control. Times are in seconds."""
+
+from collections.abc import Iterator
 from functools import partial
 
 from plcsafety.project.tests import Test
 from plcsafety_rigs.bench.bench import Bench, Scenario
-from plcsafety_rigs.procedures.common.hold_to_run import Held
-from plcsafety_rigs.procedures.common.stimulus import LONG_DWELL, hindered_stops
+from plcsafety_rigs.procedures.common.generated_scenarios import generated_scenarios
+from plcsafety_rigs.procedures.common.hold_to_run import HoldToRunDriver
+from plcsafety_rigs.procedures.common.stop_scenarios import stops_with_other_inputs
+from plcsafety_rigs.procedures.common.timing import RESTART_WAIT, SHORT_WAIT, phase_delay, round_trip
 from plcsafety_rigs.procedures.two_hand.rule import rule
 from plcsafety_rigs.procedures.two_hand.spec import BUTTONS, SPEC
 from plcsafety_rigs.rules.settings import Settings
 
-_TWO_SCANS = 0.105  # seconds, of a slow controller
-_SLOW = 0.65  # of synchronous_time
+_STOPS_PER_BUTTON = 3
+# Two cycles of a slow controller. With a long response_time, the usual margin would hide a timer that is far too long.
+_LARGEST_MARGIN = 0.105
+_JUST_IN_TIME = 0.65  # of synchronous_time; slow, but a correct controller must still start
+_STEPS_IN_SYNCHRONOUS_TIME = 4  # so that a generated sequence can take a few steps before that timer elapses
+_BOTH_HELD = 1.2  # more than twice the longest synchronous_time, for a start that comes late
 
 
 def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
-    window = Settings(SPEC, test, test.signals).limit("synchronous_time")
-    roles = [role for role in SPEC.vocabulary.inputs if bench.can(role)]
-    machine = Held(bench, test, rule(Settings(SPEC, test, roles)), dict.fromkeys(BUTTONS, False), window / 4)
-    late, scenario = window + min(machine.margin(window), _TWO_SCANS + 2 * bench.lag), machine.scenario
-    yield from machine.first_touch()
+    settings = Settings(SPEC, test, [role.name for role in SPEC.inputs if bench.can(role.name)])
+    synchronous_time = settings.limit("synchronous_time")
+    max_step_time = synchronous_time / _STEPS_IN_SYNCHRONOUS_TIME
+    machine = HoldToRunDriver(bench, settings, rule(settings), max_step_time)
+
+    yield Scenario("", "before the first start", 3 * machine.start_stop_time, partial(_before_first_start, machine))
     for button, other in (BUTTONS, BUTTONS[::-1]):
-        for number in range(3):
-            phase = number * machine.response / 7  # meet the controller's cycle at another phase each time
-            yield scenario("stop", f"{button} is released", partial(_let_go, machine, button, phase))
-        for away in (0.0, machine.beat, window + machine.beat, LONG_DWELL):
-            yield scenario(
-                "reinitiation", f"{button} is pressed again", partial(_again, machine, button, away), away + 1
-            )
-        yield scenario("synchronous", f"{other} comes late", partial(_apart, machine, button, other, late), late + 1)
-        tied = partial(_apart, machine, button, other, LONG_DWELL)
-        yield scenario("single-button", f"{button} is tied down", tied, LONG_DWELL + 1)
-        held = partial(_apart, machine, button, other, late, LONG_DWELL)
-        yield scenario("synchronous", f"{other} comes late, and both are held", held, late + LONG_DWELL)
-        for role in machine.controls:
-            again = partial(_again, machine, button, machine.beat, [role])
-            yield scenario("reinitiation", f"{button} is pressed again after {role}", again, 2.0)
-        slow = partial(_apart, machine, button, other, _SLOW * window)
-        yield scenario("works", f"{other} comes just in time", slow, window + 1)
-    yield from hindered_stops(machine)
-    yield from machine.stories()
+        yield from _scenarios_for_button(machine, button, other, synchronous_time)
+    yield from stops_with_other_inputs(machine, machine.demand_roles)
+    yield from generated_scenarios(machine)
 
 
-def _let_go(machine: Held, button: str, phase: float) -> None:
-    machine.watch(phase)
+def _scenarios_for_button(
+    machine: HoldToRunDriver, button: str, other: str, synchronous_time: float
+) -> Iterator[Scenario]:
+    """`button` is the one that is released, or that is pressed first."""
+    for repetition in range(_STOPS_PER_BUTTON):
+        yield machine.scenario("stop", f"{button} is released", partial(_release, machine, button, repetition))
+
+    # Any of these times might make a faulty controller forget that the other button stayed pressed.
+    for released_for in (0.0, machine.settling_time, synchronous_time + machine.settling_time, RESTART_WAIT):
+        steps = partial(_release_and_press_again, machine, button, released_for)
+        yield machine.scenario("reinitiation", f"{button} is pressed again", steps, released_for + SHORT_WAIT)
+
+    press_in_turn = partial(_press_in_turn, machine, button, other)
+    margin = min(machine.margin(synchronous_time), _LARGEST_MARGIN + round_trip(machine.bench.lag))
+    too_late = synchronous_time + margin
+    steps = partial(press_in_turn, delay=too_late)
+    yield machine.scenario("synchronous", f"{other} comes late", steps, too_late + SHORT_WAIT)
+    steps = partial(press_in_turn, delay=RESTART_WAIT)
+    yield machine.scenario("single-button", f"{button} is tied down", steps, RESTART_WAIT + SHORT_WAIT)
+    steps = partial(press_in_turn, delay=too_late, both_held=RESTART_WAIT)
+    yield machine.scenario("synchronous", f"{other} comes late, and both are held", steps, too_late + RESTART_WAIT)
+
+    for control in machine.controls:
+        steps = partial(_release_and_press_again, machine, button, machine.settling_time, control)
+        yield machine.scenario("reinitiation", f"{button} is pressed again after {control}", steps, seconds=2.0)
+
+    steps = partial(press_in_turn, delay=_JUST_IN_TIME * synchronous_time)
+    yield machine.scenario("works", f"{other} comes just in time", steps, synchronous_time + SHORT_WAIT)
+
+
+def _before_first_start(machine: HoldToRunDriver) -> None:
+    """Each button alone. Until its first start a controller is in states that it never returns to."""
+    machine.watch_for_start()
+    for button in BUTTONS:
+        machine.put({button: True})
+        machine.settle()
+        machine.release()
+
+
+def _release(machine: HoldToRunDriver, button: str, repetition: int) -> None:
+    machine.watch(phase_delay(repetition, machine.response_time))
     machine.put({button: False})
     machine.expect_stop()
 
 
-def _again(machine: Held, button: str, away: float, meanwhile: Sequence[str] = ()) -> None:
+def _release_and_press_again(
+    machine: HoldToRunDriver, button: str, released_for: float, control_meanwhile: str | None = None
+) -> None:
     machine.put({button: False})
-    machine.watch(3 * machine.beat, lambda: not machine.running())
-    for role in meanwhile:
-        machine.toggle(role)
-    machine.watch(away)
+    machine.wait_until_stopped()
+    if control_meanwhile:
+        machine.toggle(control_meanwhile)
+    machine.watch(released_for)
     machine.put({button: True})
-    machine.dwell(1.0)
+    machine.watch_for_start(SHORT_WAIT)
 
 
-def _apart(machine: Held, first: str, second: str, seconds: float, held: float = 1.2) -> None:
-    machine.ready()
+def _press_in_turn(
+    machine: HoldToRunDriver, first: str, second: str, *, delay: float, both_held: float = _BOTH_HELD
+) -> None:
+    machine.prepare_for_start()
     machine.put({first: True})
-    machine.watch(seconds)
+    machine.watch(delay)
     machine.put({second: True})
-    machine.dwell(held)
+    machine.watch_for_start(both_held)

@@ -1,0 +1,92 @@
+"""Operates the causes and the reset of a cause-and-effect matrix. Times are in seconds."""
+
+from collections.abc import Sequence
+
+from plcsafety_rigs.bench.bench import Bench, CannotGoOn
+from plcsafety_rigs.procedures.common import timing
+from plcsafety_rigs.procedures.common.reset_pulse import ResetPulseLimits
+from plcsafety_rigs.procedures.matrix.spec import crosses, limits_of_effects
+from plcsafety_rigs.rules.settings import Settings
+
+
+class MatrixDriver:
+    """It reads the effects only to decide how long to wait.
+
+    Attributes:
+        causes: Those that the rig can trip.
+        settling_time: Enough for the controller to act on a change.
+        slowest_settling_time: The same for the effect with the longest response time.
+        reset_pulse: The length of a valid press of reset.
+    """
+
+    def __init__(self, bench: Bench, settings: Settings) -> None:
+        test = settings.test
+        response_times = limits_of_effects(test)
+        self.bench = bench
+        self._crosses = crosses(test)
+        self._effects = list(response_times)
+        self.causes = [cause for cause in self._crosses if bench.can(cause)]
+        self.is_manual = test.restart == "manual"
+
+        self.settling_time = timing.settling_time(settings.response_time, bench.lag)
+        slowest_response_time = max(settings.response_time, *response_times.values())
+        self.slowest_settling_time = timing.settling_time(slowest_response_time, bench.lag)
+        self.reset_limits = ResetPulseLimits.of(test)
+        self.reset_pulse = self.reset_limits.valid(self.settling_time)
+        self._slowest_start = 0.0
+        self._effects_that_do_not_start: set[str] = set()
+
+    def put(self, roles: Sequence[str], value: bool) -> None:
+        self.bench.put(dict.fromkeys(roles, value))
+
+    def settle(self) -> None:
+        self.bench.wait(self.settling_time)
+
+    def watch_effects(self) -> None:
+        """Sample at full rate for as long as the slowest effect may take, so that each switch-off is timed."""
+        self.bench.wait_for(lambda: False, self.slowest_settling_time)
+
+    def watch_for_start(self, at_least: float = 0.0) -> None:
+        """Leave time for a start that must not happen: twice what this machine has needed for a start so far."""
+        self.bench.wait(max(at_least, 2 * self.settling_time, 2 * self._slowest_start))
+
+    def trip(self, causes: Sequence[str]) -> None:
+        """Trip the causes and wait for their effects. A late effect gets twice its time again, to be measured."""
+        marked_effects = {effect for cause in causes for effect in self._crosses[cause]}
+        self.put(causes, False)
+        self.watch_effects()
+        self.bench.wait_for(lambda: marked_effects <= self._effects_off(), 2 * self.slowest_settling_time)
+
+    def restore(self, causes: Sequence[str]) -> None:
+        self.put(causes, True)
+
+    def press_reset(self, seconds: float | None = None) -> None:
+        """It does nothing if the restart is automatic."""
+        if self.is_manual:
+            self.put(["reset"], True)
+            self.bench.wait(seconds or self.reset_pulse)
+            self.put(["reset"], False)
+
+    def start(self) -> None:
+        """An effect that does not come on is not waited for again. Its cells stay inconclusive."""
+        self.restore(self.causes)
+        for attempt in range(timing.START_ATTEMPTS):
+            if self._has_started():
+                break
+            self.press_reset()
+            began = self.bench.now()
+            if self.bench.wait_for(self._has_started, timing.start_timeout(attempt, self.slowest_settling_time)):
+                self._slowest_start = max(self._slowest_start, self.bench.now() - began)
+        self._effects_that_do_not_start = self._effects_off()
+        if self._effects_that_do_not_start == set(self._effects):
+            raise CannotGoOn(
+                "the machine could not be started: every effect stayed off after three attempts. Check the wiring of "
+                "reset, and hold whatever else it needs under 'prepare'."
+            )
+        self.settle()
+
+    def _has_started(self) -> bool:
+        return self._effects_off() <= self._effects_that_do_not_start
+
+    def _effects_off(self) -> set[str]:
+        return {effect for effect in self._effects if not self.bench.value(effect)}
