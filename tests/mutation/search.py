@@ -1,4 +1,4 @@
-"""A seeded search for inputs under which a program is dangerous. It knows nothing of the rules or of the tour."""
+"""A seeded search for inputs under which a program is dangerous. It knows nothing of the rules or of the stimulus."""
 
 import random
 from itertools import pairwise
