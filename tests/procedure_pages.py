@@ -5,7 +5,7 @@ A part stands between `<!-- generated: WHAT -->` and `<!-- end -->`. WHAT is one
     general checks
     tables of PROCEDURE
     requirements of PROCEDURE
-    diagram of MACHINE: STATE MACHINE     (MACHINE is a name in machines.py)
+    diagram of MACHINE: STATE MACHINE     (MACHINE is a name in machines.MACHINES)
 """
 
 import math

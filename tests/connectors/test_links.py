@@ -9,7 +9,8 @@ import pytest
 
 from connectors.connected import connected
 from connectors.field_devices import Door, Fragmenting, Gateway, ShiftingDevice, Wago
-from machines import loaded, stop
+from machines import loaded
+from machines.builders import stop
 from plcsafety import DeviceError, InputError, load_project, open_log, run_tests, scan, simulate, watch
 from plcsafety.connectors.survey import connection_to
 from rigs.served import ROOMY, again_after_a_pause

@@ -1,4 +1,4 @@
-"""The blocks wired into whole programs, for the machines of tests/machines.py."""
+"""The blocks wired into whole programs, for the machines of tests/machines."""
 
 import math
 from types import SimpleNamespace

@@ -15,7 +15,8 @@ import pypdf
 import pytest
 from PIL import Image
 
-from machines import MACHINES, machine, stop, with_column_only
+from machines import MACHINES
+from machines.builders import machine, stop, with_column_only
 from page.browsing import Client, served
 from plcsafety import open_log
 from rigs.served import ROOMY, behind_proxies

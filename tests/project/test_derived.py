@@ -5,7 +5,8 @@ import math
 
 import pytest
 
-from machines import MACHINES, loaded, stop
+from machines import MACHINES, loaded
+from machines.builders import stop
 from plcsafety import InputError, judge, run_tests, watch
 from rigs.recorded import as_csv, changed, rows_of
 from support import EXAMPLES, example, not_passed, verdicts, write_project

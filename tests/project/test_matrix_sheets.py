@@ -3,7 +3,8 @@
 import openpyxl
 import pytest
 
-from machines import CROSSES, loaded, matrix
+from machines import loaded
+from machines.builders import CROSSES, matrix
 from plcsafety import InputError
 
 PLAIN = """Cause;out_robot;out_press;out_belt

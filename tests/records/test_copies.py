@@ -6,7 +6,7 @@ from datetime import date
 
 import pytest
 
-from machines import stop
+from machines.builders import stop
 from plcsafety import InputError, due, export_trace, judge, merge_logs, open_log
 from support import write_project
 from wire import ModbusDevice

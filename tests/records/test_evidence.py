@@ -12,7 +12,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from machines import stop
+from machines.builders import stop
 from plcsafety import InputError, due, export_trace, judge, merge_logs, open_log
 from records.filed import another, file_run
 from rigs.recorded import as_vcd, rows_of

@@ -2,7 +2,7 @@
 
 import pytest
 
-from machines import stop
+from machines.builders import stop
 from plcsafety import judge, write_report
 from support import write_project
 

@@ -4,7 +4,7 @@
 import random
 from datetime import UTC, datetime, timedelta
 
-from machines import stop
+from machines.builders import stop
 from support import write_project
 
 # In seconds: the time between samples, and how long the recording runs before and after the demand.

@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager
 
 import pytest
 
-from machines import machine, stop, with_column_only
+from machines.builders import machine, stop, with_column_only
 from plcsafety import open_log
 from plcsafety.connectors.survey import connection_to
 from rigs.served import ROOMY, behind_proxies

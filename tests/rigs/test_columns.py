@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from openpyxl import Workbook
 
-from machines import stop
+from machines.builders import stop
 from plcsafety import InputError, due, judge, open_log
 from rigs.recorded import as_csv, judged, rows_of
 from rigs.recorders import in_volts, lines, one_stop, shot

@@ -4,7 +4,8 @@ import copy
 
 import pytest
 
-from machines import MACHINES, matrix
+from machines import MACHINES
+from machines.builders import matrix
 from plcsafety import run_tests
 from rigs.served import again_after_a_pause, assert_safe, behind_proxies
 from support import not_passed, thorough_only

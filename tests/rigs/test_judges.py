@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from machines import MACHINES, loaded, muting, robot, run_with, stop
+from machines import MACHINES, loaded, run_with
+from machines.builders import muting, robot, stop
 from plcsafety import open_log, run_tests
 from plcsafety.project.tests import Distance
 from plcsafety.trace import Channel

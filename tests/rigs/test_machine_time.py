@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from machines import stop
+from machines.builders import stop
 from plcsafety import open_log
 from rigs.served import ROOMY, behind_proxies, coils_written
 from support import codes, not_passed, write_project

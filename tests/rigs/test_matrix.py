@@ -7,7 +7,8 @@ import openpyxl
 import pypdf
 import pytest
 
-from machines import CROSSES, loaded, matrix
+from machines import loaded
+from machines.builders import CROSSES, matrix
 from plcsafety import InputError, due, judge, open_log, run_tests
 from support import not_passed, verdicts, write_project
 

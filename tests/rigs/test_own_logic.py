@@ -5,7 +5,8 @@ import sys
 
 import pytest
 
-from machines import loaded, stop
+from machines import loaded
+from machines.builders import stop
 from plcsafety import open_log, run_tests
 from support import environment, not_passed, write_project
 

@@ -2,7 +2,8 @@
 
 import pytest
 
-from machines import MACHINES, TWO, loaded, muting, robot, stop
+from machines import MACHINES, loaded
+from machines.builders import TWO, muting, robot, stop
 from mutation.programs import BLOCKS, Program
 from plcsafety import run_tests
 from support import not_passed

@@ -7,7 +7,8 @@ import time
 
 import pytest
 
-from machines import MACHINES, loaded, machine, stop
+from machines import MACHINES, loaded
+from machines.builders import machine, stop
 from plcsafety import open_log, run_tests
 from plcsafety.connectors.survey import connection_to
 from rigs.served import ROOMY, again_after_a_pause, assert_safe, behind_proxies, coils_written, values

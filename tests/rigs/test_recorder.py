@@ -2,7 +2,8 @@
 
 import pytest
 
-from machines import loaded, robot
+from machines import loaded
+from machines.builders import robot
 from plcsafety import open_log, run_tests
 from plcsafety.runs.connected_rig import connect_rig
 from plcsafety_rigs.bench.interrupts import Interrupts

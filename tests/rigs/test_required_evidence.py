@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 
 from example_rules import example_test
 from language.messages import left_english
-from machines import MACHINES, held
+from machines import MACHINES
+from machines.builders import held
 from plcsafety import InputError, due, write_report
 from plcsafety_simulators.faults import FAULTS
 from rigs.exported import judge_rows, project_without, recorded_rows

@@ -2,7 +2,7 @@
 
 import pytest
 
-from machines import held, limited, locking, stop
+from machines.builders import held, limited, locking, stop
 from plcsafety import InputError, judge
 from support import not_passed, write_project
 

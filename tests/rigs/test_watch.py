@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing
 
 import pytest
 
-from machines import stop
+from machines.builders import stop
 from plcsafety import judge, open_log, simulate, watch
 from plcsafety.connectors.survey import connection_to
 from support import free_port, posix_only, verdicts, write_project

@@ -1,11 +1,6 @@
-"""Small projects with one machine each, in every arrangement that the procedures support."""
+"""Builds small projects with one machine each."""
 
 from copy import deepcopy
-
-from plcsafety import load_project
-from plcsafety.runs.live import LiveRun
-from plcsafety.runs.record_writer import RecordWriter
-from support import write_project
 
 MUTING_LIMITS = {"response_time": "100 ms", "discrepancy_time": "600 ms", "max_muting_time": "4 s"}
 ROBOT_LIMITS = {"stop_time": "400 ms", "response_time": "100 ms", "standstill_speed": 5, "standstill_tolerance": 2}
@@ -122,45 +117,3 @@ def with_column_only(project, role, **options):
     test["observe"].pop(role, None)
     test |= {"columns": {role: "a heading"}, **options}
     return project
-
-
-MACHINES = {
-    "two-sensor": muting(),
-    "two-sensor-all-options": muting(
-        [*TWO, "muting_enable", "override"], {**RESET_LIMITS, "max_override_time": "2 s"}, distance=DISTANCE
-    ),
-    "two-sensor-automatic": muting(TWO[:3], restart="automatic"),
-    "four-parallel": muting(FOUR, arrangement="four-parallel"),
-    "four-parallel-backward": muting(FOUR, arrangement="four-parallel", direction="backward"),
-    "four-sequential": without_limit(muting(FOUR, arrangement="four-sequential"), "discrepancy_time"),
-    "four-sequential-forward": muting(FOUR, arrangement="four-sequential", direction="forward"),
-    "guard": stop(distance=DISTANCE),
-    "guard-automatic": stop(["guard_clear", "feedback_closed"], restart="automatic"),
-    "two-channels": stop(["channel_1", "channel_2", "feedback_closed", "reset"], RESET_LIMITS),
-    "category-2": robot(),
-    "category-2-manual": robot(resume="manual"),
-    "category-1": robot(stop_category=1),
-    "category-1-manual": robot(stop_category=1, resume="manual"),
-    "category-0": robot(stop_category=0),
-    "category-0-manual": robot(stop_category=0, resume="manual"),
-    "two-hand": held("two_hand", ["button_1", "button_2"], distance={"installed": 500, "run_down_time": "50 ms"}),
-    "two-hand-reset": held("two_hand", ["button_1", "button_2", "reset"]),
-    "enabling": held("enabling", ["enable_closed", "panic_closed"]),
-    "enabling-reset": held("enabling", ["enable_closed", "panic_closed", "reset"]),
-    "guard-locking": locking(),
-    "guard-locking-pulse": locking(RESET_LIMITS),
-    "limited-speed": limited(),
-    "limited-speed-no-reset": limited(["selected", "disturbance"]),
-    "matrix": matrix(),
-    "matrix-delayed-pulse": matrix(limits=RESET_LIMITS, effects={"out_press": {"response_time": "1 s"}}),
-    "matrix-automatic": matrix(reset=False, restart="automatic"),
-}
-
-
-def loaded(folder, project):
-    return load_project(write_project(folder, project))
-
-
-def run_with(project, traits, log=False):
-    """One simulated run of a machine that is built with these traits."""
-    return LiveRun(RecordWriter(project, log), "simulate", traits).run(list(project.tests)).tests[0]

@@ -1,0 +1,15 @@
+"""Light curtains with muting."""
+
+from machines.builders import DISTANCE, FOUR, RESET_LIMITS, TWO, muting, without_limit
+
+MACHINES = {
+    "two-sensor": muting(),
+    "two-sensor-all-options": muting(
+        [*TWO, "muting_enable", "override"], {**RESET_LIMITS, "max_override_time": "2 s"}, distance=DISTANCE
+    ),
+    "two-sensor-automatic": muting(TWO[:3], restart="automatic"),
+    "four-parallel": muting(FOUR, arrangement="four-parallel"),
+    "four-parallel-backward": muting(FOUR, arrangement="four-parallel", direction="backward"),
+    "four-sequential": without_limit(muting(FOUR, arrangement="four-sequential"), "discrepancy_time"),
+    "four-sequential-forward": muting(FOUR, arrangement="four-sequential", direction="forward"),
+}
