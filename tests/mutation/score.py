@@ -8,27 +8,14 @@ from functools import cache
 
 from machines import MACHINES, loaded
 from mutation.mutants import mutants_of
-from mutation.programs import Program
-from mutation.search import Search
+from mutation.subjects import SUBJECTS
 from plcsafety import run_tests
 
-MUTATED = {
-    "guard": ["Restart"],
-    "guard-automatic": ["Contactors"],
-    "two-channels": ["Equivalent", "PulseRestart", "Contactors"],
-    "two-sensor": ["TwoSensors", "Restart"],
-    "two-sensor-all-options": ["TwoSensors", "Override"],
-    "four-parallel": ["Parallel"],
-    "four-sequential": ["Sequential"],
-    **dict.fromkeys(("category-2", "category-2-manual", "category-1", "category-0"), ("MonitoredStop",)),
-    "two-hand-reset": ["TwoHand"],
-    "enabling-reset": ["Enabling"],
-    "guard-locking": ["Locking"],
-    "limited-speed": ["LimitedSpeed"],
-    "matrix": ["Zones"],
-}
-CASES = [(machine, mutant) for machine, blocks in MUTATED.items() for block in blocks for mutant in mutants_of(block)]
 _OUTCOMES = ("harmless", "fail", "inconclusive", "pass")
+
+
+def cases_of(machine):
+    return [(machine, mutant) for block in SUBJECTS[machine].mutated for mutant in mutants_of(block)]
 
 
 @cache
@@ -39,7 +26,7 @@ def project_of(machine):
 
 @cache
 def search_of(machine, share=1.0):
-    return Search(project_of(machine).tests["it"], share=share)
+    return SUBJECTS[machine].search(project_of(machine).tests["it"], share=share)
 
 
 def result_of(machine, program):
@@ -49,16 +36,18 @@ def result_of(machine, program):
 def outcome(case, share=1.0):
     """The test's verdict on a mutant that the search finds dangerous."""
     machine, mutant = case
-    test, blocks = project_of(machine).tests["it"], mutant.blocks()
+    subject = SUBJECTS[machine]
+    test = project_of(machine).tests["it"]
+    blocks = mutant.among(subject.blocks)
 
     def program():
-        return Program(test, blocks)
+        return subject.program(test, blocks)
 
     return result_of(machine, program).verdict if search_of(machine, share).danger(program) else "harmless"
 
 
 def main(machines):
-    cases = [case for case in CASES if case[0] in machines]
+    cases = [case for machine in machines for case in cases_of(machine)]
     with ProcessPoolExecutor() as pool:
         outcomes = list(zip(cases, pool.map(outcome, cases, chunksize=16), strict=True))
     print("| Machine | Mutants | Dangerous | Fail | Inconclusive | Pass |\n|---|--:|--:|--:|--:|--:|")
@@ -72,4 +61,4 @@ def main(machines):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or MUTATED)
+    main(sys.argv[1:] or SUBJECTS)

@@ -1,4 +1,4 @@
-"""A seeded search for inputs under which a program is dangerous. It knows nothing of the rules or of the stimulus."""
+"""A seeded search for inputs under which a program is dangerous. It knows nothing of the rules or of the rig."""
 
 import random
 from itertools import pairwise
@@ -8,6 +8,7 @@ from mutation.watches import WATCHES
 
 _WALKS, _ROBOT_WALKS, _PLAIN_WALKS = 4000, 40, 60
 _QUICK, _HOLDS = 0.15, (0.3, 0.8, 1.3, 2.0, 2.6, 4.9)
+PROGRAM_ERRORS = (AttributeError, NameError, TypeError)  # of a mutant; its PLC would stop, which is no danger
 _SCANS = (0.0, 0.01, 0.02, 0.03, 0.04)
 
 
@@ -110,12 +111,12 @@ class Search:
                 if self._test.procedure == "monitored_stop":
                     found = self._robot(factory(), walk)
                 elif self._test.procedure in WATCHES:
-                    found = self._watched(factory(), walk)
+                    found = _first_danger(factory(), WATCHES[self._test.procedure](self._test), walk)
                 else:  # a few scans of each step first, for speed
                     found = self._guard(factory(), walk, _some_scans) and self._guard(factory(), walk, _every_scan)
                 if found:
                     return found
-            except (AttributeError, NameError, TypeError):
+            except PROGRAM_ERRORS:
                 return None
         return None
 
@@ -127,13 +128,6 @@ class Search:
                 return [step[::2] for step in steps[: at + 1]]
         return None
 
-    def _watched(self, program, walk):
-        watch = WATCHES[self._test.procedure](self._test)
-        for at, ((time, inputs), (end, _)) in enumerate(pairwise(walk)):
-            if any(watch.is_dangerous(now, inputs, program.scan(now, inputs)) for now in _every_scan(time, end)):
-                return walk[: at + 1]
-        return None
-
     def _robot(self, program, walk):
         watch = RobotWatch(self._test)
         for at, ((time, inputs), (end, _)) in enumerate(pairwise(walk)):
@@ -142,3 +136,28 @@ class Search:
                 if watch.is_dangerous(tick / 100, inputs, program.axis, power):
                     return walk[: at + 1]
         return None
+
+
+class WatchedSearch:
+    """Plays walks to a program at every scan, and asks a watch whether it has become dangerous.
+
+    `walk(test, rng)` gives a list of (time, inputs by role). `watch(test)` has `is_dangerous(now, inputs, outputs)`.
+    """
+
+    def __init__(self, walk, watch, count, test, share=1.0):
+        rng = random.Random(0)
+        self._walks = [walk(test, rng) for _ in range(max(round(share * count), min(count, _PLAIN_WALKS)))]
+        self._new_watch = lambda: watch(test)
+
+    def danger(self, factory):
+        try:
+            return next(filter(None, (_first_danger(factory(), self._new_watch(), walk) for walk in self._walks)), None)
+        except PROGRAM_ERRORS:
+            return None
+
+
+def _first_danger(program, watch, walk):
+    for at, ((time, inputs), (end, _)) in enumerate(pairwise(walk)):
+        if any(watch.is_dangerous(now, inputs, program.scan(now, inputs)) for now in _every_scan(time, end)):
+            return walk[: at + 1]
+    return None

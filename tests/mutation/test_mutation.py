@@ -4,13 +4,14 @@ import random
 
 import pytest
 
-from machines import MACHINES
 from mutation.programs import Program
-from mutation.score import CASES, MUTATED, outcome, project_of, result_of, search_of
+from mutation.score import cases_of, outcome, project_of, result_of, search_of
+from mutation.subjects import SUBJECTS
 from support import THOROUGH
 
 _EACH, _SHARE = (10, 1.0) if THOROUGH else (2, 0.1)
-_UNMODELLED = ("four-sequential-forward", "guard-locking-pulse", "matrix-delayed-pulse", "matrix-automatic")
+_UNMUTATED = ["two-sensor-automatic", "four-parallel-backward", "category-1-manual", "category-0-manual"]
+_UNMUTATED += ["two-hand", "enabling", "limited-speed-no-reset"]
 VARIETIES = {
     "falling edge, no lock-out": {"edge": "falling", "locks_out": False},
     "scanned every 50 ms, short timers": {"cycle": 0.05, "timers": 0.9},
@@ -20,18 +21,22 @@ pytestmark = pytest.mark.long
 
 
 @pytest.mark.parametrize("variety", VARIETIES)
-@pytest.mark.parametrize("machine", [name for name in MACHINES if name not in _UNMODELLED])
+@pytest.mark.parametrize(
+    "machine", [*(name for name, subject in SUBJECTS.items() if subject.program is Program), *_UNMUTATED]
+)
 def test_lawful_logic_passes(machine, variety):
     test = project_of(machine).tests["it"]
     result = result_of(machine, lambda: Program(test, **VARIETIES[variety]))
     assert [check for check in result.checks if check.verdict != "pass"] == []
 
 
-@pytest.mark.parametrize("machine", MUTATED)
+@pytest.mark.parametrize("machine", SUBJECTS)
 def test_no_dangerous_mutant_passes(machine):
     test = project_of(machine).tests["it"]
-    assert search_of(machine, _SHARE).danger(lambda: Program(test)) is None
-    cases = [case for case in CASES if case[0] == machine]
+    subject = SUBJECTS[machine]
+    assert search_of(machine, _SHARE).danger(lambda: subject.program(test, subject.blocks)) is None
+    assert result_of(machine, lambda: subject.program(test, subject.blocks)).verdict == "pass"
+    cases = cases_of(machine)
     random.Random(1).shuffle(cases)
     dangerous = {}
     for case in cases:
