@@ -60,10 +60,12 @@ def tables(procedure):
     ]
     limits = [(code(limit.name), limit.required.text, _limit_meaning(limit)) for limit in spec.limits]
     (stop,) = [check.id for check in spec.checks if check.id in STOPS]
+    relaxations = [(each.when.text, each.text) for each in spec.relaxations]
     return "\n\n".join(
         [
             table(("role", "kind", "required", "meaning"), roles),
             table(("limit", "required", "meaning"), limits),
+            *([table(("declaration", "the report then says"), relaxations)] if relaxations else []),
             checks_table(spec.checks),
             f"The check `{stop}` cannot be waived.",
         ]

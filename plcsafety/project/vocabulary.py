@@ -61,6 +61,7 @@ class Vocabulary:
         needed_by: For an optional role, the checks that cannot pass if the test names it and it is not recorded.
         maxima: For a limit, the most that its standard allows.
         descriptions: The title and purpose of each check.
+        relaxations: For a test, a text on each way in which it departs from the procedure's strict rule.
     """
 
     inputs: tuple[str, ...]
@@ -86,6 +87,7 @@ class Vocabulary:
     needed_by: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     maxima: Mapping[str, Maximum] = field(default_factory=dict)
     descriptions: Mapping[str, CheckDescription] = field(default_factory=dict)
+    relaxations: Callable[[Test], list[str]] = lambda test: []
 
     @property
     def roles(self) -> tuple[str, ...]:

@@ -64,6 +64,7 @@ def _one_test(data: ReportData, name: str, due: TestDue | None) -> Iterator[Bloc
     rows: list[TableRow] = [
         [_("Procedure"), procedure],
         [_("Limits"), _limits_text(test.limits, test)],
+        *([_("Declared"), translate_text(text)] for text in test.vocabulary.relaxations(test)),
         [_("Status"), status],
     ]
     runs = data.runs.get(name)

@@ -20,6 +20,7 @@ def test_every_procedure_check_and_fault_is_named():
     checks = [*GENERAL_CHECKS, *(check for spec in SPECS.values() for check in spec.checks)]
     assert {check.id for check in checks} == entries("check").keys()
     assert {check.shows for check in checks} == entries("check shows").keys()
+    assert left_english(each.text for spec in SPECS.values() for each in spec.relaxations) == []
     assert left_english(fault.description for fault in FAULTS.values()) == []
 
 

@@ -100,6 +100,19 @@ class Limit:
     of_output: str | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class Relaxation:
+    """Something that a test can declare, and that accepts more than the strict rule does.
+
+    Attributes:
+        when: How a test declares it. It gets the roles that the test names.
+        text: What is then accepted, or no longer shown, in whole sentences. The report prints it.
+    """
+
+    when: When
+    text: str
+
+
 @dataclass(frozen=True)
 class Spec:
     """All that a test of one procedure can name.
@@ -108,6 +121,7 @@ class Spec:
         roles: An armed run ends by writing the inputs' safe values in this order, so the demands come first.
         checks: In the order in which results list them.
         options: The keys of a test that this procedure reads, beyond those that every test has.
+        relaxations: Each way in which a test can depart from the strict rule.
         contradictions: Finds keys of a test that cannot go together.
         on_loading: Completes a test whose roles come from a file or from its own keys, as a matrix's do.
         for_test: Gives the spec with the roles and limits that such a test adds.
@@ -118,6 +132,7 @@ class Spec:
     limits: Sequence[Limit]
     checks: Sequence[CheckDescription]
     options: tuple[str, ...] = ()
+    relaxations: Sequence[Relaxation] = ()
     contradictions: Callable[[Test], Iterable[Contradiction]] | None = None
     on_loading: Callable[[Test, Setting], Test] | None = None
     for_test: "Callable[[Test], Spec] | None" = None
@@ -196,6 +211,9 @@ class Spec:
         def unused(test: Test, present: Collection[str]) -> list[str]:
             return [role.name for role in roles if not role.used.holds(test, present)]
 
+        def relaxations(test: Test) -> list[str]:
+            return [each.text for each in self.relaxations if each.when.holds(test, {*test.signals, *test.columns})]
+
         return Vocabulary(
             inputs=tuple(role.name for role in self.inputs),
             outputs=tuple(role.name for role in roles if role.kind == "output"),
@@ -224,4 +242,5 @@ class Spec:
                 if limit.at_most is not None and limit.source
             },
             descriptions={check.id: check for check in self.checks},
+            relaxations=relaxations,
         )

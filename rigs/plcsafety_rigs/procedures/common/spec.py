@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from plcsafety.checks import CheckDescription
 from plcsafety.project.tests import Test
-from plcsafety_rigs.rules.spec import OPTIONAL, Contradiction, Limit, Role, When
+from plcsafety_rigs.rules.spec import OPTIONAL, Contradiction, Limit, Relaxation, Role, When
 
 OUTPUT_ON = Role("output_on", "The safety output is on, so the machine may run.", kind="output")
 DRIVE_POWER = Role("drive_power", "The drive has power.", kind="output")
@@ -49,6 +49,15 @@ RESET_PULSE_LIMITS = (
         measured_between=("reset",),
     ),
     Limit("reset_max_time", "A longer press of reset must not start the machine.", default=math.inf, required=OPTIONAL),
+)
+
+AUTOMATIC_RESTART = Relaxation(
+    When("`restart: automatic`", lambda test, present: test.restart == "automatic"),
+    "The machine may restart without a reset. That is allowed only where nobody can stay inside undetected.",
+)
+TEST_PULSES = Relaxation(
+    When("the limit `test_pulse`", lambda test, present: "test_pulse" in test.limits),
+    "Pulses up to test_pulse are taken as the devices' own tests, and are ignored.",
 )
 
 RESTART_INTERLOCK = CheckDescription(

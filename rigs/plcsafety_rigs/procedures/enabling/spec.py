@@ -37,4 +37,4 @@ CHECKS = [
     common.works_check("The machine runs with the switch in the middle position."),
 ]
 
-SPEC = Spec("enabling", ROLES, LIMITS, CHECKS, contradictions=common.contradictions)
+SPEC = Spec("enabling", ROLES, LIMITS, CHECKS, relaxations=[common.TEST_PULSES], contradictions=common.contradictions)

@@ -60,4 +60,6 @@ CHECKS = [
     common.works_check("The machine runs, and the guard can be unlocked."),
 ]
 
-SPEC = Spec("guard_locking", ROLES, LIMITS, CHECKS, contradictions=common.contradictions)
+SPEC = Spec(
+    "guard_locking", ROLES, LIMITS, CHECKS, relaxations=[common.TEST_PULSES], contradictions=common.contradictions
+)

@@ -41,4 +41,6 @@ CHECKS = [
     common.works_check("The axis can move below the limit, and keeps its power there."),
 ]
 
-SPEC = Spec("limited_speed", ROLES, LIMITS, CHECKS, contradictions=common.contradictions)
+SPEC = Spec(
+    "limited_speed", ROLES, LIMITS, CHECKS, relaxations=[common.TEST_PULSES], contradictions=common.contradictions
+)

@@ -88,6 +88,7 @@ SPEC = Spec(
     LIMITS,
     CHECKS,
     options=("matrix", "effects", "restart"),
+    relaxations=[common.AUTOMATIC_RESTART, common.TEST_PULSES],
     contradictions=_contradictions,
     on_loading=load_matrix,
     for_test=_for_test,

@@ -105,6 +105,7 @@ SPEC = Spec(
     LIMITS,
     CHECKS,
     options=("stop_category", "resume"),
+    relaxations=[common.TEST_PULSES],
     contradictions=common.contradictions,
     for_test=_for_test,
 )

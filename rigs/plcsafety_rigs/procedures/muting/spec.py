@@ -117,5 +117,6 @@ SPEC = Spec(
     LIMITS,
     CHECKS,
     options=("distance", "arrangement", "direction", "restart"),
+    relaxations=[common.AUTOMATIC_RESTART, common.TEST_PULSES],
     contradictions=_contradictions,
 )

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from plcsafety.checks import CheckDescription
 from plcsafety.project.tests import Test
 from plcsafety_rigs.procedures.common import spec as common
-from plcsafety_rigs.rules.spec import OPTIONAL, Contradiction, Limit, Role, Spec, When
+from plcsafety_rigs.rules.spec import OPTIONAL, Contradiction, Limit, Relaxation, Role, Spec, When
 
 CHANNELS = ("channel_1", "channel_2")
 
@@ -92,6 +92,15 @@ CHECKS = [
     common.SAFETY_DISTANCE,
 ]
 
+RELAXATIONS = [
+    common.AUTOMATIC_RESTART,
+    common.TEST_PULSES,
+    Relaxation(
+        When("`channel_monitoring: false`", lambda test, present: not test.channel_monitoring),
+        "The two channels are not compared, so a fault of one may go unnoticed.",
+    ),
+]
+
 
 def _contradictions(test: Test) -> Iterator[Contradiction]:
     yield from common.protective_field_contradictions(test)
@@ -100,5 +109,11 @@ def _contradictions(test: Test) -> Iterator[Contradiction]:
 
 
 SPEC = Spec(
-    "stop", ROLES, LIMITS, CHECKS, options=("distance", "restart", "channel_monitoring"), contradictions=_contradictions
+    "stop",
+    ROLES,
+    LIMITS,
+    CHECKS,
+    options=("distance", "restart", "channel_monitoring"),
+    relaxations=RELAXATIONS,
+    contradictions=_contradictions,
 )

@@ -59,4 +59,12 @@ def _contradictions(test: Test) -> Iterator[Contradiction]:
             yield ("distance", key), "a two-hand control has no field. Remove it."
 
 
-SPEC = Spec("two_hand", ROLES, LIMITS, CHECKS, options=("distance",), contradictions=_contradictions)
+SPEC = Spec(
+    "two_hand",
+    ROLES,
+    LIMITS,
+    CHECKS,
+    options=("distance",),
+    relaxations=[common.TEST_PULSES],
+    contradictions=_contradictions,
+)
