@@ -4,8 +4,9 @@ import pytest
 
 from example_rules import example_test, rules_of
 from language.messages import left_english
-from machines import MACHINES, loaded, with_column_only
-from machines import machine as machine_with
+from machines import MACHINES, loaded
+from machines.builders import machine as machine_with
+from machines.builders import with_column_only
 from plcsafety import load_project
 from plcsafety_rigs.guided.cannot_pass import reasons_it_cannot_pass
 from plcsafety_rigs.guided.steps import ALL_SITUATIONS
