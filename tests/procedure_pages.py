@@ -91,6 +91,9 @@ def _other_rows(rules):
                 yield sentence(state.text), code(state.check), state.verdict, str(state.source)
         for expectation in rule.expectations:
             yield sentence(expectation.failure_text), code(expectation.check), "fail", str(expectation.source)
+        for situation in (each for output in rule.outputs for each in output.short_demands):
+            text = "The stop was late or did not come, after a demand that was shorter than the time limit."
+            yield text, code(situation.check), "fail", str(situation.source)
         for criterion in rule.criteria:
             yield criterion.text, " or ".join(map(code, criterion.checks)), criterion.verdict, str(criterion.source)
 

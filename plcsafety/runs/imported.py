@@ -35,6 +35,7 @@ from plcsafety.runs.results import Result, Run
 from plcsafety.trace import Trace
 from plcsafety_rigs.judge.verdicts import waived
 from plcsafety_rigs.procedure import judge_trace
+from plcsafety_rigs.procedures.common.short_demand import without_untried
 from plcsafety_rigs.recordings.joining import (
     end_to_end,
     joined_checks,
@@ -106,7 +107,8 @@ class ImportedRun:
         traces = [each.trace for each in judged]
         with_shifts = list(zip(judged, shifts_of(traces), strict=True))
         checks = joined_checks([(each.name, shift, each.checks) for each, shift in with_shifts])
-        checks = [*waived(checks, test.waive), *checklist_checks(project, self.name, answers)]
+        checks, untried = without_untried(waived(checks, test.waive), self.name)
+        checks = [*checks, *checklist_checks(project, self.name, answers)]
         checks += joined_checks([(each.name, 0.0, _origin_checks(each, checks)) for each in judged])
 
         run_date = _date_of_run(judged)
@@ -120,7 +122,7 @@ class ImportedRun:
             not_as_accepted=any(recording.suspect == NOT_AS_ACCEPTED for recording in recordings),
         )
         machine = _machine_as_recorded(first, project, self.name) if first else None
-        findings = [*skipped, *project.findings_on(self.name)]
+        findings = [*skipped, *untried, *project.findings_on(self.name)]
         findings += (finding for each in judged for finding in each.findings)
         trace = reduced_for_storage(end_to_end(traces), test)
         result = Result(

@@ -39,6 +39,7 @@ from plcsafety_rigs.bench.preflight import Mode, preflight
 from plcsafety_rigs.bench.runner import Outcome, Setup, never_started, planned_seconds, run_test
 from plcsafety_rigs.guided.loop import GuidedLoop, OperatorInterface
 from plcsafety_rigs.procedure import procedure_of
+from plcsafety_rigs.procedures.common.short_demand import without_untried
 from plcsafety_rigs.sequences.player import Progress
 
 if TYPE_CHECKING:
@@ -175,14 +176,16 @@ class LiveRun:
                 if not rig.plant and (not outcome.aborted or ended_by_operator):
                     after_run = self._findings_after_run(test, rig)
 
+            checks, untried = without_untried(outcome.checks, name) if self.mode == "observe" else (outcome.checks, [])
             result = replace(
                 result,
-                checks=(*outcome.checks, *checklist, *installation_check(project, rig, findings, after_run)),
+                checks=(*checks, *checklist, *installation_check(project, rig, findings, after_run)),
                 resolution=round(outcome.trace.resolution, 6),
                 findings=(
                     *ranked([*findings, *after_run]),
                     *project.findings_on(name),
                     *outcome_warnings(name, outcome),
+                    *untried,
                 ),
                 aborted=outcome.aborted,
                 unsafe=tuple(outcome.unsafe),

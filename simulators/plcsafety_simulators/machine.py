@@ -27,6 +27,7 @@ _TRUE_AT_REST = (
     *("curtain_clear", "guard_clear", "channel_1", "channel_2", "feedback_closed", "muting_enable"),
     *("panic_closed", "guard_closed", "guard_locked"),
 )
+_LONGEST_CYCLE = 0.1  # seconds; a long response time comes from a delay, and not from a slow controller
 _SETTLING_SCANS = 3  # that are never skipped after an input changes or a timer runs out
 
 
@@ -96,7 +97,7 @@ class Machine:
         lag = 2 * (max(self._input_delay.values()) + max(self._output_delay.values()))
         self.logic = _logic(test, traits, lag, points)
         shortest_response = response_time(test)
-        self._cycle = max(shortest_response - lag, shortest_response / 5) * traits.scan_cycle
+        self._cycle = min(max(shortest_response - lag, shortest_response / 5) * traits.scan_cycle, _LONGEST_CYCLE)
         self._settling_time = _SETTLING_SCANS * self._cycle
         self._scan_count = 0
         self._busy_until = self._settling_time

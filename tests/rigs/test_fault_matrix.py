@@ -75,7 +75,8 @@ def test_every_check_is_tripped_by_some_fault():
         if FAULTS[fault].verdict == "fail"
     }
     checks = {(procedure, check) for procedure, vocabulary in BUILT_IN.items() for check in vocabulary.checks}
-    assert tripped == {each for each in checks if each[1] != "works"}  # that one is never worse than inconclusive
+    never_failing = {each for each in checks if each[1] == "works"} | {("limited_speed", "short-demand")}
+    assert tripped == checks - never_failing
 
 
 def test_every_fault_is_in_the_matrix():

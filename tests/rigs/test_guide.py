@@ -48,7 +48,9 @@ def situations_of(test):
     # The rule of a matrix is for one effect. Its judge adds a situation for each row.
     of_effects = {(check, situation_of_effect(effect, each)) for check, each in of_rules for effect in test.effects}
     return of_effects | {
-        (check, cause) for check in ("effects", "unaffected", "restart-interlock") for cause in test.matrix
+        (check, cause)
+        for check in ("effects", "unaffected", "restart-interlock", "short-demand")
+        for cause in test.matrix
     }
 
 

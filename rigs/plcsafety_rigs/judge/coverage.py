@@ -23,6 +23,7 @@ class Coverage:
         self._observations = observations
         self._output = history.lines[requirement.role]
         self._stops = [each for each in requirement.situations if isinstance(each, StopSituation)]
+        self._short_demands = requirement.short_demands
         self._stays_off = [each for each in requirement.situations if isinstance(each, StaysOffSituation)]
 
     def count(self, periods: Sequence[Period], responses: Mapping[Period, Response]) -> None:
@@ -57,6 +58,9 @@ class Coverage:
             decided_at = min(response.off.high, period.start + self._limit)
             shown = [stop for stop in self._stops_shown(period, decided_at) if stop.check == response.prohibition.check]
             self._note(shown, Occurrence(cause.high, response.off - cause))
+            for situation in self._short_demands:
+                if response.after_demand or (response.off - cause).high <= situation.quick:
+                    self._observations.saw(situation, Occurrence(cause.high, response.off - cause))
         return True
 
     def _count_lock_out(self, period: Period) -> bool:

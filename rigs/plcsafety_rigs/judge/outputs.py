@@ -29,11 +29,13 @@ class Response:
     Attributes:
         off: When the output went off.
         in_time: None if that is not known.
+        after_demand: The demand had surely ended when the output went off, and the output was still prohibited.
     """
 
     prohibition: Prohibition
     off: Bracket
     in_time: bool | None
+    after_demand: bool = False
 
 
 class OutputJudge:
@@ -106,10 +108,12 @@ class OutputJudge:
 
         going_off = self._requirement.going_off
         in_time = self._observations.is_within(prohibition.check, took, self._limit, cause.high, going_off)
+        lasted = _length_of_demand(period, following)
         if in_time is False:
-            in_time = self._report_late_stop(prohibition, run, cause, _length_of_demand(period, following))
+            in_time = self._report_late_stop(prohibition, run, cause, lasted)
         if was_running and prohibition.demand:
-            self.responses[period] = Response(prohibition, run.end, in_time)
+            after_demand = cause.low + lasted.high < run.end.low <= period.end
+            self.responses[period] = Response(prohibition, run.end, in_time, after_demand)
 
     def _need_not_stop(self, period: Period, run: Span, following: Period | None) -> bool:
         """Whether the prohibition ended within the limit, and that excuses the output."""
@@ -126,7 +130,7 @@ class OutputJudge:
         how = "did not come" if was_missed else lateness(run.end - cause)
         reason = f"at {at:.3f} s {self._requirement.going_off} {how}, when {prohibition.text}"
         if prohibition.demand:
-            reason += pulses.advice(lasted, self._test_pulse)
+            reason += pulses.advice(lasted, self._test_pulse) or self._advice_on_called_off_stop(run, cause, lasted)
         self._reported_runs.add(run)
 
         checks = prohibition.checks_if_it_stays_on
@@ -136,9 +140,17 @@ class OutputJudge:
         if prohibition.demand and pulses.may_be_test_pulse(lasted, self._test_pulse):
             self._add_doubts(checks, at, reason)
             return None
+        if prohibition.demand and lasted.high < self._limit:
+            checks += tuple(situation.check for situation in self._requirement.short_demands)
         for check in checks:
             self._observations.add_failure(check, at, reason)
         return False
+
+    def _advice_on_called_off_stop(self, run: Span, cause: Bracket, lasted: Bracket) -> str:
+        was_called_off = lasted.high < self._limit and (run.end - cause).low > 2 * self._limit
+        if not was_called_off:
+            return ""
+        return f". The demand lasted {lasted}, and a stop must be completed even if its demand ends sooner"
 
     def _prohibition_to_report(self, period: Period, run: Span) -> Prohibition:
         first = period.first_prohibitions[0]

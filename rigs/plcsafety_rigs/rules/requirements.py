@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
-from plcsafety_rigs.rules.conditions import Condition
-from plcsafety_rigs.rules.situations import StaysOffSituation, StopSituation
+from plcsafety_rigs.rules.conditions import NEVER, Condition
+from plcsafety_rigs.rules.situations import ShortDemandSituation, Situation
 from plcsafety_rigs.rules.source import Source
 
 
@@ -64,12 +64,16 @@ class OutputRequirement:
     role: str
     limit: float
     prohibitions: Sequence[Prohibition]
-    situations: Sequence[StopSituation | StaysOffSituation] = ()
+    situations: Sequence[Situation] = ()
     _: KW_ONLY
     going_off: str = "the stop"
     coming_on: str = "the output came on"
     latches: bool = True
     starts_only: bool = False
+
+    @property
+    def short_demands(self) -> list[ShortDemandSituation]:
+        return [each for each in self.situations if isinstance(each, ShortDemandSituation) and each.when is not NEVER]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -7,11 +7,12 @@ situations was seen at least once.
 from dataclasses import dataclass
 
 from plcsafety_rigs.rules.conditions import ALWAYS, NEVER, Condition
+from plcsafety_rigs.rules.source import Source
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Situation:
-    """One that the procedure's own code looks for. The judge looks for the two kinds below.
+    """One that the procedure's own code looks for. The judge looks for the kinds below.
 
     Attributes:
         id: Its name among the situations of its check. The operator's steps refer to it.
@@ -47,6 +48,20 @@ class StaysOffSituation(Situation):
 
     seconds: float
     after_stop: bool = True
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ShortDemandSituation(Situation):
+    """A demand ends before the output has gone off, and the machine stops in time even so.
+
+    Its check fails too if the stop is late or does not come after such a demand.
+
+    Attributes:
+        quick: Seconds. Any stop that is this quick counts too, because nobody can end a demand before it.
+    """
+
+    quick: float
+    source: Source
 
 
 def situation_of_effect(effect: str, situation: str) -> str:

@@ -1,11 +1,22 @@
 """Faults that several procedures detect: the output, the restart interlock and the response time."""
 
+from plcsafety.project.tests import Test
 from plcsafety_simulators.faults.entry import NEVER, Row, Scope
 
 _GUARDS = Scope(("muting", "stop", "matrix"))
 _MANUAL_RESTART = _GUARDS.where("restart: manual", lambda test: test.restart == "manual")
 _WITH_DISTANCE = Scope(("muting", "stop", "two_hand"), "distance", lambda test: test.distance is not None)
+# The simulated output takes 30 % of its limit, which must be longer than the rig's shortest demand.
+_DELAYED = Scope(
+    ("muting", "stop", "matrix", "guard_locking", "two_hand", "enabling"),
+    "a response time of 1 s or more, and no automatic restart",
+    lambda test: _longest_response_time(test) >= 1 and test.restart == "manual",
+)
 _STOP_CHECKS = "unmuted-stop stop effects"  # one for each procedure of _GUARDS
+
+
+def _longest_response_time(test: Test) -> float:
+    return max([test.limits["response_time"], *(effect.response_time or 0.0 for effect in test.effects.values())])
 
 
 # fmt: off
@@ -23,6 +34,8 @@ ROWS: list[Row] = [
     ("reset-beats-demand", "logic", _MANUAL_RESTART, "restart-interlock restart-interlock effects",
      {"reset_overrides_demand": True},
      "A set-dominant latch: reset runs the machine during a demand"),
+    ("stop-called-off", "logic", _DELAYED, "short-demand", {"calls_off_stop": True},
+     "The delayed stop is called off if the demand ends during the delay"),
     ("reset-by-level", "logic", _MANUAL_RESTART, "reset-edge", {"reset_by_level": True},
      "A held or jammed reset restarts it"),
     ("reset-any-tap", "logic", _GUARDS.having("reset_min_time"), "reset-pulse", {"reset_min_time": 0.0},

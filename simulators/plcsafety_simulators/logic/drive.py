@@ -54,7 +54,10 @@ class Drive:
         selected = inputs["selected"]
         self._selected_at = min(self._selected_at, now) if selected else math.inf
 
-        enabled = self._interlock.scan(now, not self._is_overspeed(now), bool(inputs.get("reset")))
+        within_limit = not self._is_overspeed(now)
+        if self._stage.calls_off_stop(within_limit):
+            self._interlock.switch_on()
+        enabled = self._interlock.scan(now, within_limit, bool(inputs.get("reset")))
         powered = self._stage.scan(now, enabled)
         if powered:
             self._setpoint = self._max_speed * (_REDUCED_SPEED if selected else _FULL_SPEED)

@@ -40,6 +40,8 @@ class LockingLogic:
 
         stop_requested = requested and not traits.runs_while_unlocking
         clear = closed and locked and not stop_requested
+        if self._stage.calls_off_stop(clear):
+            self._interlock.switch_on()
         enabled = self._interlock.scan(now, clear, bool(inputs["reset"]))
         output_on = self._stage.scan(now, enabled)
 

@@ -31,6 +31,8 @@ class _HoldToRunLogic:
         return self._stage.timers
 
     def _output(self, now: float, inputs: Mapping[str, float], *, released: bool, held: bool) -> dict[str, float]:
+        if self._stage.calls_off_stop(held):
+            self._is_ready = True
         if held and not self._is_ready and self._locks_out:
             self._has_error = True
         if released:

@@ -72,7 +72,10 @@ class MatrixLogic:
         self._outputs = {}
         timers: set[float] = set()
         for effect, causes, interlock, stage in self._zones:
-            enabled = interlock.scan(now, causes.isdisjoint(tripped), reset)
+            clear = causes.isdisjoint(tripped)
+            if stage.calls_off_stop(clear):
+                interlock.switch_on()
+            enabled = interlock.scan(now, clear, reset)
             self._outputs[effect] = stage.scan(now, enabled)
             timers.update(interlock.timers, stage.timers)
         self.timers = tuple(timer for timer in timers if timer > now - _TIMER_MARGIN)

@@ -218,6 +218,8 @@ class MutingLogic:
         muted = self._muting.scan(now, covered, field_clear, bool(inputs.get("muting_enable", True)))
         locked_out = self._traits.locks_out and self._muting.state is MutingState.ERROR
         no_demand = (field_clear or muted) and not locked_out
+        if self._stage.calls_off_stop(field_clear):
+            self._interlock.switch_on()
         enabled = self._interlock.scan(now, no_demand, bool(inputs.get("reset")), may_start=field_clear)
         overridden = self._override.scan(now, bool(inputs.get("override")), has_load=bool(covered))
         return {"output_on": self._stage.scan(now, enabled or overridden), "muting_lamp": muted}

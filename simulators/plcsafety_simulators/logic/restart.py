@@ -106,6 +106,14 @@ class OutputStage:
             _, self._is_on = self._pending.popleft()
         return self._is_on
 
+    def calls_off_stop(self, demand_has_ended: bool) -> bool:
+        """With the trait of that name: forget a stop that has not come yet. Return whether there was one."""
+        if not (self._traits.calls_off_stop and demand_has_ended and self._is_on and not self._commanded):
+            return False
+        self._pending.clear()
+        self._commanded = True
+        return True
+
     def _schedule_stop(self, now: float, may_be_late: bool) -> None:
         traits = self._traits
         self.stops += 1

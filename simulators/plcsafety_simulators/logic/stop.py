@@ -49,6 +49,8 @@ class StopLogic:
         no_demand = not self._opened_in_demand or self._runs_half_closed
         clear = no_demand and not self._has_channel_fault
         feedback_ok = bool(inputs.get("feedback_closed", True)) or not traits.checks_feedback
+        if self._stage.calls_off_stop(clear):
+            self._interlock.switch_on()
         enabled = self._interlock.scan(now, clear, bool(inputs.get("reset")), may_start=feedback_ok)
         may_be_late = traits.late_channel is None or open_channels == {traits.late_channel}
         return {"output_on": self._stage.scan(now, enabled, may_be_late)}

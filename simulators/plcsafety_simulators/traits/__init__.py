@@ -54,6 +54,8 @@ class Traits(MutingTraits, MotionTraits, ContactTraits, ZoneTraits):
 
     # --- Restart
 
+    # A stop that is still being delayed is called off when its demand ends.
+    calls_off_stop: bool = False
     # Seconds after the end of the demand at which it restarts with no reset.
     restarts_after: float | None = None
     # The level of the reset signal restarts it, so a jammed button does too.

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from itertools import permutations
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.guided.steps import WAIT, Move, SituationKey, Step, Variant, off, on, rounded
+from plcsafety_rigs.guided.steps import ALL_SITUATIONS, WAIT, Move, SituationKey, Step, Variant, off, on, rounded
+from plcsafety_rigs.procedures.common.short_demand import QUICK_STOP, SHORT_DEMAND
 from plcsafety_rigs.rules.situations import situation_of_effect
 
 
@@ -45,6 +46,16 @@ def stop_and_wait(test: Test, guard: Guard, shows: Sequence[SituationKey], wait:
     late_reset = on("reset", after=test.limits["response_time"])
     text += f" Wait {rounded(wait)}, and only then reset."
     return Step(text, shows, guard.variants(test, then=[late_reset]), wait=wait)
+
+
+def short_demand_step(guard: Guard, limit: float, situation: str = ALL_SITUATIONS) -> Step:
+    """It is listed only for a delayed stop. `limit` is the time limit of that stop."""
+    text = (
+        f"{_capitalised(guard.trip)}, and at once {guard.restore}, before the machine has stopped. "
+        "Do not reset. It must still stop."
+    )
+    moves = [*map(off, guard.roles), *(on(role, within=QUICK_STOP) for role in guard.roles)]
+    return Step(text, [(SHORT_DEMAND.id, situation)], [moves], wait=limit)
 
 
 def reset_steps(test: Test, guard: Guard, effects: Sequence[str] = ()) -> Iterator[Step]:

@@ -9,10 +9,11 @@ from dataclasses import dataclass
 from typing import Self
 
 from plcsafety_rigs.procedures.common import sources
+from plcsafety_rigs.procedures.common.short_demand import short_demand_situation
 from plcsafety_rigs.rules.conditions import NEVER, Condition, States, after, if_option, signal
 from plcsafety_rigs.rules.requirements import Prohibition
 from plcsafety_rigs.rules.settings import Settings
-from plcsafety_rigs.rules.situations import StaysOffSituation
+from plcsafety_rigs.rules.situations import Situation, StaysOffSituation
 from plcsafety_rigs.rules.state_machines import ANY, StateMachine, Transition
 
 RESTART = States(
@@ -121,7 +122,12 @@ class RestartInterlock:
             ]
         return prohibitions
 
-    def situations(self, response_time: float) -> list[StaysOffSituation]:
+    def situations(self, response_time: float, stop_limit: float | None = None) -> list[Situation]:
+        """`stop_limit` is the output's time limit, if that is not response_time."""
+        short_demand = short_demand_situation(stop_limit or response_time, stays_prohibited=self.is_manual)
+        return [*self._staying_off(response_time), short_demand]
+
+    def _staying_off(self, response_time: float) -> list[StaysOffSituation]:
         if not self.is_manual:
             during_demand = StaysOffSituation(
                 check="restart-interlock",

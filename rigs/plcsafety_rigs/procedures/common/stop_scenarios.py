@@ -4,9 +4,12 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import combinations
 
+from plcsafety.project.quantities import show_duration
 from plcsafety_rigs.bench.bench import Scenario
 from plcsafety_rigs.procedures.common.machine import MachineDriver
-from plcsafety_rigs.procedures.common.timing import RESTART_WAIT, phase_delay
+from plcsafety_rigs.procedures.common.short_demand import is_delayed
+from plcsafety_rigs.procedures.common.timing import RESTART_WAIT, phase_delay, short_demand_lengths
+from plcsafety_rigs.sequences.state_graph import Node, StateGraph
 
 _PLAIN_STOPS = 5  # the response time varies with the controller's cycle, so one measurement may miss the worst
 
@@ -19,6 +22,48 @@ def plain_stops(machine: MachineDriver, check: str) -> Iterator[Scenario]:
 
 def _plain_stop(machine: MachineDriver, number: int) -> None:
     machine.watch(phase_delay(number, machine.response_time))
+    machine.demand_stop()
+
+
+def short_demands(machine: MachineDriver) -> Iterator[Scenario]:
+    """Each demand that needs a restart, ended again before the stop need have come."""
+    single_roles = [(role,) for role in machine.normal_inputs]
+    for roles in dict.fromkeys([machine.demand_roles, *single_roles]):
+        if not _must_stop_after(machine, roles):
+            continue
+        for seconds in short_demand_lengths(machine.response_time, machine.bench.lag):
+            title = f"{' and '.join(roles)} changed for only {show_duration(round(seconds, 3))}"
+            yield machine.scenario("", title, partial(_short_demand, machine, roles, seconds))
+
+
+def _must_stop_after(machine: MachineDriver, roles: Sequence[str]) -> bool:
+    """Whether changing these roles stops the machine, and changing them back does not allow it to run."""
+    if not all(role in machine.normal_inputs for role in roles):
+        return False
+    graph = machine.graph
+    change = tuple((role, not machine.normal_inputs[role]) for role in roles)
+    change_back = tuple((role, machine.normal_inputs[role]) for role in roles)
+    start = _after_all_timers(graph, graph.origin)
+    during = graph.end_of(change, start)
+    demand = graph.automaton.prohibition(graph.automaton.rule.main_output, during.state)
+    if demand is None or (demand.may_be_missed_if_short and not is_delayed(machine.response_time)):
+        return False
+    return graph.must_be_off(graph.end_of(change_back, during))
+
+
+def _after_all_timers(graph: StateGraph, node: Node) -> Node:
+    """The state of a machine that has been running for a while."""
+    timers = sorted(graph.automaton.states[node.state].running_timers)
+    return graph.end_of(tuple((timer, None) for timer in timers), node)
+
+
+def _short_demand(machine: MachineDriver, roles: Sequence[str], seconds: float) -> None:
+    machine.put({role: not machine.normal_inputs[role] for role in roles})
+    machine.watch(seconds)
+    machine.put({role: machine.normal_inputs[role] for role in roles})
+    machine.expect_stop()
+    machine.watch(machine.time_to_start)
+    # A proper demand puts the controller into a known state, whatever it made of the short one.
     machine.demand_stop()
 
 

@@ -8,6 +8,8 @@ SHORT_WAIT = 1.0  # for the same faults with a short delay, where the long wait 
 
 _SETTLING_FACTOR = 1.25  # of the response time, so that a stop that is only just late is seen to be late
 _FIRST_START_TIMEOUT = 2.0
+# A safety controller's cycle is seldom longer than 100 ms, so it must see this. A person needs longer to pass a field.
+_SHORTEST_DEMAND = 0.15
 _PHASES = 7  # a prime, so that the delays are unlikely to be multiples of the controller's cycle
 
 
@@ -24,6 +26,16 @@ def settling_time(response_time: float, lag: float) -> float:
 def start_timeout(attempt: int, settling: float) -> float:
     """No limit says how fast a machine must start. So the wait doubles with each attempt, counted from 0."""
     return max(_FIRST_START_TIMEOUT * 2.0**attempt, 3 * settling)
+
+
+def short_demand_lengths(limit: float, lag: float) -> list[float]:
+    """The demands to try that are over before a stop with this time limit need have come."""
+    shortest = _SHORTEST_DEMAND + lag
+    lengths = [shortest] if shortest < limit else []
+    # A timer that is stopped or restarted by the end of the demand may show only after a longer one.
+    if limit / 2 >= 2 * shortest:
+        lengths.append(limit / 2)
+    return lengths
 
 
 def phase_delay(repetition: int, response_time: float) -> float:

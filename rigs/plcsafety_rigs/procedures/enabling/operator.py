@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from plcsafety.project.tests import Test
 from plcsafety_rigs.guided.steps import Step, of_checks, off, on
+from plcsafety_rigs.procedures.common.short_demand import QUICK_STOP, SHORT_DEMAND
 
 
 def steps(test: Test) -> Iterator[Step]:
@@ -20,5 +21,13 @@ def steps(test: Test) -> Iterator[Step]:
         of_checks("pressed-through", "return"),
         [[on("enable_closed"), off("panic_closed"), on("panic_closed", after=response_time)]],
         wait=2.0,
+        from_running=False,
+    )
+    yield Step(
+        f"{start}. Press it right through and at once ease it back to the middle, before the machine has stopped. "
+        "It must still stop.",
+        of_checks(SHORT_DEMAND.id),
+        [[on("enable_closed"), off("panic_closed", after=response_time), on("panic_closed", within=QUICK_STOP)]],
+        wait=response_time,
         from_running=False,
     )

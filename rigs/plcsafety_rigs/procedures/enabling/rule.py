@@ -4,11 +4,12 @@ It may run only while the switch is in the middle position, and only if the swit
 """
 
 from plcsafety_rigs.procedures.common.evaluation import running_situation
+from plcsafety_rigs.procedures.common.short_demand import short_demand_situation
 from plcsafety_rigs.rules.conditions import States, signal
 from plcsafety_rigs.rules.requirements import OutputRequirement, Prohibition
 from plcsafety_rigs.rules.rule import Rule
 from plcsafety_rigs.rules.settings import Settings
-from plcsafety_rigs.rules.situations import StaysOffSituation, StopSituation
+from plcsafety_rigs.rules.situations import Situation, StaysOffSituation, StopSituation
 from plcsafety_rigs.rules.source import Source
 from plcsafety_rigs.rules.state_machines import ANY, StateMachine, Transition
 
@@ -60,7 +61,7 @@ PROHIBITIONS = [
 
 
 def rule(settings: Settings) -> Rule:
-    situations: list[StopSituation | StaysOffSituation] = [
+    situations: list[Situation] = [
         StopSituation(check="stop", id="released", text="the switch released while running", when=~PRESSED_THROUGH),
         StopSituation(check="pressed-through", id="pressed", text="the switch pressed through while running"),
         StaysOffSituation(
@@ -70,6 +71,7 @@ def rule(settings: Settings) -> Rule:
             when=SWITCH.is_in("returned"),
             seconds=settings.response_time,
         ),
+        short_demand_situation(settings.response_time),
     ]
     inputs = ["enable_closed", "panic_closed"]
     if settings.has("reset"):

@@ -2,6 +2,7 @@
 
 from plcsafety.checks import CheckDescription
 from plcsafety_rigs.procedures.common import spec as common
+from plcsafety_rigs.procedures.common.short_demand import SHORT_DEMAND
 from plcsafety_rigs.rules.spec import OPTIONAL, Role, Spec
 
 ROLES = [
@@ -34,6 +35,7 @@ CHECKS = [
     CheckDescription(
         "return", "Return to the middle", "Going back from position 3 to the middle does not start the machine."
     ),
+    SHORT_DEMAND,
     common.works_check("The machine runs with the switch in the middle position."),
 ]
 

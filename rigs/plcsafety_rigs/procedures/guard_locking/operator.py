@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from plcsafety.project.tests import Test
 from plcsafety_rigs.guided.steps import Step, of_checks, off, on, rounded
-from plcsafety_rigs.procedures.common.operator import Guard, reset_steps, stop_and_wait
+from plcsafety_rigs.procedures.common.operator import Guard, reset_steps, short_demand_step, stop_and_wait
 
 RUN_DOWN = 12.0  # seconds; longer than a timer that stands in for the standstill signal is likely to be
 
@@ -17,6 +17,7 @@ def steps(test: Test) -> Iterator[Step]:
         of_checks("lock"),
         [[off("guard_locked")]],
     )
+    yield short_demand_step(guard, test.limits["response_time"])
     yield from reset_steps(test, guard)
     yield Step(
         "Stop the machine with the guard's contact, and keep the standstill signal off at its test terminal. Ask for "

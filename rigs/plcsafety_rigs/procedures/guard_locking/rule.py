@@ -75,7 +75,7 @@ def _running(response_time: float, interlock: RestartInterlock) -> OutputRequire
         Prohibition(when=~LOCKED, check="lock", text="the guard was not locked", source=_GUARD_LOCKING, demand=True),
         *interlock.prohibitions(),
     ]
-    situations: list[StopSituation | StaysOffSituation] = [
+    situations: list[Situation] = [
         StopSituation(check="stop", id="guard", text="the guard's contact opening alone while running", when=LOCKED),
         StopSituation(check="lock", id="lock", text="the lock's contact opening alone while running"),
         *interlock.situations(response_time),

@@ -2,6 +2,7 @@
 
 from plcsafety.checks import CheckDescription
 from plcsafety_rigs.procedures.common import spec as common
+from plcsafety_rigs.procedures.common.short_demand import SHORT_DEMAND
 from plcsafety_rigs.rules.spec import EVERY_TEST, Role, Spec
 
 GUARD = ("guard_closed", "guard_locked")
@@ -57,6 +58,7 @@ CHECKS = [
         "No unlock in operation",
         "The guard is not unlocked while the output is on, and the machine does not start while it is unlocked.",
     ),
+    SHORT_DEMAND,
     common.works_check("The machine runs, and the guard can be unlocked."),
 ]
 

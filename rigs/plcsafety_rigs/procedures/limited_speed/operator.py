@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from plcsafety.project.tests import Test
 from plcsafety_rigs.guided.steps import WAIT, Step, of_checks, rounded
+from plcsafety_rigs.procedures.common.short_demand import SHORT_DEMAND
 
 
 def steps(test: Test) -> Iterator[Step]:
@@ -19,4 +20,8 @@ def steps(test: Test) -> Iterator[Step]:
         f"Hold reset down. {too_fast}, and keep holding for 2 s after it has stopped.",
         of_checks("reset-edge"),
         wait=2.0,
+    )
+    yield Step(
+        f"{too_fast}. Slow it down again at once, before its power has gone. Its power must still go.",
+        of_checks(SHORT_DEMAND.id),
     )

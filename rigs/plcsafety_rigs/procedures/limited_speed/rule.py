@@ -10,7 +10,7 @@ from plcsafety_rigs.rules.conditions import after, signal
 from plcsafety_rigs.rules.requirements import Criterion, OutputRequirement, Prohibition
 from plcsafety_rigs.rules.rule import Rule
 from plcsafety_rigs.rules.settings import Settings
-from plcsafety_rigs.rules.situations import Situation, StaysOffSituation, StopSituation
+from plcsafety_rigs.rules.situations import Situation, StopSituation
 from plcsafety_rigs.rules.source import Source
 
 OVERSPEED = StopSituation(check="overspeed", id="too-fast", text="a speed above max_speed, once selected and settled")
@@ -48,7 +48,7 @@ def rule(settings: Settings) -> Rule:
         demand=True,
         may_be_missed_if_short=True,
     )
-    situations: list[StopSituation | StaysOffSituation] = [OVERSPEED]
+    situations: list[Situation] = [OVERSPEED]
     if has_reset:
         situations += interlock.situations(settings.response_time)
     power = OutputRequirement(

@@ -2,6 +2,7 @@
 
 from plcsafety.checks import CheckDescription
 from plcsafety_rigs.procedures.common import spec as common
+from plcsafety_rigs.procedures.common.short_demand import SHORT_DEMAND
 from plcsafety_rigs.rules.spec import OPTIONAL, Limit, Role, Spec
 
 ROLES = [
@@ -38,6 +39,7 @@ CHECKS = [
     CheckDescription("overspeed", "Overspeed", "A speed above the limit removes drive power in time."),
     common.RESTART_INTERLOCK,
     common.RESET_EDGE,
+    SHORT_DEMAND,
     common.works_check("The axis can move below the limit, and keeps its power there."),
 ]
 

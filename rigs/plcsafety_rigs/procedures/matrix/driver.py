@@ -51,9 +51,12 @@ class MatrixDriver:
         self.bench.wait(max(at_least, 2 * self.settling_time, 2 * self._slowest_start))
 
     def trip(self, causes: Sequence[str]) -> None:
-        """Trip the causes and wait for their effects. A late effect gets twice its time again, to be measured."""
-        marked_effects = {effect for cause in causes for effect in self._crosses[cause]}
         self.put(causes, False)
+        self.wait_for_effects_of(causes)
+
+    def wait_for_effects_of(self, causes: Sequence[str]) -> None:
+        """A late effect gets twice its time again, to be measured."""
+        marked_effects = {effect for cause in causes for effect in self._crosses[cause]}
         self.watch_effects()
         self.bench.wait_for(lambda: marked_effects <= self._effects_off(), 2 * self.slowest_settling_time)
 

@@ -13,6 +13,7 @@ from plcsafety_rigs.judge.observations import Observations, Occurrence
 from plcsafety_rigs.judge.outputs import Response
 from plcsafety_rigs.judge.timeline import EPSILON, Line, Span, Window
 from plcsafety_rigs.procedures.common.restart import RESTART
+from plcsafety_rigs.procedures.common.short_demand import QUICK_STOP
 from plcsafety_rigs.procedures.matrix.rule import CAUSE_UNCLEAR, CRITERIA, OFF_WITHOUT_CROSS, rule
 from plcsafety_rigs.procedures.matrix.spec import EFFECTS, UNAFFECTED, crosses, limits_of_effects
 from plcsafety_rigs.procedures.matrix.trips import Trip, Trips
@@ -40,6 +41,7 @@ class CellObservations:
         took, worst_at: The longest time until the effect went off, and when that was.
         failure, doubt: The reason of the first of each.
         waits: The times that the effect then stayed off without a reset.
+        short_demands: The stops that came although the cause had been restored, or too quickly for that.
     """
 
     seen_at: list[float] = field(default_factory=list)
@@ -48,6 +50,7 @@ class CellObservations:
     failure: str = ""
     doubt: str = ""
     waits: list[Occurrence] = field(default_factory=list)
+    short_demands: list[Occurrence] = field(default_factory=list)
 
     def add_time(self, took: Bracket, at: float) -> None:
         worst = self.took or Bracket(0.0, 0.0)
@@ -153,6 +156,8 @@ class EffectJudge:
         if not (response.in_time and is_fully_seen):
             return False
         cell.seen_at.append(trip.start.high)
+        if response.after_demand or (off - trip.start).high <= QUICK_STOP:
+            cell.short_demands.append(Occurrence(trip.start.high, off - trip.start))
         return True
 
     def _count_wait(self, window: Window, stops: Mapping[Trip, Bracket]) -> None:

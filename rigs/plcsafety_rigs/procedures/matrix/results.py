@@ -1,7 +1,7 @@
 """Combines the observations of all effects into the matrix's checks and cells.
 
-`effects`, `unaffected` and a manual `restart-interlock` must be seen for each cell. The other checks must be seen once
-for each effect.
+`effects`, `unaffected`, `short-demand` and a manual `restart-interlock` must be seen for each cell. The other checks
+must be seen once for each effect.
 """
 
 from collections.abc import Iterator, Sequence
@@ -11,6 +11,7 @@ from plcsafety.checks import Cell, Check, CheckVerdict
 from plcsafety.project.tests import Test
 from plcsafety_rigs.judge.evaluation import Judgement
 from plcsafety_rigs.judge.observations import CheckObservations, Occurrence, Remark, rounded
+from plcsafety_rigs.procedures.common.short_demand import SHORT_DEMAND
 from plcsafety_rigs.procedures.matrix.effect_judge import CellObservations, EffectJudge
 from plcsafety_rigs.procedures.matrix.spec import CAUSE_PLACEHOLDER, EFFECTS, SPEC, UNAFFECTED, crosses
 from plcsafety_rigs.rules.situations import situation_of_effect
@@ -71,7 +72,7 @@ class _CombinedCheck:
             self.observed.failures += [self._with_cell_names(effect, failure) for failure in own.failures]
             self.observed.doubts += [self._with_cell_names(effect, doubt) for doubt in own.doubts]
 
-        if check in (EFFECTS, UNAFFECTED) or (check == _INTERLOCK and test.restart == "manual"):
+        if check in (EFFECTS, UNAFFECTED, SHORT_DEMAND.id) or (check == _INTERLOCK and test.restart == "manual"):
             for effect in effects:
                 self._add_cells(effect)
             for cause in crosses(test):
@@ -109,12 +110,15 @@ class _CombinedCheck:
 
     def _add_cells(self, effect: EffectJudge) -> None:
         name = effect.effect
-        if self._check == _INTERLOCK:
-            self.observed.count += len(effect.observations.by_check[_INTERLOCK].failures)
+        if self._check in (_INTERLOCK, SHORT_DEMAND.id):
+            self.observed.count += len(effect.observations.by_check[self._check].failures)
         for cause, cell in effect.cells_of(self._check).items():
             if self._check == _INTERLOCK:
                 is_counted = bool(cell.waits)
                 text = f"{name} staying off for a while after {cause} alone was tripped and restored, without a reset"
+            elif self._check == SHORT_DEMAND.id:
+                is_counted = bool(cell.short_demands)
+                text = f"{cause} tripped alone, and restored before {name} had gone off"
             else:
                 is_counted = bool(cell.seen_at or cell.failure)
                 text = f"{cause} tripped alone while {name} was on"
@@ -131,6 +135,8 @@ class _CombinedCheck:
             return
         if self._check == _INTERLOCK:
             by_cell = [cell.waits for cell in row]
+        elif self._check == SHORT_DEMAND.id:
+            by_cell = [cell.short_demands for cell in row]
         else:
             slowest = max((cell.took for cell in row if cell.took), key=lambda took: took.high, default=None)
             by_cell = [[Occurrence(at, slowest) for at in cell.seen_at] for cell in row]

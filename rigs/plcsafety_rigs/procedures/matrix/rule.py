@@ -7,6 +7,7 @@ not with their combinations.
 
 from plcsafety_rigs.procedures.common import sources
 from plcsafety_rigs.procedures.common.restart import RestartInterlock
+from plcsafety_rigs.procedures.common.short_demand import is_delayed
 from plcsafety_rigs.procedures.matrix.spec import EFFECTS, SPEC, UNAFFECTED
 from plcsafety_rigs.rules.conditions import signal
 from plcsafety_rigs.rules.requirements import Criterion, OutputRequirement, Prohibition
@@ -43,10 +44,11 @@ def rule(settings: Settings, own_limit: float | None = None) -> Rule:
         "effect",
         limit,
         [tripped, *interlock.prohibitions()],
-        interlock.situations(settings.response_time),
+        interlock.situations(settings.response_time, limit),
         going_off="switching off",
         coming_on="it came on",
-        latches=limit <= settings.response_time,  # a reset may cancel a delayed stop that has not come yet
+        # A valid reset may cancel a delayed stop that has not come yet.
+        latches=limit <= settings.response_time and not is_delayed(limit),
     )
     return Rule(
         spec=SPEC,

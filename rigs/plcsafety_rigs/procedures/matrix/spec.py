@@ -6,6 +6,7 @@ from dataclasses import replace
 from plcsafety.checks import CheckDescription
 from plcsafety.project.tests import Test
 from plcsafety_rigs.procedures.common import spec as common
+from plcsafety_rigs.procedures.common.short_demand import SHORT_DEMAND
 from plcsafety_rigs.procedures.matrix.loading import load_matrix, own_limit_name
 from plcsafety_rigs.rules.spec import Contradiction, Limit, Role, Spec
 
@@ -36,6 +37,7 @@ CHECKS = [
     common.RESTART_INTERLOCK,
     common.RESET_EDGE,
     common.RESET_PULSE,
+    SHORT_DEMAND,
 ]
 
 

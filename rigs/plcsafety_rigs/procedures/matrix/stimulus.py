@@ -9,11 +9,12 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import pairwise, permutations
 
+from plcsafety.project.quantities import show_duration
 from plcsafety.project.tests import Test
 from plcsafety_rigs.bench.bench import Bench, Scenario
-from plcsafety_rigs.procedures.common.timing import LONG_PRESS, RESTART_WAIT, SHORT_WAIT
+from plcsafety_rigs.procedures.common.timing import LONG_PRESS, RESTART_WAIT, SHORT_WAIT, short_demand_lengths
 from plcsafety_rigs.procedures.matrix.driver import MatrixDriver
-from plcsafety_rigs.procedures.matrix.spec import SPEC
+from plcsafety_rigs.procedures.matrix.spec import SPEC, crosses, limits_of_effects
 from plcsafety_rigs.rules.settings import Settings
 from plcsafety_rigs.sequences.random_walk import random_pause
 
@@ -33,6 +34,7 @@ def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
     yield from _every_cause_scenarios(machine)
     if machine.is_manual:
         yield from _reset_pulse_scenarios(machine)
+        yield from _short_demand_scenarios(machine, test)
     yield from _random_scenarios(machine)
 
 
@@ -100,6 +102,24 @@ def _reset_pulse_scenarios(machine: MatrixDriver) -> Iterator[Scenario]:
     for pulse in invalid_pulses:
         for causes in groups:
             yield _scenario(machine, "an ill-timed reset", partial(_reset_of_length, machine, causes, pulse), pulse)
+
+
+def _short_demand_scenarios(machine: MatrixDriver, test: Test) -> Iterator[Scenario]:
+    """Each cause can have a delay of its own, so each is tried."""
+    limits = limits_of_effects(test)
+    for cause in machine.causes:
+        longest_limit = max((limits[effect] for effect in crosses(test)[cause]), default=0.0)
+        for seconds in short_demand_lengths(longest_limit, machine.bench.lag):
+            title = f"{cause} changed for only {show_duration(round(seconds, 3))}"
+            yield _scenario(machine, title, partial(_short_demand, machine, cause, seconds), longest_limit)
+
+
+def _short_demand(machine: MatrixDriver, cause: str, seconds: float) -> None:
+    machine.put([cause], False)
+    machine.bench.wait_for(lambda: False, seconds)
+    machine.restore([cause])
+    machine.wait_for_effects_of([cause])
+    machine.watch_for_start()
 
 
 def _random_scenarios(machine: MatrixDriver) -> Iterator[Scenario]:

@@ -7,7 +7,7 @@ from typing import Self
 
 from plcsafety.project.tests import Test
 from plcsafety_rigs.guided.steps import Move, Step, Variant, of_checks, off, on, rounded
-from plcsafety_rigs.procedures.common.operator import Guard, reset_steps, stop_and_wait
+from plcsafety_rigs.procedures.common.operator import Guard, reset_steps, short_demand_step, stop_and_wait
 from plcsafety_rigs.procedures.muting.layout import Path, SensorLayout
 from plcsafety_rigs.procedures.muting.situations import SURELY_IN_TIME
 from plcsafety_rigs.procedures.muting.spec import SPEC
@@ -85,6 +85,7 @@ def steps(test: Test) -> Iterator[Step]:
     yield _without_enable(load)
     if layout.has_exit_pair:
         yield _wrong_order(load.path)
+    yield short_demand_step(_CURTAIN, settings.response_time)
     yield from reset_steps(test, _CURTAIN)
     yield from _overrides(load.path[0], settings.limit("max_override_time"))
 

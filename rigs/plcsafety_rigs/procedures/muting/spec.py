@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from plcsafety.checks import CheckDescription
 from plcsafety.project.tests import Test
 from plcsafety_rigs.procedures.common import spec as common
+from plcsafety_rigs.procedures.common.short_demand import SHORT_DEMAND
 from plcsafety_rigs.rules.spec import EVERY_TEST, OPTIONAL, Contradiction, Limit, Role, Spec, When
 
 SENSORS = ("sensor_1", "sensor_2", "sensor_3", "sensor_4")
@@ -100,6 +101,7 @@ CHECKS = [
     CheckDescription(
         "sequence", "Sensor sequence", "Sensors that are covered in a wrong order do not mute the curtain."
     ),
+    SHORT_DEMAND,
     common.SAFETY_DISTANCE,
 ]
 

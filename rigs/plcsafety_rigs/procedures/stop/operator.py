@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from plcsafety.project.tests import Test
 from plcsafety_rigs.guided.steps import Step, of_checks, off, on, rounded
-from plcsafety_rigs.procedures.common.operator import Guard, reset_steps, stop_and_wait
+from plcsafety_rigs.procedures.common.operator import Guard, reset_steps, short_demand_step, stop_and_wait
 from plcsafety_rigs.procedures.stop.spec import CHANNELS, SPEC
 from plcsafety_rigs.rules.settings import Settings
 
@@ -31,6 +31,7 @@ def steps(test: Test) -> Iterator[Step]:
         [[off(role), on(role, after=discrepancy_time), *start] for role in CHANNELS],
         wait=2.0,
     )
+    yield short_demand_step(guard, test.limits["response_time"])
     yield from reset_steps(test, guard)
     yield Step(
         f"Stop the machine with the guard, and open the contactors' feedback loop. Close the guard, and {then_start}. "

@@ -7,12 +7,13 @@ start after a fault of one channel, or while a contactor has not dropped out.
 from plcsafety_rigs.procedures.common import sources
 from plcsafety_rigs.procedures.common.distance import distance_criteria
 from plcsafety_rigs.procedures.common.restart import RESTART, RestartInterlock
+from plcsafety_rigs.procedures.common.short_demand import is_delayed
 from plcsafety_rigs.procedures.stop.spec import CHANNELS
 from plcsafety_rigs.rules.conditions import ALWAYS, Condition, States, after, all_of, if_option, rises, signal
 from plcsafety_rigs.rules.requirements import OutputRequirement, Prohibition
 from plcsafety_rigs.rules.rule import Rule
 from plcsafety_rigs.rules.settings import Settings
-from plcsafety_rigs.rules.situations import StaysOffSituation, StopSituation
+from plcsafety_rigs.rules.situations import Situation, StaysOffSituation, StopSituation
 from plcsafety_rigs.rules.source import Source
 from plcsafety_rigs.rules.state_machines import ANY, StateMachine, Transition
 
@@ -63,7 +64,7 @@ def rule(settings: Settings) -> Rule:
         ),
         *interlock.prohibitions(),
     ]
-    situations: list[StopSituation | StaysOffSituation] = [
+    situations: list[Situation] = [
         StopSituation(check="stop", id="demand", text="a demand on the running machine"),
         *interlock.situations(settings.response_time),
     ]
@@ -72,7 +73,9 @@ def rule(settings: Settings) -> Rule:
         prohibitions.append(_channel_fault(settings))
         situations += _channel_situations(settings, interlock)
 
-    outputs = [OutputRequirement("output_on", settings.response_time, prohibitions, situations)]
+    # A valid reset may cancel a delayed stop that has not come yet, as it does in Siemens' ESTOP1.
+    latches = not is_delayed(settings.response_time)
+    outputs = [OutputRequirement("output_on", settings.response_time, prohibitions, situations, latches=latches)]
     if settings.has("feedback_closed"):
         # The loop opens as the contactors pull in. So only a loop that was open well before a start forbids it.
         welded = after("response_time", settings.response_time, ~signal("feedback_closed"))
@@ -120,7 +123,7 @@ def _reset_is_complete(interlock: RestartInterlock) -> Condition:
     return RESTART.is_in("enabled") & released
 
 
-def _channel_situations(settings: Settings, interlock: RestartInterlock) -> list[StopSituation | StaysOffSituation]:
+def _channel_situations(settings: Settings, interlock: RestartInterlock) -> list[Situation]:
     each_alone = [
         StopSituation(check="each-channel", id=role, text=f"{role} opening alone while running", when=signal(other))
         for role, other in (CHANNELS, CHANNELS[::-1])

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 from plcsafety.checks import CheckDescription
 from plcsafety.project.tests import Test
 from plcsafety_rigs.procedures.common import spec as common
+from plcsafety_rigs.procedures.common.short_demand import SHORT_DEMAND
 from plcsafety_rigs.rules.spec import OPTIONAL, Contradiction, Limit, Relaxation, Role, Spec, When
 
 CHANNELS = ("channel_1", "channel_2")
@@ -89,6 +90,7 @@ CHECKS = [
     common.RESET_EDGE,
     common.RESET_PULSE,
     CheckDescription("feedback", "Feedback loop", "The machine does not start while a contactor has not dropped out."),
+    SHORT_DEMAND,
     common.SAFETY_DISTANCE,
 ]
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from plcsafety.project.tests import Test
 from plcsafety_rigs.guided.steps import Step, of_checks, off, on, rounded
+from plcsafety_rigs.procedures.common.short_demand import QUICK_STOP, SHORT_DEMAND
 from plcsafety_rigs.procedures.two_hand.spec import BUTTONS, SPEC
 from plcsafety_rigs.rules.settings import Settings
 
@@ -33,3 +34,11 @@ def steps(test: Test) -> Iterator[Step]:
             wait=2.0,
             from_running=False,
         )
+    yield Step(
+        "Press both buttons together. When it runs, let go of button 1 and at once press it again, before the machine "
+        "has stopped. It must still stop.",
+        of_checks(SHORT_DEMAND.id),
+        [[*start, off("button_1", after=response_time), on("button_1", within=QUICK_STOP)] for start in starts],
+        wait=response_time,
+        from_running=False,
+    )

@@ -7,12 +7,13 @@ synchronous_time of each other.
 from plcsafety_rigs.procedures.common import sources
 from plcsafety_rigs.procedures.common.distance import distance_criteria
 from plcsafety_rigs.procedures.common.evaluation import running_situation
+from plcsafety_rigs.procedures.common.short_demand import short_demand_situation
 from plcsafety_rigs.procedures.two_hand.spec import BUTTONS
 from plcsafety_rigs.rules.conditions import States, after, signal
 from plcsafety_rigs.rules.requirements import Criterion, OutputRequirement, Prohibition
 from plcsafety_rigs.rules.rule import Rule
 from plcsafety_rigs.rules.settings import Settings
-from plcsafety_rigs.rules.situations import StaysOffSituation, StopSituation
+from plcsafety_rigs.rules.situations import Situation, StaysOffSituation, StopSituation
 from plcsafety_rigs.rules.source import Source
 from plcsafety_rigs.rules.state_machines import ANY, StateMachine, Transition
 
@@ -119,15 +120,16 @@ def _prohibitions(synchronous_time: float) -> list[Prohibition]:
     ]
 
 
-def _situations(response_time: float) -> list[StopSituation | StaysOffSituation]:
-    situations: list[StopSituation | StaysOffSituation] = [
+def _situations(response_time: float) -> list[Situation]:
+    situations: list[Situation] = [
         StaysOffSituation(
             check="reinitiation",
             id="pressed-again",
             text="one button released and pressed again",
             when=HANDS.is_in("one released") & BOTH_PRESSED,
             seconds=response_time,
-        )
+        ),
+        short_demand_situation(response_time),
     ]
     for button, other in (BUTTONS, BUTTONS[::-1]):
         situations += [

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from plcsafety.checks import CheckDescription
 from plcsafety.project.tests import Test
 from plcsafety_rigs.procedures.common import spec as common
+from plcsafety_rigs.procedures.common.short_demand import SHORT_DEMAND
 from plcsafety_rigs.rules.source import Source
 from plcsafety_rigs.rules.spec import OPTIONAL, Contradiction, Limit, Role, Spec
 
@@ -47,6 +48,7 @@ CHECKS = [
     ),
     CheckDescription("reinitiation", "Re-initiation", "Both buttons must be released before the next start."),
     common.works_check("The machine runs when both buttons are pressed in time."),
+    SHORT_DEMAND,
     common.SAFETY_DISTANCE,
 ]
 
