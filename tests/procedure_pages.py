@@ -92,7 +92,7 @@ def _other_rows(rules):
         for expectation in rule.expectations:
             yield sentence(expectation.failure_text), code(expectation.check), "fail", str(expectation.source)
         for situation in (each for output in rule.outputs for each in output.short_demands):
-            text = "The stop was late or did not come, after a demand that was shorter than the time limit."
+            text = "Long demands stopped the machine in time, and one that was shorter than the time limit did not."
             yield text, code(situation.check), "fail", str(situation.source)
         for criterion in rule.criteria:
             yield criterion.text, " or ".join(map(code, criterion.checks)), criterion.verdict, str(criterion.source)

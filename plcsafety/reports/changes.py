@@ -16,9 +16,6 @@ from plcsafety.records.validity.basis import SECTION_NAMES, basis_of, changed_se
 from plcsafety.reports.document import Block, Paragraph, SectionHeading, table
 from plcsafety.reports.report_data import ReportData
 
-# Each changed limit has a row of its own, so the row for the settings stands for the rest of them.
-_SECTION_NAMES = {**SECTION_NAMES, "settings": "the test's options, matrix, waivers or checklist"}
-
 
 class _Difference(NamedTuple):
     what: str
@@ -70,12 +67,17 @@ def changes_section(data: ReportData) -> Iterator[Block]:
 def _tests_by_change(data: ReportData) -> dict[tuple[_ComparedPeriod, _Difference], list[str]]:
     """Return each change once, with the tests that it concerns."""
     records = _records_with_devices(data)
+    statuses = data.schedule.tests if data.schedule else ()
+    invalidated = {test.id for test in statuses if test.status == "invalidated"}
     tests: dict[tuple[_ComparedPeriod, _Difference], list[str]] = {}
     for name, runs in data.runs.items():
         if not runs.counting:
             continue
         for period, old, new in _comparisons(data, name, records):
-            for difference in _differences(data.project.tests[name], old, new):
+            differences = list(_differences(data.project.tests[name], old, new))
+            if period.is_untested and name in invalidated:
+                differences += _added_roles(old.basis, new.basis)
+            for difference in differences:
                 tests.setdefault((period, difference), []).append(name)
     return tests
 
@@ -187,7 +189,14 @@ def _basis_differences(test: Test, old: Basis, new: Basis) -> Iterator[_Differen
         )
     not_yet_shown = replace(old, settings=replace(old.settings, limits=new_limits), signatures=new.signatures)
     for section in changed_sections(not_yet_shown, new):
-        yield _Difference(translate_text(_SECTION_NAMES[section]), "", _("changed"))
+        yield _Difference(translate_text(SECTION_NAMES[section]), "", _("changed"))
+
+
+def _added_roles(old: Basis | None, new: Basis | None) -> list[_Difference]:
+    """A pass that recorded such a role still counts, so these are shown only for a test that is invalidated."""
+    if old is None or new is None or old.roles is None or new.roles is None:
+        return []
+    return [_Difference(_("role {name}", name=role), _("none"), _("added")) for role in sorted(new.roles - old.roles)]
 
 
 def _limit_value(test: Test, name: str, limits: Mapping[str, float]) -> str:

@@ -14,6 +14,12 @@ def check_title(procedure: str, check: str) -> str:
     return f"{title} ({check})" if title else check
 
 
+def check_in_caption(check: str) -> str:
+    """The table above a chart has the title. So English has only the id, which other languages need explained."""
+    title = messages("check").get(check)
+    return f"{title} ({check})" if title else check
+
+
 def check_sentence(procedure: str, check: str) -> str:
     """Return the sentence that says what a pass shows, or "" if the check has none."""
     description = description_of(procedure, check)

@@ -14,7 +14,7 @@ from plcsafety.records.store.checklist import ChecklistItem
 from plcsafety.records.store.record import Record
 from plcsafety.records.validity.schedule import TestDue
 from plcsafety.reports import charts
-from plcsafety.reports.check_names import check_sentence, check_title
+from plcsafety.reports.check_names import check_in_caption, check_sentence, check_title
 from plcsafety.reports.document import (
     Block,
     Figure,
@@ -192,7 +192,7 @@ def _results(runs: RunsOfTest) -> Iterator[Block]:
     for check in record.checks:
         if check.verdict == "fail" or (check.measured and check.limit):
             yield from _worst_case_chart(record, runs.trace, check)
-            yield from _trend_chart(record.body.procedure, check, runs.counting)
+            yield from _trend_chart(check, runs.counting)
 
 
 def timing_figures(record: Record, trace: Trace) -> Iterator[Figure]:
@@ -212,8 +212,7 @@ def _worst_case_chart(record: Record, trace: Trace, check: Check) -> Iterator[Fi
     window = window_of(check, trace)
     if window is None or not trace.channels:
         return
-    title = check_title(record.body.procedure, check.id)
-    caption = _("{run}, the worst case of {name}", run=_run_name(record), name=title)
+    caption = _("{run}, the worst case of {name}", run=_run_name(record), name=check_in_caption(check.id))
     if check.measured and check.limit:
         caption += f": {translate_text(check.shown_measured)}"
         if check.verdict == "pass":
@@ -224,7 +223,7 @@ def _worst_case_chart(record: Record, trace: Trace, check: Check) -> Iterator[Fi
     yield Figure(svg, f"{caption}. {legend}")
 
 
-def _trend_chart(procedure: str, check: Check, real_runs: Sequence[Record]) -> Iterator[Figure]:
+def _trend_chart(check: Check, real_runs: Sequence[Record]) -> Iterator[Figure]:
     points = []
     for record in real_runs:
         for each in record.checks:
@@ -233,7 +232,7 @@ def _trend_chart(procedure: str, check: Check, real_runs: Sequence[Record]) -> I
     if len(points) > 1 and check.limit:
         caption = _(
             "Trend of {name} over the real runs. Each bar is the range of the slowest time in one run.",
-            name=check_title(procedure, check.id),
+            name=check_in_caption(check.id),
         )
         yield Figure(charts.trend_chart(points, check.limit), caption)
 

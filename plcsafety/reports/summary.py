@@ -140,8 +140,8 @@ def _open_in_tests(schedule: Schedule) -> Iterator[OpenItem]:
         if test.status == "due-soon":
             yield test.id, _("Its proof test is due on {date}.", date=test.due)
         if reason := translate_text(test.reason):
-            # The reason of a current test can begin with the id of a check, which keeps its case.
-            if test.status not in CURRENT:
+            # A reason can begin with the id of a check or the key of a limit, which keeps its case.
+            if test.status not in CURRENT and "_" not in reason.split()[0]:
                 reason = reason[0].upper() + reason[1:]
             yield test.id, f"{reason}."
 

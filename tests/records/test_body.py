@@ -71,7 +71,7 @@ def test_whether_a_pass_still_counts_is_decided_without_a_log(old_records):
     assert reason() is None
     assert (
         reason(roles=test.signals.keys() - {"muting_lamp"})
-        == "that run did not record muting_lamp, which the test names"
+        == "the last pass did not record muting_lamp, which the test names"
     )
     assert reason(replace(basis, signatures={"plc": "1"})) == "the expected signature changed since"
     assert reason(found=replace(plc, signature="01")) == "the live reading shows another signature on 'plc'"

@@ -2,7 +2,7 @@
 
 import copy
 import tempfile
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 from hypothesis import Phase, assume, given, settings
@@ -12,7 +12,7 @@ from example_rules import example_test
 from language.messages import left_english
 from machines import MACHINES
 from machines.builders import held
-from plcsafety import InputError, due, write_report
+from plcsafety import InputError, due, judge, write_report
 from plcsafety_simulators.faults import FAULTS
 from rigs.exported import judge_rows, project_without, recorded_rows
 from support import THOROUGH, not_passed, verdicts, write_project
@@ -46,10 +46,11 @@ def with_role(project, section, role):
 def test_a_role_that_is_added_after_a_pass_invalidates_it(tmp_path, machine, role, section):
     passed(tmp_path, MACHINES[machine], recorded_rows(machine))
     found = status(tmp_path, with_role(MACHINES[machine], section, role))
-    assert (found.status, found.reason) == ("invalidated", f"that run did not record {role}, which the test names")
+    assert (found.status, found.reason) == ("invalidated", f"the last pass did not record {role}, which the test names")
     assert left_english([found.reason]) == []
     write_report(tmp_path / "project.yaml", tmp_path / "report.html")
-    assert f"did not record {role}" in (tmp_path / "report.html").read_text("utf-8")
+    report = (tmp_path / "report.html").read_text("utf-8")
+    assert f"did not record {role}" in report and f"role {role}" in report
     assert status(tmp_path, MACHINES[machine]).status == "ok"
 
 
@@ -199,3 +200,55 @@ def test_requiring_more_never_keeps_a_pass_current(data):
     with tempfile.TemporaryDirectory() as folder:
         passed(folder, project, recorded_rows(machine), without=left_out)
         assert status(folder, stricter).status == "invalidated"
+
+
+def slower(rows, number=1):
+    """Another run of the same test."""
+    return [row | {"time": f"{float(row['time']) * (1 + number / 1000):.6f}"} for row in rows]
+
+
+def test_a_pass_without_the_failed_check_does_not_clear_the_failure(tmp_path):
+    project = project_without("two-sensor", ["muting_lamp"])
+    rows = recorded_rows("two-sensor")
+    judge_rows(tmp_path, project, [row | {"muting_lamp": 0} for row in rows], performed=TODAY - timedelta(9))
+    later = judge_rows(tmp_path, project, slower(rows), without=["muting_lamp"], performed=TODAY - timedelta(8))
+    found = status(tmp_path, project)
+    assert (later.verdict, found.status) == ("pass", "failed")
+    assert "The later pass did not test lamp" in found.reason and left_english([found.reason]) == []
+    project["tests"]["it"]["waive"] = {"lamp": "It has no lamp, and the column was a spare input"}
+    passed(tmp_path, project, slower(rows, 2), without=["muting_lamp"])
+
+
+def test_a_role_counts_as_recorded_only_if_each_recording_has_it(tmp_path):
+    project = project_without("two-sensor", ["muting_lamp"])
+    rows = recorded_rows("two-sensor")
+    judge_rows(tmp_path, project, slower(rows), without=["muting_lamp"], log=False)
+    (tmp_path / "recording.csv").rename(tmp_path / "first.csv")
+    judge_rows(tmp_path, project, rows, log=False)
+    files = [tmp_path / "first.csv", tmp_path / "recording.csv"]
+    assert judge(tmp_path / "project.yaml", "it", files, on_change=True, performed=TODAY).verdict == "pass"
+    assert (status(tmp_path, project).status, status(tmp_path, MACHINES["two-sensor"]).status) == ("ok", "invalidated")
+
+
+def test_a_role_that_is_named_later_and_judged_again_is_tied_to_its_address(tmp_path):
+    rows = recorded_rows("two-channels")
+    passed(tmp_path, project_without("two-channels", ["feedback_closed"]), rows)
+    project = copy.deepcopy(MACHINES["two-channels"])
+    passed(tmp_path, project, rows)
+    project["signals"]["in_feedback_closed"]["address"] = "coil 77"
+    assert status(tmp_path, project).reason == "a signal's address changed since"
+
+
+def test_one_column_does_not_stand_for_a_signal_that_is_derived_from_several(tmp_path):
+    project = project_without("guard", ["output_on"])
+    passed(tmp_path, project, recorded_rows("guard"))
+    project["signals"] |= {"K2": {"device": "plc", "address": "Q0.1"}, "power": {"any": ["out_output_on", "K2"]}}
+    project["tests"]["it"]["observe"]["output_on"] = "power"
+    assert status(tmp_path, project).status == "invalidated"
+
+
+def test_a_stated_column_of_a_role_that_the_test_cannot_use_invalidates(tmp_path):
+    project = project_without("guard")
+    passed(tmp_path, project, recorded_rows("guard"))
+    project["tests"]["it"]["columns"] = {"channel_1": "C1", "channel_2": "C2"}
+    assert status(tmp_path, project).status == "invalidated"

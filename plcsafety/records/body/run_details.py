@@ -40,6 +40,10 @@ class RecordingFile:
     shift: float | None = None
     unknown_keys: Json = field(default_factory=dict)
 
+    def has_role(self, role: str) -> bool:
+        """A derived role has the columns "ROLE: SOURCE". The first release read one file, which had every role."""
+        return self.columns is None or any(key == role or key.startswith(f"{role}: ") for key in self.columns)
+
     @classmethod
     def from_json(cls, data: Json) -> "RecordingFile":
         known = {key: data[key] for key in _FILE_KEYS if key in data}

@@ -16,7 +16,7 @@ from plcsafety.records.body.devices import FoundDevice, read_found_devices
 from plcsafety.records.store.log import Log, Selection
 from plcsafety.records.store.record import Record
 from plcsafety.records.validity.basis import basis_when_recorded
-from plcsafety.records.validity.invalidation import DeviceReading, LaterEvidence, has_own_reading
+from plcsafety.records.validity.invalidation import DeviceReading, LaterEvidence, checks_not_repeated, has_own_reading
 from plcsafety.records.validity.ordering import has_time_of_day, is_known_to_be_later
 
 if TYPE_CHECKING:
@@ -87,7 +87,11 @@ class RunHistory:
                 yield record
 
     def has_passed_since(self, failed: Record, function: str, test: str | None = None) -> bool:
-        """Return whether the function has passed the same procedure since the failure: in `test`, or in any."""
+        """Return whether a later pass has cleared the failure of this function: in `test`, or in any."""
+        return any(not checks_not_repeated(failed, passed) for passed in self.passes_since(failed, function, test))
+
+    def passes_since(self, failed: Record, function: str, test: str | None = None) -> Iterator[Record]:
+        """Yield the function's passes of the same procedure that are known to be later, newest first."""
         for record in self._log.newest_first(replace(self._passes, function=function, test=test)):
             if record.moment <= failed.moment:
                 break
@@ -95,8 +99,7 @@ class RunHistory:
                 continue
             passed = self._as_it_counts(record)
             if passed and is_known_to_be_later(passed, failed):
-                return True
-        return False
+                yield passed
 
     def recorded_roles(self, record: Record) -> Collection[str]:
         """Return the roles that the run recorded."""
@@ -104,7 +107,9 @@ class RunHistory:
         # A live run records the roles that its test names, so its trace need not be unpacked.
         if record.evidence != "imported" and named is not None:
             return named
-        return self._log.trace(record.id).channels.keys()
+        # The trace of several recordings has the roles of any of them. Only those of all of them count.
+        roles = self._log.trace(record.id).channels
+        return [role for role in roles if all(file.has_role(role) for file in record.body.run.files)]
 
     def evidence_after(self, passed: Record, live: Sequence[FoundDevice]) -> LaterEvidence:
         """Collect what could invalidate the pass. `live` are the devices as they were just read."""

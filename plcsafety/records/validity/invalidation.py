@@ -17,7 +17,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from plcsafety.checks import STOPS
+from plcsafety.checks import GENERAL_CHECKS, STOPS
 from plcsafety.project.tests import Test
 from plcsafety.project.vocabulary import limits_beyond_standard, named_roles
 from plcsafety.records.body.basis import Basis
@@ -25,6 +25,8 @@ from plcsafety.records.body.devices import FoundDevice
 from plcsafety.records.store.record import Record
 from plcsafety.records.validity.basis import SECTION_NAMES, changed_sections
 from plcsafety.records.validity.ordering import is_known_to_be_later
+
+_LIMITS = "the test's limits"
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,21 +80,44 @@ def invalidation_reason(
     )
 
 
+def checks_not_repeated(failed: Record, passed: Record) -> list[str]:
+    """Return the failed checks that a later pass does not have, so that it cannot clear the failure.
+
+    A recording without the column that showed the fault is an example. A check may be absent only if the test itself
+    has changed: by other settings, such as a waiver, or by a role that it no longer names.
+    """
+    before = failed.body.basis
+    after = passed.body.basis
+    if before is None or after is None or before.settings != after.settings:
+        return []
+    if before.roles and after.roles is not None and before.roles - after.roles:
+        return []
+    repeated = {check.id for check in passed.checks} | {check.id for check in GENERAL_CHECKS}
+    return [check.id for check in failed.checks if check.verdict == "fail" and check.id not in repeated]
+
+
 def _changed_basis(passed: Record, current: Basis) -> str | None:
     recorded = passed.body.basis
     if recorded is None:
         # A scripted run had the name that this test has. It was not judged by the test's settings.
-        return f"{SECTION_NAMES['settings']} changed since"
-    names = [SECTION_NAMES[section] for section in changed_sections(recorded, current)]
+        return f"{_LIMITS} changed since"
+    section_names = dict(SECTION_NAMES)
+    if recorded.settings.limits != current.settings.limits:
+        section_names["settings"] = _LIMITS
+    names = [section_names[section] for section in changed_sections(recorded, current)]
     return f"{' and '.join(names)} changed since" if names else None
 
 
 def _untested_roles(passed: Record, recorded_roles: Collection[str], test: Test) -> str | None:
-    missing = [role for role in named_roles(test) if role not in recorded_roles]
+    named = named_roles(test)
+    if passed.evidence == "imported":
+        # A recording must have every stated column, even that of a role which the test cannot use.
+        named += [role for role in test.vocabulary.roles if role in test.columns and role not in named]
+    missing = [role for role in named if role not in recorded_roles]
     untested = [role for role in missing if not _may_be_unrecorded(role, passed, test)]
     if not untested:
         return None
-    return f"that run did not record {' and '.join(untested)}, which the test names"
+    return f"the last pass did not record {' and '.join(untested)}, which the test names"
 
 
 def _may_be_unrecorded(role: str, passed: Record, test: Test) -> bool:

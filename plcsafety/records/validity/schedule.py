@@ -12,7 +12,7 @@ from plcsafety.records.store.log import Log
 from plcsafety.records.store.record import Record
 from plcsafety.records.validity.basis import basis_of, devices_of_test
 from plcsafety.records.validity.history import RunHistory
-from plcsafety.records.validity.invalidation import CurrentTest, invalidation_reason
+from plcsafety.records.validity.invalidation import CurrentTest, checks_not_repeated, invalidation_reason
 from plcsafety.records.validity.trend import later_slow_stop, trend_warnings
 from plcsafety.reliability.parts.wear import Replacement, days_after, mission_end
 
@@ -170,6 +170,10 @@ def _open_failure(project: Project, name: str, history: RunHistory, failures: It
     functions = project.tests[name].functions
     if all(history.has_passed_since(failed, function, test=name) for function in functions):
         return None
+    for later in history.passes_since(failed, functions[0], test=name):
+        if missing := checks_not_repeated(failed, later):
+            remark = f". The later pass did not test {', '.join(missing)}. Record what that needs, or waive it"
+            return _failed(failed, remark)
     passed = history.latest_pass(name)
     if passed and passed.performed.date() == failed.performed.date():
         return _failed(failed, ", and no pass of that day is known to be later")

@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
+from typing import NamedTuple
 
 from plcsafety.trace import Bracket
 from plcsafety_rigs.judge import pulses
@@ -38,6 +39,15 @@ class Response:
     after_demand: bool = False
 
 
+class _LateStop(NamedTuple):
+    """A stop that was late or did not come. `lasted` is the length of its demand."""
+
+    at: float
+    lasted: Bracket
+    checks: tuple[str, ...]
+    reason: str
+
+
 class OutputJudge:
     """Notes each failure and doubt of one output, and keeps its `responses` to the demands."""
 
@@ -51,6 +61,8 @@ class OutputJudge:
         self._output = history.lines[requirement.role]
         self._limit = requirement.limit
         self._reported_runs: set[Span] = set()
+        self._after_short_demands: list[_LateStop] = []
+        self._has_late_stop = False  # after a demand that lasted for the whole time limit
         self.responses: dict[Period, Response] = {}
 
     def judge(self, periods: Sequence[Period]) -> None:
@@ -65,6 +77,7 @@ class OutputJudge:
                     self._judge_stop(period, run, following)
                 elif run.start.high < period.end - EPSILON:
                     self._judge_start(period, run)
+        self._report_short_demands()
 
     def _may_have_started_before(self, period: Period, run: Span) -> bool:
         """Whether the output was already on, or the controller had started it just before the prohibition began."""
@@ -129,8 +142,8 @@ class OutputJudge:
         was_missed = prohibition.demand and run.end.low > at + lasted.high + _LATEST_RELATED_STOP
         how = "did not come" if was_missed else lateness(run.end - cause)
         reason = f"at {at:.3f} s {self._requirement.going_off} {how}, when {prohibition.text}"
-        if prohibition.demand:
-            reason += pulses.advice(lasted, self._test_pulse) or self._advice_on_called_off_stop(run, cause, lasted)
+        pulse_advice = pulses.advice(lasted, self._test_pulse) if prohibition.demand else ""
+        reason += pulse_advice
         self._reported_runs.add(run)
 
         checks = prohibition.checks_if_it_stays_on
@@ -140,17 +153,26 @@ class OutputJudge:
         if prohibition.demand and pulses.may_be_test_pulse(lasted, self._test_pulse):
             self._add_doubts(checks, at, reason)
             return None
-        if prohibition.demand and lasted.high < self._limit:
-            checks += tuple(situation.check for situation in self._requirement.short_demands)
+        if prohibition.demand and lasted.high < self._limit and not pulse_advice:
+            self._after_short_demands.append(_LateStop(at, lasted, checks, reason))
+            return False
+        self._has_late_stop |= not pulse_advice
         for check in checks:
             self._observations.add_failure(check, at, reason)
         return False
 
-    def _advice_on_called_off_stop(self, run: Span, cause: Bracket, lasted: Bracket) -> str:
-        was_called_off = lasted.high < self._limit and (run.end - cause).low > 2 * self._limit
-        if not was_called_off:
-            return ""
-        return f". The demand lasted {lasted}, and a stop must be completed even if its demand ends sooner"
+    def _report_short_demands(self) -> None:
+        """The shortness of these demands is named as the cause only if every long demand stopped the machine."""
+        for stop in self._after_short_demands:
+            checks = stop.checks
+            reason = stop.reason
+            if not self._has_late_stop:
+                checks += tuple(situation.check for situation in self._requirement.short_demands)
+                reason += (
+                    f". The demand lasted {stop.lasted}, and a stop must be completed even if its demand ends sooner"
+                )
+            for check in checks:
+                self._observations.add_failure(check, stop.at, reason)
 
     def _prohibition_to_report(self, period: Period, run: Span) -> Prohibition:
         first = period.first_prohibitions[0]

@@ -122,7 +122,7 @@ class Mapper:
         named = [role for role in test.signals if role not in vocabulary.rig_only]
         for role in (*required_roles(test, {*found, *derived}), *named):
             if role not in found and role not in derived:
-                signal = f" or '{test.signals[role]}'" if role in test.signals else ""
+                signal = f" or '{test.signals[role]}'" if test.signals.get(role, role) != role else ""
                 remedy = f"Name one '{role}'{signal}, or say --column {role}=HEADING."
                 raise self._error(f"no column for the role '{role}'. {remedy} {self._list_of_columns()}")
         first_role_of: dict[tuple[Column, int | None], str] = {}

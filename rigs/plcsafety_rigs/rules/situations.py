@@ -54,7 +54,7 @@ class StaysOffSituation(Situation):
 class ShortDemandSituation(Situation):
     """A demand ends before the output has gone off, and the machine stops in time even so.
 
-    Its check fails too if the stop is late or does not come after such a demand.
+    Its check fails too if the stop is late or does not come, and that happens only after short demands.
 
     Attributes:
         quick: Seconds. Any stop that is this quick counts too, because nobody can end a demand before it.

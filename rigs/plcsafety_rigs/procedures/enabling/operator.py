@@ -13,13 +13,13 @@ def steps(test: Test) -> Iterator[Step]:
     yield Step(
         f"{start}, and let go.",
         of_checks("stop", "works"),
-        [[on("enable_closed"), off("enable_closed")]],
+        [[on("enable_closed"), off("enable_closed", after=response_time)]],
         from_running=False,
     )
     yield Step(
         f"{start}, and press it right through. Ease it back to the middle, and hold it for 2 s: it must not start.",
         of_checks("pressed-through", "return"),
-        [[on("enable_closed"), off("panic_closed"), on("panic_closed", after=response_time)]],
+        [[on("enable_closed"), off("panic_closed", after=response_time), on("panic_closed", after=response_time)]],
         wait=2.0,
         from_running=False,
     )

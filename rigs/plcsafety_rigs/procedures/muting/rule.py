@@ -2,6 +2,8 @@
 
 An interrupted field must stop the machine, unless the curtain is muted or the override is active.
 
+The entry pair is the two sensors that the load covers first, and with four sensors the other two are the exit pair.
+
 Muting may start when both sensors of the entry pair are covered, if all of this is true:
 
 - All sensors were free before, and no sensor was covered out of order.
@@ -52,7 +54,7 @@ MUTING = States(
         "ended in field": "A sensor that held the muting went free before the load had passed.",
         "ended": "A sensor that held the muting went free, and the field is clear or has been since.",
         "covered again": "A sensor was covered again before all had been free.",
-        # Muting was refused.
+        # Muting was refused, or the exit pair could not take over.
         "late": "The second sensor of a pair came later than discrepancy_time.",
         "wrong order": "The sensors were covered in a wrong order.",
         "not enabled": "The entry pair was covered while muting_enable was off.",
@@ -132,8 +134,9 @@ def _muting(settings: Settings, sensors: SensorLayout) -> StateMachine:
     time_is_up = after("max_muting_time", settings.limit("max_muting_time"), IS_MUTED)
     entry_comes_on = sensors.comes_on_at(0, 1).named("an entry sensor comes on")
 
-    # Where a transition is implementation-defined, PLCopen's blocks stay muted: they end only at the last edges of a
-    # passage.
+    # From each state, the first transition whose condition holds is taken.
+    # Where one is implementation-defined, PLCopen's blocks stay muted. A trace that shows this still fails, but the
+    # rig does not provoke it. Positions count from 0 along the load's way, so position 3 is the last sensor.
     table = [
         Transition(ANY, ~sensors.any_covered, "free"),
         # Muting starts, or is refused.

@@ -21,7 +21,7 @@ def steps(test: Test) -> Iterator[Step]:
             f"Press both buttons together. When it runs, let go of button {numbers[button]} alone. Press it again, "
             "and hold both for 2 s: it must not start. Then let go of both.",
             [("stop", button), *of_checks("reinitiation", "works")],
-            [[*start, off(button), on(button, after=response_time)] for start in starts],
+            [[*start, off(button, after=response_time), on(button, after=response_time)] for start in starts],
             wait=2.0,
             from_running=False,
         )
