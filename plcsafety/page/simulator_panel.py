@@ -56,10 +56,10 @@ def _controls(test: Test) -> Iterator[Control]:
         if role in procedure.vocabulary.analog:
             limit = test.limits.get("max_speed") or test.limits["standstill_speed"]
             yield Control("force the axis", signals, on_value=_FORCED_SPEED * limit)
-        elif role == "reset":
+        elif role in procedure.vocabulary.resets:
             pulse = ResetPulseLimits.of(test).valid(settling_time(test.limits["response_time"], lag=0.0))
-            yield Control("press reset", signals, pulse=pulse)
-            yield Control("hold reset", signals)
+            yield Control(f"press {role}", signals, pulse=pulse)
+            yield Control(f"hold {role}", signals)
         else:
             # The roles of a matrix are the user's own signal names, and are shown unchanged.
             label = role if test.matrix else role.replace("_", " ")

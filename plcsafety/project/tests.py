@@ -24,6 +24,7 @@ Restart = Annotated[Literal["manual", "automatic"], any_case()]
 
 class Effect(Model):
     response_time: Interval | None = Field(None, description="In place of the test's, as for a delayed stop")
+    reset: Text | None = Field(None, description="The signal that restarts it, in place of the test's reset")
 
 
 class Test(Model):
@@ -52,7 +53,7 @@ class Test(Model):
     matrix: Text | dict[str, Names] | None = Field(
         None, description="cause: the effects that it switches off; or the path of an XLSX or CSV"
     )
-    effects: dict[str, Effect] = Field({}, description="effect: its own limit")
+    effects: dict[str, Effect] = Field({}, description="effect: its own limit and reset")
     covers: Names = Field((), description="Parts whose response time is in what is measured, or in run_down_time")
 
     # The loader sets these.

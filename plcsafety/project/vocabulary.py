@@ -59,6 +59,7 @@ class Vocabulary:
         true_in_test_pulse: The roles that a test pulse turns true. It turns all others false.
         not_by_hand: The inputs that an operator cannot act on.
         needed_by: For an optional role, the checks that cannot pass if the test names it and it is not recorded.
+        resets: The roles that are reset buttons. An armed run releases them last.
         maxima: For a limit, the most that its standard allows.
         descriptions: The title and purpose of each check.
         relaxations: For a test, a text on each way in which it departs from the procedure's strict rule.
@@ -88,6 +89,7 @@ class Vocabulary:
     maxima: Mapping[str, Maximum] = field(default_factory=dict)
     descriptions: Mapping[str, CheckDescription] = field(default_factory=dict)
     relaxations: Callable[[Test], list[str]] = lambda test: []
+    resets: frozenset[str] = frozenset({"reset"})
 
     @property
     def roles(self) -> tuple[str, ...]:

@@ -35,7 +35,7 @@ from plcsafety.runs.results import Result, Run
 from plcsafety.trace import Trace
 from plcsafety_rigs.judge.verdicts import waived
 from plcsafety_rigs.procedure import judge_trace
-from plcsafety_rigs.procedures.common.short_demand import without_untried
+from plcsafety_rigs.procedures.common.untried import without_untried
 from plcsafety_rigs.recordings.joining import (
     end_to_end,
     joined_checks,

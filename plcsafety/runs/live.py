@@ -39,7 +39,7 @@ from plcsafety_rigs.bench.preflight import Mode, preflight
 from plcsafety_rigs.bench.runner import Outcome, Setup, never_started, planned_seconds, run_test
 from plcsafety_rigs.guided.loop import GuidedLoop, OperatorInterface
 from plcsafety_rigs.procedure import procedure_of
-from plcsafety_rigs.procedures.common.short_demand import without_untried
+from plcsafety_rigs.procedures.common.untried import without_untried
 from plcsafety_rigs.sequences.player import Progress
 
 if TYPE_CHECKING:

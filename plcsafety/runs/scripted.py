@@ -80,6 +80,7 @@ def _reset_signals(project: Project) -> set[str]:
 
     A script's signals have no roles, so any with "reset" in its name counts, too.
     """
-    by_role = {test.drive["reset"] for test in project.tests.values() if "reset" in test.drive}
+    tests = project.tests.values()
+    by_role = {signal for test in tests for role, signal in test.drive.items() if role in test.vocabulary.resets}
     by_name = {signal for signal in project.signals if "reset" in signal.lower()}
     return by_role | by_name

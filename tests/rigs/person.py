@@ -43,14 +43,15 @@ class Person:
     def _to_rest(self):
         not_by_hand = self._procedure.vocabulary.not_by_hand
         rest = {role: value for role, value in self._procedure.idle.items() if role not in not_by_hand}
-        yield from self._move({role: False for role in ("reset", "override") if role in rest})
+        resets = [role for role in self._procedure.vocabulary.resets if role in self._values]
+        yield from self._move({role: False for role in (*resets, "override") if role in rest})
         if "channel_1" in self._values and not self._is_running():
             yield from self._move({"channel_1": False, "channel_2": False})
         yield from self._move(rest)
         yield 0.5
-        if "reset" in self._values and not self._is_running():
-            yield from self._move({"reset": True})
-            yield from self._move({"reset": False}, 0.5)
+        if resets and not self._is_running():
+            yield from self._move(dict.fromkeys(resets, True))
+            yield from self._move(dict.fromkeys(resets, False), 0.5)
             yield 0.5
 
     def _is_running(self):
@@ -79,15 +80,16 @@ class Person:
             seconds = min(seconds, max(move.within - gone, 0) * 0.6)
             # Two contacts of one button move together.
             twins = [m for m in way[number : number + 2] if m.role.startswith("channel") and m.value == move.value]
-            ends_the_wait = (move.role, move.value) in (("reset", True), ("operator_inside", False))
-            if move.after and (ends_the_wait or (move.role == "reset" and "reset-edge" in step.checks)):
+            is_reset = move.role in self._procedure.vocabulary.resets
+            ends_the_wait = (is_reset and move.value) or (move.role, move.value) == ("operator_inside", False)
+            if move.after and (ends_the_wait or (is_reset and "reset-edge" in step.checks)):
                 seconds = max(seconds, step.wait + 0.8)
             if number == slip:
                 seconds = self._dice.choice((0.0, 3 * seconds, 6 * seconds, None))
             if seconds is not None:
                 yield from self._move({m.role: m.value for m in (twins if move in twins else [move])}, seconds)
             times.append(self.now)
-        yield max(step.wait + 0.5, self._reaction) * (way[-1].role != "reset" or not way[-1].value)
+        yield 0.0 if is_reset and move.value else max(step.wait + 0.5, self._reaction)
 
 
 class Script(Person):

@@ -108,7 +108,7 @@ class _Run:
         thinning = procedure.thinning(test) if procedure.thinning and not self._is_driving else None
         recorder = Recorder(connections, observed, self._driven, setup.clock, response, thinning)
         self._recorder = recorder
-        resets = [self._drive["reset"]] if "reset" in self._drive else []
+        resets = [signal for role, signal in self._drive.items() if role in procedure.vocabulary.resets]
         self._session = RigSession(recorder, project.signals, resets, setup.clock, setup.interrupts, 2 * response)
         self._bench = Bench(
             recorder,
@@ -208,7 +208,7 @@ class _Run:
         session.take(written_signals(self._test))
 
         def demands_then_reset(role: str) -> tuple[bool, bool]:
-            return role not in procedure.demands, role != "reset"
+            return role not in procedure.demands, role not in procedure.vocabulary.resets
 
         for role in sorted(self._driven, key=demands_then_reset):
             if role in procedure.demands:

@@ -47,6 +47,7 @@ class Role:
         timed: Its update time counts towards a measured response time.
         test_pulse: The value that it has during a test pulse.
         self_acting: An armed run may leave it to the machine's own cycle.
+        is_reset: It is a reset button.
         not_by_hand: Only a rig can act on it, and an operator cannot.
     """
 
@@ -67,6 +68,7 @@ class Role:
     timed: bool = True
     test_pulse: bool = False
     self_acting: bool = False
+    is_reset: bool = False
     not_by_hand: bool = False
 
     @property
@@ -243,4 +245,5 @@ class Spec:
             },
             descriptions={check.id: check for check in self.checks},
             relaxations=relaxations,
+            resets=roles_that(lambda role: role.is_reset),
         )

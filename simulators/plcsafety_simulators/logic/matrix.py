@@ -34,9 +34,20 @@ def wiring_of(test: Test, defect: str | None) -> dict[str, set[str]] | None:
     return None
 
 
+def _resets_of(test: Test, effect: str, traits: Traits) -> set[str]:
+    """The roles of the buttons that restart the effect."""
+    own = test.effects[effect].reset or "reset"
+    if traits.resets == "shared":
+        return {"reset", *(each.reset for each in test.effects.values() if each.reset)}
+    if traits.resets == "the test's reset too":
+        return {own, "reset"}
+    return {own}
+
+
 class _Zone(NamedTuple):
     effect: str
     causes: set[str]
+    resets: set[str]
     interlock: RestartInterlock
     stage: OutputStage
 
@@ -53,7 +64,9 @@ class MatrixLogic:
             limit = test.effects[effect].response_time or default_limit
             off_delay = max(delay + (limit - default_limit) * traits.response_time, 0.0)
             stage = OutputStage(off_delay, limit, traits, on_delay=delay)
-            self._zones.append(_Zone(effect, causes, RestartInterlock(test, traits), stage))
+            self._zones.append(
+                _Zone(effect, causes, _resets_of(test, effect, traits), RestartInterlock(test, traits), stage)
+            )
         self.timers: tuple[float, ...] = ()
         self._last_inputs: Mapping[str, float] = {}
         self._outputs: dict[str, float] = {}
@@ -68,10 +81,10 @@ class MatrixLogic:
             return self._outputs
         self._last_inputs = dict(inputs)
         tripped = {cause for cause in self._causes if not inputs[cause]}
-        reset = bool(inputs.get("reset"))
         self._outputs = {}
         timers: set[float] = set()
-        for effect, causes, interlock, stage in self._zones:
+        for effect, causes, resets, interlock, stage in self._zones:
+            reset = any(inputs.get(role) for role in resets)
             clear = causes.isdisjoint(tripped)
             if stage.calls_off_stop(clear):
                 interlock.switch_on()

@@ -4,10 +4,7 @@ Logic that only delays the guard's signal calls the stop off when the guard clos
 then. Each procedure with a stop uses this part of a rule, and `stop_scenarios.py` has the rig's side of it.
 """
 
-from collections.abc import Iterable
-
-from plcsafety.checks import Check, CheckDescription
-from plcsafety.findings import Finding, warning
+from plcsafety.checks import CheckDescription
 from plcsafety_rigs.rules.conditions import if_option
 from plcsafety_rigs.rules.situations import ShortDemandSituation
 from plcsafety_rigs.rules.source import Source
@@ -35,22 +32,3 @@ def short_demand_situation(limit: float, *, stays_prohibited: bool = True) -> Sh
         quick=QUICK_STOP,
         source=_STOP_IS_KEPT,
     )
-
-
-def without_untried(checks: Iterable[Check], test: str) -> tuple[list[Check], list[Finding]]:
-    """For a recording or a period of production, in which plcsafety chose no steps.
-
-    Normal operation has no short demands. So if none was seen, the check is left out, and a warning says so.
-    """
-    kept = []
-    findings = []
-    for check in checks:
-        if check.id == SHORT_DEMAND.id and check.verdict == "inconclusive" and check.unseen is not None:
-            message = (
-                "The stop is delayed, and not every demand was also ended during the delay. So it is not shown that "
-                "the stop is completed then. Record that too, or test with --guided or --arm."
-            )
-            findings.append(warning("short-demand-untried", test, message))
-        else:
-            kept.append(check)
-    return kept, findings

@@ -33,6 +33,7 @@ def reset_role(required: When, *, may_be_unrecorded: bool = True, needed_by: tup
         needed_by=needed_by,
         may_be_unrecorded=may_be_unrecorded,
         timed=False,
+        is_reset=True,
     )
 
 

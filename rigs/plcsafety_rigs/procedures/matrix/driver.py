@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from plcsafety_rigs.bench.bench import Bench, CannotGoOn
 from plcsafety_rigs.procedures.common import timing
 from plcsafety_rigs.procedures.common.reset_pulse import ResetPulseLimits
-from plcsafety_rigs.procedures.matrix.spec import crosses, limits_of_effects
+from plcsafety_rigs.procedures.matrix.spec import crosses, limits_of_effects, resets
 from plcsafety_rigs.rules.settings import Settings
 
 
@@ -14,6 +14,7 @@ class MatrixDriver:
 
     Attributes:
         causes: Those that the rig can trip.
+        resets: Those that the rig can press.
         settling_time: Enough for the controller to act on a change.
         slowest_settling_time: The same for the effect with the longest response time.
         reset_pulse: The length of a valid press of reset.
@@ -26,6 +27,7 @@ class MatrixDriver:
         self._crosses = crosses(test)
         self._effects = list(response_times)
         self.causes = [cause for cause in self._crosses if bench.can(cause)]
+        self.resets = [role for role in resets(test) if bench.can(role)]
         self.is_manual = test.restart == "manual"
 
         self.settling_time = timing.settling_time(settings.response_time, bench.lag)
@@ -63,12 +65,13 @@ class MatrixDriver:
     def restore(self, causes: Sequence[str]) -> None:
         self.put(causes, True)
 
-    def press_reset(self, seconds: float | None = None) -> None:
-        """It does nothing if the restart is automatic."""
-        if self.is_manual:
-            self.put(["reset"], True)
+    def press_reset(self, seconds: float | None = None, only: str | None = None) -> None:
+        """Press all resets together, or `only` one. It does nothing if the restart is automatic."""
+        buttons = [only] if only else self.resets
+        if buttons:
+            self.put(buttons, True)
             self.bench.wait(seconds or self.reset_pulse)
-            self.put(["reset"], False)
+            self.put(buttons, False)
 
     def start(self) -> None:
         """An effect that does not come on is not waited for again. Its cells stay inconclusive."""
@@ -76,7 +79,7 @@ class MatrixDriver:
         for attempt in range(timing.START_ATTEMPTS):
             if self._has_started():
                 break
-            self.press_reset()
+            self._reset_for_start(attempt)
             began = self.bench.now()
             if self.bench.wait_for(self._has_started, timing.start_timeout(attempt, self.slowest_settling_time)):
                 self._slowest_start = max(self._slowest_start, self.bench.now() - began)
@@ -87,6 +90,15 @@ class MatrixDriver:
                 "reset, and hold whatever else it needs under 'prepare'."
             )
         self.settle()
+
+    def _reset_for_start(self, attempt: int) -> None:
+        """A controller may refuse resets that are pressed together, or need one before another."""
+        if attempt == 0 or len(self.resets) < 2:
+            self.press_reset()
+            return
+        for reset in self.resets:
+            self.press_reset(only=reset)
+            self.settle()
 
     def _has_started(self) -> bool:
         return self._effects_off() <= self._effects_that_do_not_start

@@ -4,7 +4,7 @@ The rule judges the cells with a cross. This file adds the empty cells, where th
 """
 
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from plcsafety.trace import Bracket, Channel, combine_channels
@@ -14,8 +14,21 @@ from plcsafety_rigs.judge.outputs import Response
 from plcsafety_rigs.judge.timeline import EPSILON, Line, Span, Window
 from plcsafety_rigs.procedures.common.restart import RESTART
 from plcsafety_rigs.procedures.common.short_demand import QUICK_STOP
-from plcsafety_rigs.procedures.matrix.rule import CAUSE_UNCLEAR, CRITERIA, OFF_WITHOUT_CROSS, rule
-from plcsafety_rigs.procedures.matrix.spec import EFFECTS, UNAFFECTED, crosses, limits_of_effects
+from plcsafety_rigs.procedures.matrix.rule import (
+    CAUSE_UNCLEAR,
+    CRITERIA,
+    OFF_WITHOUT_CROSS,
+    other_reset_situation,
+    rule,
+)
+from plcsafety_rigs.procedures.matrix.spec import (
+    EFFECTS,
+    UNAFFECTED,
+    crosses,
+    limits_of_effects,
+    other_resets,
+    reset_of,
+)
 from plcsafety_rigs.procedures.matrix.trips import Trip, Trips
 from plcsafety_rigs.rules.settings import Settings
 
@@ -64,6 +77,7 @@ class EffectJudge:
 
     Attributes:
         limit: The effect's response time.
+        reset: The role of the reset that restarts it.
         marked: The causes that have a cross for it.
         cells: By cause.
         observations: The failures and doubts of every check, for this effect.
@@ -74,6 +88,7 @@ class EffectJudge:
         limits = limits_of_effects(test)
         self.effect = effect
         self.limit = limits[effect]
+        self.reset = reset_of(test, effect)
         self.marked = {cause for cause, effects in crosses(test).items() if effect in effects}
         self.cells = {cause: CellObservations() for cause in crosses(test)}
         self._trace = trace
@@ -116,10 +131,13 @@ class EffectJudge:
         trace = self._trace
         healthy = combine_channels([trace.channels[cause] for cause in self.marked], lambda values: values.min(axis=0))
         lines = {"causes_healthy": Line(healthy), "effect": self._output}
-        if "reset" in trace.lines:
-            lines["reset"] = trace.lines["reset"]
+        if self.reset in trace.lines:
+            lines["reset"] = trace.lines[self.reset]
+        others = other_resets(trace.settings.test, self.effect)
+        if others:
+            lines["other_reset"] = self._any_is_pressed(others)
         evaluation = Evaluation(
-            rule(trace.settings, self.limit),
+            rule(trace.settings, self.effect),
             lines,
             trace.end,
             response_time=min(self.limit, self._response_time),
@@ -136,7 +154,33 @@ class EffectJudge:
         if self._is_manual:
             for window in evaluation.history.while_surely(RESTART.is_in("waiting")):
                 self._count_wait(window, stops)
+                for role in others:
+                    self._count_other_reset(role, window, evaluation.observations)
         return evaluation.observations
+
+    def _any_is_pressed(self, resets: Sequence[str]) -> Line:
+        channels = [self._trace.channels[role] for role in resets if role in self._trace.channels]
+        if not channels:  # the test's own reset was not recorded, which leaves reset-zone inconclusive
+            return Line(combine_channels([self._trace.channels[self.reset]], lambda values: 0 * values[0]))
+        return Line(combine_channels(channels, lambda values: values.max(axis=0)))
+
+    def _count_other_reset(self, role: str, waiting: Window, observations: Observations) -> None:
+        """A press counts if it would be valid as the effect's own, and the effect stays off for a while after it."""
+        if role not in self._trace.lines:
+            return
+        settings = self._trace.settings
+        for press in self._trace.lines[role].on.touching(*waiting):
+            is_valid = settings.limit("reset_min_time") <= press.length.low
+            is_valid &= press.length.high <= settings.limit("reset_max_time")
+            is_inside = waiting[0] <= press.start.low and press.end.high + self._response_time <= waiting[1]
+            if not (is_valid and is_inside):
+                continue
+            off = self._output.off.first(press.start.low, press.end.high)
+            if off is None or off.start.high > press.start.low or not math.isfinite(off.start.low):
+                continue  # it was not seen to go off before
+            end = min(off.end.low, waiting[1])
+            if end >= press.end.high + self._response_time and not self._output.gaps.within(press.start.low, end):
+                observations.saw(other_reset_situation(role), Occurrence(press.end.high, lasted=end - press.end.high))
 
     def _count_stop(self, trip: Trip, response: Response) -> bool:
         """A stop counts for its cell if the effect was on, and nothing but this cause can have switched it off."""
@@ -183,8 +227,8 @@ class EffectJudge:
         if lasted >= self.limit - EPSILON:
             return trip.start.low, deadline
         # With a manual restart, a delayed stop goes on after its cause has ended, until a reset.
-        if self._is_manual and "reset" in self._trace.lines and lasted >= self._response_time - EPSILON:
-            next_reset = next(self._trace.lines["reset"].edges_after(trip.end.low), None)
+        if self._is_manual and self.reset in self._trace.lines and lasted >= self._response_time - EPSILON:
+            next_reset = next(self._trace.lines[self.reset].edges_after(trip.end.low), None)
             if next_reset is None or next_reset.low >= deadline:
                 return trip.start.low, deadline
         return None

@@ -1,4 +1,4 @@
-"""Completes a matrix test when its project is loaded: each cause and effect becomes a role with its signal's name."""
+"""Completes a matrix test when its project is loaded: each signal in it becomes a role of the same name."""
 
 from collections.abc import Collection, Mapping, Sequence
 
@@ -31,9 +31,12 @@ def load_matrix(test: Test, setting: Setting) -> Test:
         if problem := _problem_with(name, test, setting, crosses, effects):
             raise document.error(key, f"'{name}' {problem}.")
 
+    effects = {name: _with_reset_role(name, test, setting, crosses, effects) for name in effects}
+    inputs = [*crosses, *(each.reset for each in effects.values() if each.reset)]
+
     # Only a signal with a safe value may be written.
-    driven = {cause: cause for cause in crosses if setting.signals[cause].safe is not None}
-    observed = {name: name for name in (*crosses, *effects) if name not in driven}
+    driven = {name: name for name in inputs if setting.signals[name].safe is not None}
+    observed = {name: name for name in (*inputs, *effects) if name not in driven}
     own_limits = {own_limit_name(name): each.response_time for name, each in effects.items() if each.response_time}
     completed = {
         "matrix": {cause: tuple(name for name in effects if name in marked) for cause, marked in crosses.items()},
@@ -43,6 +46,30 @@ def load_matrix(test: Test, setting: Setting) -> Test:
         "limits": {**test.limits, **own_limits},
     }
     return test.model_copy(update=completed)
+
+
+def _with_reset_role(
+    name: str, test: Test, setting: Setting, causes: Collection[str], effects: Mapping[str, Effect]
+) -> Effect:
+    """Check the effect's own reset. If that is the test's reset, the effect has none of its own."""
+    effect = effects[name]
+    reset = effect.reset
+    if reset is None:
+        return effect
+    key = (*setting.at, "effects", name, "reset")
+    require_signal(setting.document, key, reset, setting.signals, analog=False)
+    if test.restart == "automatic":
+        raise setting.document.error(key, "an automatic restart has no reset. Remove this key, or 'restart'.")
+    if reset in _role_signals(test):
+        return effect.model_copy(update={"reset": None})
+    if reset in causes or reset in effects:
+        raise setting.document.error(key, f"'{reset}' is a cause or an effect. Name the signal of the reset button.")
+    if reset.casefold() in _RESERVED_NAMES:
+        remedy = "Rename the signal, or make it the test's own 'reset' under 'drive' or 'observe'."
+        raise setting.document.error(key, f"an effect's own reset cannot be called '{reset}'. {remedy}")
+    if reset in test.prepare:
+        raise setting.document.error(key, f"'{reset}' is a reset, so it cannot be held. Take it out of 'prepare'.")
+    return effect
 
 
 def _role_signals(test: Test) -> set[str]:

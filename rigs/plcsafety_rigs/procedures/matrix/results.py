@@ -13,7 +13,15 @@ from plcsafety_rigs.judge.evaluation import Judgement
 from plcsafety_rigs.judge.observations import CheckObservations, Occurrence, Remark, rounded
 from plcsafety_rigs.procedures.common.short_demand import SHORT_DEMAND
 from plcsafety_rigs.procedures.matrix.effect_judge import CellObservations, EffectJudge
-from plcsafety_rigs.procedures.matrix.spec import CAUSE_PLACEHOLDER, EFFECTS, SPEC, UNAFFECTED, crosses
+from plcsafety_rigs.procedures.matrix.spec import (
+    CAUSE_PLACEHOLDER,
+    EFFECTS,
+    RESET,
+    SPEC,
+    UNAFFECTED,
+    crosses,
+    reset_role_named,
+)
 from plcsafety_rigs.rules.situations import situation_of_effect
 
 _INTERLOCK = "restart-interlock"
@@ -96,7 +104,10 @@ class _CombinedCheck:
         effect, causes = self._failed_at[at]
         if self._check == UNAFFECTED:
             return ["Begin with the machine running.", f"Trip {causes}."]
-        return [step.replace(CAUSE_PLACEHOLDER, causes) for step in effect.observations.steps_to(at)]
+        own_reset = reset_role_named(effect.reset)
+        for_own_reset = {RESET.on: own_reset.on, RESET.off: own_reset.off}
+        steps = [for_own_reset.get(step, step) for step in effect.observations.steps_to(at)]
+        return [step.replace(CAUSE_PLACEHOLDER, causes) for step in steps]
 
     def _add_situations(self, effect: EffectJudge) -> None:
         own = effect.observations.by_check[self._check]

@@ -1,6 +1,6 @@
 """The roles, limits and checks of a cause-and-effect matrix. Its causes and effects become roles of the test."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from plcsafety.checks import CheckDescription
@@ -8,14 +8,22 @@ from plcsafety.project.tests import Test
 from plcsafety_rigs.procedures.common import spec as common
 from plcsafety_rigs.procedures.common.short_demand import SHORT_DEMAND
 from plcsafety_rigs.procedures.matrix.loading import load_matrix, own_limit_name
-from plcsafety_rigs.rules.spec import Contradiction, Limit, Role, Spec
+from plcsafety_rigs.rules.spec import EVERY_TEST, Contradiction, Limit, Role, Spec, When
 
 EFFECTS = "effects"
 UNAFFECTED = "unaffected"
+RESET_ZONE = "reset-zone"
 CAUSE_PLACEHOLDER = "{cause}"  # in the steps to reproduce a failure, until the cause is known
 
-RESET = common.reset_role(common.WITH_MANUAL_RESTART)
-# The rule is applied to one effect at a time, which it knows by these two roles.
+
+def _needs_the_tests_reset(test: Test, present: Collection[str]) -> bool:
+    if not isinstance(test.matrix, dict) or not has_own_resets(test):
+        return test.restart == "manual"
+    return any(reset_of(test, effect) == "reset" for effect in _switched(test))
+
+
+RESET = common.reset_role(When("with `restart: manual`, unless each effect has its own", _needs_the_tests_reset))
+# The rule is applied to one effect at a time, which it knows by these roles. There, `reset` is that effect's reset.
 ROLES = [
     RESET,
     Role(
@@ -27,6 +35,14 @@ ROLES = [
         off=f"Trip {CAUSE_PLACEHOLDER}.",
     ),
     Role("effect", "The effect that is being judged is on.", kind="derived"),
+    Role(
+        "other_reset",
+        "A reset is pressed that is not this effect's own.",
+        kind="derived",
+        rest=False,
+        on="Press the reset of another zone.",
+        off="Let go of that reset.",
+    ),
 ]
 
 LIMITS = [common.RESPONSE_TIME, *common.RESET_PULSE_LIMITS, common.TEST_PULSE]
@@ -38,6 +54,7 @@ CHECKS = [
     common.RESET_EDGE,
     common.RESET_PULSE,
     SHORT_DEMAND,
+    CheckDescription(RESET_ZONE, "Reset of each zone", "An effect is restarted by its own reset, and by no other."),
 ]
 
 
@@ -50,6 +67,41 @@ def crosses(test: Test) -> Mapping[str, Sequence[str]]:
 def limits_of_effects(test: Test) -> dict[str, float]:
     """The response time of each effect, in seconds."""
     return {name: effect.response_time or test.limits["response_time"] for name, effect in test.effects.items()}
+
+
+def has_own_resets(test: Test) -> bool:
+    return any(effect.reset for effect in test.effects.values())
+
+
+def reset_of(test: Test, effect: str) -> str:
+    """The role of the reset that restarts this effect."""
+    return test.effects[effect].reset or "reset"
+
+
+def resets(test: Test) -> list[str]:
+    """The roles of all resets of a loaded test."""
+    if test.restart == "automatic":
+        return []
+    roles = [reset_of(test, effect) for effect in _switched(test)]
+    roles += [effect.reset for effect in test.effects.values() if effect.reset]
+    if "reset" in test.signals or "reset" in test.columns:
+        roles.append("reset")
+    return list(dict.fromkeys(roles))
+
+
+def other_resets(test: Test, effect: str) -> list[str]:
+    return [role for role in resets(test) if role != reset_of(test, effect)]
+
+
+def _switched(test: Test) -> list[str]:
+    """The effects that have a cross."""
+    marked = {effect for effects in crosses(test).values() for effect in effects}
+    return [effect for effect in test.effects if effect in marked]
+
+
+def reset_role_named(name: str) -> Role:
+    role = common.reset_role(EVERY_TEST, may_be_unrecorded=False)
+    return replace(role, name=name, on=f"Press {name} and hold it.", off=f"Let go of {name}.")
 
 
 def _for_test(test: Test) -> Spec:
@@ -73,9 +125,10 @@ def _for_test(test: Test) -> Spec:
         for name, effect in test.effects.items()
         if effect.response_time
     ]
-    return replace(
-        SPEC, roles=[*causes, RESET, *effects], limits=[*LIMITS, *own_limits], on_loading=None, for_test=None
-    )
+    own_resets = [reset_role_named(name) for name in resets(test) if name != "reset"]
+    tests_reset = replace(RESET, needed_by=(RESET_ZONE,)) if own_resets else RESET
+    roles = [*causes, tests_reset, *own_resets, *effects]
+    return replace(SPEC, roles=roles, limits=[*LIMITS, *own_limits], on_loading=None, for_test=None)
 
 
 def _contradictions(test: Test) -> Iterator[Contradiction]:

@@ -14,7 +14,7 @@ from plcsafety.project.tests import Test
 from plcsafety_rigs.bench.bench import Bench, Scenario
 from plcsafety_rigs.procedures.common.timing import LONG_PRESS, RESTART_WAIT, SHORT_WAIT, short_demand_lengths
 from plcsafety_rigs.procedures.matrix.driver import MatrixDriver
-from plcsafety_rigs.procedures.matrix.spec import SPEC, crosses, limits_of_effects
+from plcsafety_rigs.procedures.matrix.spec import SPEC, crosses, limits_of_effects, other_resets
 from plcsafety_rigs.rules.settings import Settings
 from plcsafety_rigs.sequences.random_walk import random_pause
 
@@ -35,6 +35,7 @@ def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
     if machine.is_manual:
         yield from _reset_pulse_scenarios(machine)
         yield from _short_demand_scenarios(machine, test)
+        yield from _other_reset_scenarios(machine, test)
     yield from _random_scenarios(machine)
 
 
@@ -122,6 +123,45 @@ def _short_demand(machine: MatrixDriver, cause: str, seconds: float) -> None:
     machine.watch_for_start()
 
 
+def _other_reset_scenarios(machine: MatrixDriver, test: Test) -> Iterator[Scenario]:
+    """Each cause can have an acknowledgement of its own, so each is tried with each reset that must not act."""
+    for cause in machine.causes:
+        wrong = {role for effect in crosses(test)[cause] for role in other_resets(test, effect)}
+        for reset in (role for role in machine.resets if role in wrong):
+            title = f"{cause}, and then only {reset}"
+            yield _scenario(machine, title, partial(_one_reset, machine, [cause], reset), SHORT_WAIT)
+    if len(machine.resets) > 1:
+        for reset in machine.resets:
+            title = f"every cause, and then only {reset}"
+            yield _scenario(machine, title, partial(_one_reset, machine, machine.causes, reset), SHORT_WAIT)
+            title = f"every cause, with only {reset} held"
+            yield _scenario(machine, title, partial(_one_reset_held, machine, reset), _start_stop_time(machine))
+
+
+def _one_reset(machine: MatrixDriver, causes: Sequence[str], reset: str) -> None:
+    _trip_and_restore(machine, causes)
+    machine.press_reset(only=reset)
+    machine.watch_for_start(SHORT_WAIT)
+
+
+def _one_reset_held(machine: MatrixDriver, reset: str) -> None:
+    """While one reset is jammed, a press of another must not count as a press of it."""
+    machine.trip(machine.causes)
+    machine.put([reset], True)
+    machine.settle()
+    machine.restore(machine.causes)
+    machine.settle()
+    for other in machine.resets:
+        if other != reset:
+            machine.press_reset(only=other)
+            machine.watch_for_start()
+    machine.trip(machine.causes)
+    machine.put([reset], False)
+    machine.settle()
+    machine.restore(machine.causes)
+    machine.settle()
+
+
 def _random_scenarios(machine: MatrixDriver) -> Iterator[Scenario]:
     total_steps, seed = machine.bench.exploring
     seconds_per_step = machine.slowest_settling_time + 1  # the average pause is about a second
@@ -158,7 +198,7 @@ def _reset_while_tripped(machine: MatrixDriver, cause: str, wait: float) -> None
 
 def _reset_held_from_before(machine: MatrixDriver, causes: Sequence[str], wait: float) -> None:
     """A jammed reset button must neither bypass the causes nor restart the machine."""
-    machine.put(["reset"], True)
+    machine.put(machine.resets, True)
     machine.settle()
     machine.trip(causes)
     _restore_and_release_reset(machine, causes, wait)
@@ -166,7 +206,7 @@ def _reset_held_from_before(machine: MatrixDriver, causes: Sequence[str], wait: 
 
 def _reset_held_from_trip(machine: MatrixDriver, causes: Sequence[str], wait: float = 0.0) -> None:
     machine.trip(causes)
-    machine.put(["reset"], True)
+    machine.put(machine.resets, True)
     machine.settle()
     _restore_and_release_reset(machine, causes, wait)
 
@@ -177,7 +217,7 @@ def _restore_and_release_reset(machine: MatrixDriver, causes: Sequence[str], wai
     # Reset is released during a new trip, where no press of any length may start the machine.
     machine.put(causes, False)
     machine.settle()
-    machine.put(["reset"], False)
+    machine.put(machine.resets, False)
     machine.settle()
     machine.restore(causes)
     machine.settle()
@@ -212,11 +252,9 @@ def _random_steps(machine: MatrixDriver, rng: random.Random, count: int) -> None
     for _ in range(count):
         # Each tripped cause is listed twice. So few are tripped at a time, and some effects stay on.
         choices = [*tripped, *tripped, rng.choice(machine.causes)]
-        if machine.is_manual:
-            choices.append("reset")
-        role = rng.choice(choices)
-        if role == "reset":
-            machine.press_reset()
+        role = rng.choice([*choices, *machine.resets])
+        if role in machine.resets:
+            machine.press_reset(only=role)
         elif role in tripped:
             tripped.remove(role)
             machine.restore([role])
