@@ -135,8 +135,9 @@ def _check_roles(document: Document, at: Key, test: Test, vocabulary: Vocabulary
                 raise document.error(key, f"a magnitude does not change with motion around the origin. {remedy}")
             if role in vocabulary.outputs and signal in test.drive.values():
                 raise document.error(key, f"'{signal}' is driven by this test. Observe the machine's own signal.")
-            if role_of.setdefault(signal, role) != role:
-                raise document.error(key, f"'{signal}' already plays '{role_of[signal]}'. Give each role its own.")
+            other = role_of.setdefault(signal, role)
+            if other != role and frozenset({role, other}) not in vocabulary.may_share:
+                raise document.error(key, f"'{signal}' already plays '{other}'. Give each role its own.")
 
 
 def _parsed_limits(document: Document, at: Key, test: Test, vocabulary: Vocabulary) -> dict[str, float]:

@@ -60,6 +60,7 @@ class Vocabulary:
         not_by_hand: The inputs that an operator cannot act on.
         needed_by: For an optional role, the checks that cannot pass if the test names it and it is not recorded.
         resets: The roles that are reset buttons. An armed run releases them last.
+        may_share: The pairs of roles that a test may give the same signal or the same column.
         maxima: For a limit, the most that its standard allows.
         descriptions: The title and purpose of each check.
         relaxations: For a test, a text on each way in which it departs from the procedure's strict rule.
@@ -86,6 +87,7 @@ class Vocabulary:
     true_in_test_pulse: frozenset[str] = frozenset()
     not_by_hand: frozenset[str] = frozenset()
     needed_by: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    may_share: frozenset[frozenset[str]] = frozenset()
     maxima: Mapping[str, Maximum] = field(default_factory=dict)
     descriptions: Mapping[str, CheckDescription] = field(default_factory=dict)
     relaxations: Callable[[Test], list[str]] = lambda test: []

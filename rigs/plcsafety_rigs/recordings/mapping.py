@@ -131,7 +131,10 @@ class Mapper:
                 raise self._error(f"'{role}' is a number, and '{pick}' is a bit. Name a whole column.")
             other = first_role_of.setdefault((pick.column, pick.bit), role)
             if other != role and not _may_share_a_column(other, role, test, vocabulary):
-                raise self._error(f"one column is both '{other}' and '{role}'. Record each by itself.")
+                remedy = "Record each by itself."
+                if frozenset({other, role}) in vocabulary.may_share:
+                    remedy += " If one signal reports both, give both that column under the test's 'columns'."
+                raise self._error(f"one column is both '{other}' and '{role}'. {remedy}")
 
     def _pick_stated(self, role: str, text: str) -> Pick:
         """The text is HEADING, HEADING.BIT or #N. A `!` before it inverts it, unless it is part of a heading."""
@@ -241,6 +244,8 @@ def _may_share_a_column(first: str, second: str, test: Test, vocabulary: Vocabul
 
     `first` and `second` are each a role, or "ROLE: SIGNAL" for a source of a derived role.
     """
+    if frozenset({first, second}) in vocabulary.may_share and first in test.columns:
+        return test.columns[first] == test.columns.get(second)
     first_role, _, first_source = first.partition(": ")
     second_role, _, second_source = second.partition(": ")
     if (first_role in vocabulary.inputs) != (second_role in vocabulary.inputs):

@@ -49,6 +49,7 @@ class Role:
         self_acting: An armed run may leave it to the machine's own cycle.
         is_reset: It is a reset button.
         not_by_hand: Only a rig can act on it, and an operator cannot.
+        may_share_with: Another role whose signal or column a test may give to this one too.
     """
 
     name: str
@@ -70,6 +71,7 @@ class Role:
     self_acting: bool = False
     is_reset: bool = False
     not_by_hand: bool = False
+    may_share_with: str | None = None
 
     @property
     def value_to_run(self) -> bool:
@@ -161,6 +163,8 @@ class Spec:
             raise RuleError(f"the input '{role.name}' of {self.name} needs its value at rest")
         for check in role.needed_by:
             self.check(check)
+        if role.may_share_with:
+            self.role(role.may_share_with)
 
     def _validate_limit(self, limit: Limit) -> None:
         if limit.required is OPTIONAL and limit.default is None:
@@ -238,6 +242,7 @@ class Spec:
             true_in_test_pulse=roles_that(lambda role: role.test_pulse),
             not_by_hand=roles_that(lambda role: role.not_by_hand),
             needed_by={role.name: role.needed_by for role in roles if role.needed_by},
+            may_share=frozenset(frozenset({role.name, role.may_share_with}) for role in roles if role.may_share_with),
             maxima={
                 limit.name: Maximum(limit.at_most, limit.source.reference)
                 for limit in self.limits
