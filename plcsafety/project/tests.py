@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from plcsafety.project.vocabulary import Vocabulary
 
 Restart = Annotated[Literal["manual", "automatic"], any_case()]
+Arrangement = Annotated[Literal["two-sensor", "four-parallel", "four-sequential", "exit-only"], any_case()]
 
 
 class Effect(Model):
@@ -44,8 +45,10 @@ class Test(Model):
     waive: dict[str, Text] = Field({}, description="check: reason")
     checklist: Names = Field((), description="Manual steps, each answered yes or no")
     distance: Distance | None = None
-    arrangement: Annotated[Literal["two-sensor", "four-parallel", "four-sequential"], any_case()] = "two-sensor"
+    arrangement: Arrangement = "two-sensor"
     direction: Annotated[Literal["both", "forward", "backward"], any_case()] = "both"
+    muting_ends: Annotated[Literal["first-sensor", "last-sensor"], any_case()] = "first-sensor"
+    override_by: Annotated[Literal["switch", "double-reset"], any_case()] = "switch"
     restart: Restart = "manual"
     stop_category: Annotated[Integer, Field(ge=0, le=2)] = 2
     resume: Restart = "automatic"
@@ -107,6 +110,8 @@ OPTIONS = (
     "distance",
     "arrangement",
     "direction",
+    "muting_ends",
+    "override_by",
     "restart",
     "stop_category",
     "resume",
