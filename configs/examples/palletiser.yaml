@@ -25,7 +25,7 @@ signals:
   acknowledge: {device: plc, address: E 11.4}
 
 parts:
-  curtain: {pfh: 1.5e-8, pl: e, category: 4, source: data sheet}
+  curtain: {pfh: 1.5e-8, pl: e, category: 4, response_time: 14 ms, source: data sheet}
   f_di: {at: {device: plc, station: Outfeed, slot: 1}}
   cpu: {at: {device: plc, station: Cabinet, slot: 1}}
   f_dq: {at: {device: plc, station: Cabinet, slot: 2}}

@@ -1,28 +1,70 @@
 """The geometry of a safeguard, as a test's `distance` states it."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, WithJsonSchema, model_validator
+from pydantic import Field, PrivateAttr, WithJsonSchema, model_validator
 
+from plcsafety.findings import Finding, warning
 from plcsafety.project.model import KeyProblem, Model
-from plcsafety.project.quantities import Duration, Integer, Length, integer, length, parsed_with
+from plcsafety.project.quantities import Duration, Flag, Integer, Length, integer, length, parsed_with
 
 Height = Annotated[float, parsed_with(length), WithJsonSchema({"type": ["number", "string"]})]
+
+# By edition. Both are from measuring firms' and consultants' guides to ISO 13855, whose own text was not seen.
+_STOPS_NEEDED = {2010: 1, 2024: 10}
+_HIGHEST_GAP_BELOW_A_FIELD = {2010: 300, 2024: 200}  # mm
+
+KEYS_OF_A_FIELD = ("resolution", "beams", "field_height", "top_edge", "lower_edge", "hazard_height")
+
+
+@dataclass(frozen=True, slots=True)
+class UnmeasuredTime:
+    """What the function's parts add to the time that a test measures.
+
+    Attributes:
+        seconds: The sum of the times that they state.
+        unknown: The sensing devices that state none.
+        not_counted: The parts between the sensing device and the measurement that state none.
+        without_parts: The functions whose chain has no part, and so no sensing device.
+    """
+
+    seconds: float = 0.0
+    unknown: tuple[str, ...] = ()
+    not_counted: tuple[str, ...] = ()
+    without_parts: tuple[str, ...] = ()
 
 
 class Distance(Model):
     """Heights are above the floor."""
 
     resolution: Length | None = Field(None, description="Detection capability, mm")
-    installed: Length = Field(description="Distance from the field or control to the hazard, mm")
+    installed: Length = Field(description="Distance from the field, door or control to the hazard, mm")
     run_down_time: Duration = Field(description="From output off to standstill; 0 s if the output shows it")
     beams: Annotated[Integer, Field(ge=1, le=4)] | None = Field(None, description="Of a barrier of separate beams")
     field_height: Height | None = Field(None, description="Of a horizontal field, mm")
     top_edge: Length | None = Field(None, description="Of an upright field, mm")
     lower_edge: Height | None = Field(None, description="Of an upright field, mm; for edition 2024")
     hazard_height: Height | None = None
+    reach_through: Height | None = Field(None, description="Of a door: the reach through its openings, mm; 0 if none")
+    shrouded: Flag = Field(False, description="Of a two-hand control: shrouds keep the hands back while they press")
     edition: Annotated[Literal[2010, 2024], parsed_with(integer)] = 2010
     supplement: Height = Field(0.0, description="Z, in mm")
+
+    # It is set for a run, from the function's parts.
+    _unmeasured: UnmeasuredTime = PrivateAttr(UnmeasuredTime())
+
+    @model_validator(mode="after")
+    def _is_one_safeguard(self) -> Self:
+        of_a_field = [key for key in KEYS_OF_A_FIELD if getattr(self, key) is not None]
+        if self.is_door and of_a_field:
+            raise KeyProblem(of_a_field[0], "'reach_through' is for a door, and a door has no field. Keep one")
+        if self.shrouded and (self.is_door or of_a_field):
+            raise KeyProblem("shrouded", "only the buttons of a two-hand control can be shrouded. Remove it")
+        if 0 < (self.reach_through or 0) < 2:
+            raise KeyProblem("reach_through", "a bare length is in mm. If you mean metres, write it like '0.85 m'")
+        return self
 
     @model_validator(mode="after")
     def _is_covered(self) -> Self:
@@ -44,3 +86,41 @@ class Distance(Model):
             if not lowest <= self.field_height <= 1000:
                 raise KeyProblem("field_height", f"at this resolution it must lie between {lowest:g} mm and 1000 mm")
         return self
+
+    @property
+    def is_door(self) -> bool:
+        return self.reach_through is not None
+
+    @property
+    def is_field(self) -> bool:
+        return bool(self.resolution or self.beams)
+
+    @property
+    def stops_needed(self) -> int:
+        """How many measured stops the stopping time must be taken from."""
+        return _STOPS_NEEDED[self.edition]
+
+    @property
+    def unmeasured(self) -> UnmeasuredTime:
+        return self._unmeasured
+
+    def with_unmeasured(self, unmeasured: UnmeasuredTime) -> Self:
+        copy = self.model_copy()
+        copy._unmeasured = unmeasured
+        return copy
+
+    @property
+    def crawling_remark(self) -> str:
+        """Empty unless the field is so high that a person can crawl under it."""
+        gap = self.field_height or self.lower_edge or 0.0
+        highest = _HIGHEST_GAP_BELOW_A_FIELD[self.edition]
+        if gap <= highest:
+            return ""
+        return (
+            f"a person can crawl under the field, as it is {gap:g} mm above the floor. "
+            f"Lower it to {highest} mm, or close the gap"
+        )
+
+    def findings(self, test: str) -> Iterator[Finding]:
+        if remark := self.crawling_remark:
+            yield warning("crawl-under", test, f"{remark[0].upper()}{remark[1:]}.")

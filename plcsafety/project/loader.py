@@ -42,6 +42,9 @@ def read_project(path: str | os.PathLike[str], procedures: Mapping[str, Vocabula
             findings += tuple(notes)
         test_findings: list[Finding] = []
         tests = {name: resolve_test(document, file, signals, name, procedures, test_findings) for name in file.tests}
+        for name, test in tests.items():
+            if test.distance:
+                test_findings += test.distance.findings(name)
         devices = {name: _with_certificate(document, name, device) for name, device in file.devices.items()}
         return Project(document, file, devices, profiles, signals, functions, tests, (*findings, *test_findings))
 

@@ -15,6 +15,7 @@ from plcsafety.records.store.record import Record
 from plcsafety.records.validity.schedule import TestDue
 from plcsafety.reports import charts
 from plcsafety.reports.check_names import check_in_caption, check_sentence, check_title
+from plcsafety.reports.distance import distance_section
 from plcsafety.reports.document import (
     Block,
     Figure,
@@ -187,6 +188,7 @@ def _checks_table(procedure: str, checks: Sequence[Check]) -> Block:
 def _results(runs: RunsOfTest) -> Iterator[Block]:
     record = runs.shown
     yield _checks_table(record.body.procedure, record.checks)
+    yield from distance_section(record)
     yield from _matrix(record.cells)
     yield from _checklist(record.checklist)
     for check in record.checks:

@@ -23,6 +23,7 @@ from plcsafety.records.store.checklist import Checklist, ChecklistItem
 from plcsafety.records.store.guided_run_journal import GuidedRunJournal, UnfinishedRun
 from plcsafety.records.store.record import RecordRow
 from plcsafety.records.validity.basis import basis_of
+from plcsafety.reliability.chain.response import with_unmeasured_time
 from plcsafety.runs.connected_rig import ConnectedRig
 from plcsafety.runs.record_writer import RecordWriter
 from plcsafety.runs.results import Result
@@ -32,6 +33,7 @@ from plcsafety_rigs.guided.loop import GuidedLoop, OperatorInterface
 from plcsafety_rigs.guided.progress import GuidedProgress
 from plcsafety_rigs.judge.verdicts import checklist as checks_of_checklist
 from plcsafety_rigs.judge.verdicts import cut_short, waived
+from plcsafety_rigs.procedures.common.distance import reasons_against_distance
 
 _UNFINISHED = "it was left unfinished."
 
@@ -107,7 +109,9 @@ class GuidedRun:
         """
         self._start_times = [datetime.now().astimezone().isoformat()]
         # The run starts even so, because it can still find a failure.
-        for reason in [*(check.reason for check in so_far.checks), *reasons_it_cannot_pass(self._test)]:
+        test_to_judge = with_unmeasured_time(self._writer.project, self._name, so_far.declared)
+        reasons = [*reasons_it_cannot_pass(self._test), *reasons_against_distance(test_to_judge)]
+        for reason in [*(check.reason for check in so_far.checks), *reasons]:
             self.notify(f"This run cannot pass. {reason}")
         journal = self._journal
         if journal is None:

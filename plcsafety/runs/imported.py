@@ -31,6 +31,7 @@ from plcsafety.reliability.chain.response import declared_times, with_unmeasured
 from plcsafety.runs.answers import Answers, checklist_checks
 from plcsafety.runs.record_writer import MachineAsRecorded, RecordWriter
 from plcsafety.runs.recording_dates import RecordingDate, recording_date
+from plcsafety.runs.repeated_samples import with_each_stop_counted_once
 from plcsafety.runs.results import Result, Run
 from plcsafety.trace import Trace
 from plcsafety_rigs.judge.verdicts import waived
@@ -101,12 +102,14 @@ class ImportedRun:
         test = project.tests[self.name]
         declared = declared_times(project, load_database(project), self.name)
         # The safety distance must also allow for the parts whose time the test does not measure.
-        test_to_judge = with_unmeasured_time(test, declared)
+        test_to_judge = with_unmeasured_time(project, self.name, declared)
         judged = [self._judge_one(recording, test_to_judge) for recording in recordings]
 
         traces = [each.trace for each in judged]
         with_shifts = list(zip(judged, shifts_of(traces), strict=True))
         checks = joined_checks([(each.name, shift, each.checks) for each, shift in with_shifts])
+        each_alone = [(each.name, each.trace, each.checks) for each in judged]
+        checks, copies = with_each_stop_counted_once(checks, each_alone, self.name, test_to_judge)
         checks, untried = without_untried(waived(checks, test.waive), self.name)
         checks = [*checks, *checklist_checks(project, self.name, answers)]
         checks += joined_checks([(each.name, 0.0, _origin_checks(each, checks)) for each in judged])
@@ -122,7 +125,7 @@ class ImportedRun:
             not_as_accepted=any(recording.suspect == NOT_AS_ACCEPTED for recording in recordings),
         )
         machine = _machine_as_recorded(first, project, self.name) if first else None
-        findings = [*skipped, *untried, *project.findings_on(self.name)]
+        findings = [*skipped, *untried, *copies, *project.findings_on(self.name)]
         findings += (finding for each in judged for finding in each.findings)
         trace = reduced_for_storage(end_to_end(traces), test)
         result = Result(

@@ -147,7 +147,9 @@ class LiveRun:
         test = project.tests[name]
         declared = declared_times(project, database, name)
         # The safety distance must also allow for the parts whose time the test does not measure.
-        project_to_judge = replace(project, tests={**project.tests, name: with_unmeasured_time(test, declared)})
+        project_to_judge = replace(
+            project, tests={**project.tests, name: with_unmeasured_time(project, name, declared)}
+        )
         used = self._signal_devices(name)
         also_read = self._function_devices(name)
         with ExitStack() as stack:

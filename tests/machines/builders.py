@@ -33,13 +33,15 @@ def machine(procedure, inputs, outputs, limits, *, update_time="0 s", **options)
         place = {"address": f"DB1.DBD{4 + 4 * number}", "type": "real"} if analog else {"address": f"DB1.DBX0.{number}"}
         signals[f"out_{role}"] = {"device": "plc", **place}
         observe[role] = f"out_{role}"
+    # A safety distance needs the time of the sensing device. The rig's contacts have none.
+    sensor_time = {"response_time": "0 ms"} if "distance" in options else {}
     return {
         "devices": {
             "plc": {"connector": "s7", "host": "127.0.0.1", "update_time": update_time},
             "rig": {"connector": "modbus", "host": "127.0.0.1", "update_time": update_time},
         },
         "signals": signals,
-        "parts": {"all": {"pfh": "5e-8", "sil": 3}},
+        "parts": {"all": {"pfh": "5e-8", "sil": 3, **sensor_time}},
         "functions": {"SF": {"requires": "SIL 2", "chain": ["all"]}},
         "tests": {
             "it": {

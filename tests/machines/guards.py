@@ -4,6 +4,7 @@ from machines.builders import DISTANCE, RESET_LIMITS, held, locking, stop
 
 MACHINES = {
     "guard": stop(distance=DISTANCE),
+    "door-2024": stop(distance={"reach_through": 120, "installed": 500, "run_down_time": "50 ms", "edition": 2024}),
     "guard-automatic": stop(["guard_clear", "feedback_closed"], restart="automatic"),
     "two-channels": stop(["channel_1", "channel_2", "feedback_closed", "reset"], RESET_LIMITS),
     "two-hand": held("two_hand", ["button_1", "button_2"], distance={"installed": 500, "run_down_time": "50 ms"}),

@@ -43,6 +43,8 @@ def test_every_situation_has_a_step_in_the_operators_words(tmp_path, machine):
 def situations_of(test):
     """Those of the procedure with any options. A step is left out if the test's own options lack its situations."""
     of_rules = {(each.check, each.id) for rule in rules_of(test.procedure) for each in rule.required_situations}
+    if test.distance:
+        of_rules.add(("safety-distance", ALL_SITUATIONS))
     if not test.matrix:
         return of_rules
     # The rule of a matrix is for one effect. Its judge adds a situation for each row.

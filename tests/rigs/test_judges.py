@@ -170,7 +170,7 @@ def test_the_distance_of_iso_13855(resolution, seconds, millimetres):
 def test_the_worst_time_goes_into_the_distance(installed, verdict):
     """The worst stop is 40 to 60 ms, so S = 2000·(0.14 to 0.16) + 128."""
     found = check(
-        judged(MUTING, distance={"resolution": 30, "installed": installed, "run_down_time": "100 ms"}),
+        judged(MUTING, distance={"resolution": 30, "installed": installed, "run_down_time": "100 ms"}, covers="chain"),
         "safety-distance",
     )
     assert (found.verdict, found.measured) == (verdict, (0.14, 0.16))

@@ -124,7 +124,8 @@ def distance_for(folder, **keys):
 def test_the_distance_that_is_needed(tmp_path, keys, needed):
     check = distance_for(tmp_path, **keys)
     assert check.figures["required_distance"] == pytest.approx(needed)
-    assert check.verdict == ("pass" if needed <= 1400 else "fail")
+    if_far_enough = "inconclusive" if keys.get("edition") == 2024 else "pass"  # that edition needs ten stops
+    assert check.verdict == (if_far_enough if needed <= 1400 else "fail")
     assert check.limit == pytest.approx(0.25 + (1400 - needed) / 1600)
 
 

@@ -7,7 +7,8 @@ A pass no longer counts if:
 3. a limit of the test is larger than its standard allows;
 4. the stop itself was waived, and never seen;
 5. a later reading of the devices shows another signature, another serial number, or safety mode off;
-6. a recording that may be later was made with another signature, or with safety mode off.
+6. a recording that may be later was made with another signature, or with safety mode off;
+7. its safety distance took the unknown response time of a sensing device as 0.
 
 The record's checks are not compared with today's, so a pass still counts when a later release checks more.
 Its age is not decided here: see `schedule.py`. Nothing in this file reads the log, a device or the clock.
@@ -25,17 +26,22 @@ from plcsafety.records.body.devices import FoundDevice
 from plcsafety.records.store.record import Record
 from plcsafety.records.validity.basis import SECTION_NAMES, changed_sections
 from plcsafety.records.validity.ordering import is_known_to_be_later
+from plcsafety.reliability.chain.response import without_known_time
 
 _LIMITS = "the test's limits"
 
 
 @dataclass(frozen=True, slots=True)
 class CurrentTest:
-    """A test as the project states it today. `devices` are those that its result depends on."""
+    """A test as the project states it today. `devices` are those that its result depends on.
+
+    `sensing_devices` are the parts at the start of its functions' chains.
+    """
 
     test: Test
     basis: Basis
     devices: Collection[str]
+    sensing_devices: Sequence[str] = ()
 
 
 class DeviceReading(NamedTuple):
@@ -77,6 +83,7 @@ def invalidation_reason(
         or _waived_stop(passed)
         or _contradicting_reading(passed, current.devices, later.readings)
         or _recorded_not_as_accepted(passed, later.not_as_accepted)
+        or _distance_without_sensor_time(passed, current)
     )
 
 
@@ -147,6 +154,31 @@ def _waived_stop(passed: Record) -> str | None:
         if check.id in STOPS and check.verdict == "waived" and not check.count:
             return "the stop itself was waived, and never seen"
     return None
+
+
+def _distance_without_sensor_time(passed: Record, current: CurrentTest) -> str | None:
+    """Earlier releases took that time as 0. The distance that they accepted can be too short."""
+    if not any(check.id == "safety-distance" and check.verdict == "pass" for check in passed.checks):
+        return None
+    unknown = without_known_time(current.sensing_devices, current.test, passed.body.declared)
+    if not unknown:
+        return None
+    return (
+        f"the safety distance took the response time of {', '.join(unknown)} as 0. "
+        "Give the part its 'response_time', or name it under 'covers', and test again"
+    )
+
+
+def distance_remarks(passed: Record, test: Test) -> list[str]:
+    """Earlier releases did not count the stops. Such a pass still counts, with a remark if it shows too few."""
+    distance = next((check for check in passed.checks if check.id == "safety-distance"), None)
+    if test.distance is None or distance is None or distance.verdict != "pass":
+        return []
+    of_other_checks = sum(check.count for check in passed.checks if check.measured and check is not distance)
+    needed = test.distance.stops_needed
+    if max(distance.count, of_other_checks) >= needed:
+        return []
+    return [f"the safety distance is from fewer than {needed} measured stops. Test again"]
 
 
 def _recorded_not_as_accepted(passed: Record, records: Iterable[Record]) -> str | None:

@@ -12,8 +12,14 @@ from plcsafety.records.store.log import Log
 from plcsafety.records.store.record import Record
 from plcsafety.records.validity.basis import basis_of, devices_of_test
 from plcsafety.records.validity.history import RunHistory
-from plcsafety.records.validity.invalidation import CurrentTest, checks_not_repeated, invalidation_reason
+from plcsafety.records.validity.invalidation import (
+    CurrentTest,
+    checks_not_repeated,
+    distance_remarks,
+    invalidation_reason,
+)
 from plcsafety.records.validity.trend import later_slow_stop, trend_warnings
+from plcsafety.reliability.chain.response import sensing_devices
 from plcsafety.reliability.parts.wear import Replacement, days_after, mission_end
 
 Status = Literal["ok", "due-soon", "overdue", "never", "failed", "invalidated"]
@@ -147,7 +153,9 @@ def _status_of_latest_pass(
         return TestDue(name, "never", reason=reason, function=function)
 
     last = passed.performed.date()
-    current = CurrentTest(project.tests[name], basis_of(project, name), devices_of_test(project, name))
+    current = CurrentTest(
+        project.tests[name], basis_of(project, name), devices_of_test(project, name), sensing_devices(project, name)
+    )
     later = history.evidence_after(passed, live)
     why_invalid = invalidation_reason(passed, history.recorded_roles(passed), current, later)
     if why_invalid:
@@ -157,6 +165,7 @@ def _status_of_latest_pass(
     remarks = trend_warnings(history.passes_up_to(passed, _MAX_PASSES_IN_TREND), due)
     if slow_stop := later_slow_stop(history.inconclusive_since(passed)):
         remarks.append(slow_stop)
+    remarks += distance_remarks(passed, current.test)
     remarks += [f"{check.id} waived: {check.reason}" for check in passed.checks if check.verdict == "waived"]
     return TestDue(name, _status_by_date(due, on), last, due, passed.id, "; ".join(remarks), function)
 

@@ -1,10 +1,11 @@
 """The response time that a function's parts declare, and how much of it a test does not measure."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from plcsafety.components.database import Database
+from plcsafety.project.distance import UnmeasuredTime
 from plcsafety.project.project import Project
 from plcsafety.project.quantities import show_duration
 from plcsafety.project.tests import Test
@@ -20,6 +21,7 @@ class DeclaredResponseTime:
         outside: The time of the parts that the test does not measure, in seconds.
         outside_parts: The names of those parts.
         silent: The names of the parts that declare no response time.
+        times: The time of each part that declares one. Records of earlier releases do not have it.
     """
 
     function: str
@@ -27,6 +29,7 @@ class DeclaredResponseTime:
     outside: float
     outside_parts: Sequence[str]
     silent: Sequence[str]
+    times: Mapping[str, float] = field(default_factory=dict)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -35,6 +38,7 @@ class DeclaredResponseTime:
             "outside": self.outside,
             "outside_parts": list(self.outside_parts),
             "silent": list(self.silent),
+            "times": dict(self.times),
         }
 
     def beside(self, measured: float | None) -> str:
@@ -66,7 +70,7 @@ def declared_times(project: Project, database: Database, name: str) -> tuple[Dec
                 times[part] = seconds
         if not times:
             continue
-        measured = {*_measured_parts(project, function, test), *test.covers}
+        measured = _covered_parts(project, function, test)
         outside_parts = [part for part in times if part not in measured]
         result = DeclaredResponseTime(
             function=function,
@@ -74,18 +78,39 @@ def declared_times(project: Project, database: Database, name: str) -> tuple[Dec
             outside=_time_along_chain(links, times, outside_parts),
             outside_parts=outside_parts,
             silent=[part for part in parts if part not in times],
+            times=times,
         )
         results.append(result)
     return tuple(results)
 
 
-def with_unmeasured_time(test: Test, declared: Sequence[DeclaredResponseTime]) -> Test:
-    """Return the test with the time of the unmeasured parts added, so that its safety distance allows for it."""
-    if test.distance is None or not declared:
+def with_unmeasured_time(project: Project, name: str, declared: Sequence[DeclaredResponseTime]) -> Test:
+    """Return the test `name` with the time of the unmeasured parts, so that its safety distance allows for it."""
+    test = project.tests[name]
+    if test.distance is None:
         return test
-    seconds = test.distance.run_down_time + max(each.outside for each in declared)
-    distance = test.distance.model_copy(update={"run_down_time": seconds})
-    return test.model_copy(update={"distance": distance})
+    unknown = without_known_time(sensing_devices(project, name), test, declared)
+    stated = {part for each in declared for part in each.times}
+    before = [part for function in test.functions for part in _parts_before_measurement(project, function, test)]
+    unmeasured = UnmeasuredTime(
+        seconds=max((each.outside for each in declared), default=0.0),
+        unknown=unknown,
+        not_counted=tuple(part for part in dict.fromkeys(before) if part not in stated and part not in unknown),
+        without_parts=tuple(function for function in test.functions if not _sensing_devices(project, function)),
+    )
+    return test.model_copy(update={"distance": test.distance.with_unmeasured(unmeasured)})
+
+
+def sensing_devices(project: Project, name: str) -> list[str]:
+    """Return those of all functions of the test `name`."""
+    parts = [part for function in project.tests[name].functions for part in _sensing_devices(project, function)]
+    return list(dict.fromkeys(parts))
+
+
+def without_known_time(parts: Sequence[str], test: Test, declared: Sequence[DeclaredResponseTime]) -> tuple[str, ...]:
+    """Return the parts whose time is neither added to the measured time nor covered by the test."""
+    known = {*test.covers, *(part for each in declared for part in each.outside_parts)}
+    return tuple(part for part in parts if part not in known)
 
 
 _Channels = Sequence[Sequence[str]]  # the names of the parts in each channel of one link
@@ -103,6 +128,37 @@ def _time_along_chain(links: Sequence[_Channels], times: Mapping[str, float], co
         channel_times = [sum(times[part] for part in channel if part in counted) for channel in channels]
         link_times.append(max(channel_times, default=0.0))
     return round(sum(link_times), 9)
+
+
+def _sensing_devices(project: Project, function: str) -> list[str]:
+    """Return the first part of each channel at the start of the chain."""
+    for channels in _links(project, function):
+        if any(channels):
+            return [channel[0] for channel in channels if channel]
+    return []
+
+
+def _covered_parts(project: Project, function: str, test: Test) -> set[str]:
+    """Return the parts whose time must not be added to the measured time."""
+    measured = _measured_parts(project, function, test)
+    if test.distance:
+        # A scanner on a safety bus has an `at` too. Its signal still comes only after its response time.
+        measured.difference_update(_sensing_devices(project, function))
+    return measured | set(test.covers)
+
+
+def _parts_before_measurement(project: Project, function: str, test: Test) -> list[str]:
+    """Return the parts up to the controller's first modules that are not covered.
+
+    `run_down_time` begins at the output, so it cannot hold their time. Without modules, their place is not known.
+    """
+    covered = _covered_parts(project, function, test)
+    parts: list[str] = []
+    for channels in _links(project, function):
+        parts += [part for channel in channels for part in channel]
+        if any(project.parts[part].at for part in parts):
+            return [part for part in parts if part not in covered]
+    return []
 
 
 def _measured_parts(project: Project, function: str, test: Test) -> set[str]:

@@ -41,6 +41,7 @@ class Step:
         wait: To be ticked off, the machine must also have stayed off for so many seconds.
         from_running: The machine must be running when the step begins.
         must_be_in_time: To be ticked off, one attempt must also have kept the times of its moves.
+        times: How often each of its situations must be seen.
     """
 
     text: str
@@ -49,6 +50,7 @@ class Step:
     wait: float = 0.0
     from_running: bool = True
     must_be_in_time: bool = False
+    times: int = 1
 
     @property
     def checks(self) -> set[str]:

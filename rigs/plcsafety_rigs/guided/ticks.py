@@ -21,6 +21,9 @@ def progress_of_step(
     by_situation = listed.occurrences(judgement)
     if not all(by_situation):
         return StepProgress(listed.number, listed.step)
+    times_seen = min(map(len, by_situation), default=listed.step.times)
+    if times_seen < listed.step.times:
+        return StepProgress(listed.number, listed.step, remark=f"So far: {times_seen} of {listed.step.times}.")
     occurrences = [occurrence for of_situation in by_situation for occurrence in of_situation]
     waits = [occurrence for occurrence in occurrences if occurrence.lasted]
     if unfinished := _if_wait_too_short(listed, waits, signals, timing) or _if_never_in_time(listed, signals, prompts):

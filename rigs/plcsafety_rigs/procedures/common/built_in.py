@@ -13,6 +13,11 @@ from plcsafety_rigs.guided.steps import Step
 from plcsafety_rigs.judge.evaluation import Judgement
 from plcsafety_rigs.judge.timeline import Window
 from plcsafety_rigs.procedure import Procedure
+from plcsafety_rigs.procedures.common.repeated_stops import (
+    with_enough_scenarios,
+    with_enough_steps,
+    with_stops_as_situation,
+)
 from plcsafety_rigs.rules.settings import Settings
 from plcsafety_rigs.rules.spec import Spec
 
@@ -28,6 +33,7 @@ def built_in_procedure(
 ) -> Procedure:
     def judgement_of(trace: Trace, test: Test, repeated: Collection[Window]) -> Judgement:
         judgement = evaluate(Settings(spec, test, trace.channels), trace, repeated)
+        judgement = with_stops_as_situation(judgement, test)
         checks = _with_unrecorded_roles(judgement.checks, test, trace.channels)
         return replace(judgement, checks=[*checks, *_limits_check(test)])
 
@@ -38,7 +44,7 @@ def built_in_procedure(
 
     return Procedure(
         spec.vocabulary,
-        scenarios,
+        lambda bench, test: with_enough_scenarios(scenarios(bench, test), test),
         judge=lambda trace, test: judgement_of(trace, test, ()).checks,
         idle={role.name: role.rest for role in spec.inputs if role.rest is not None},
         prompts=spec.prompts,
@@ -47,7 +53,7 @@ def built_in_procedure(
         demands=[role.name for role in spec.inputs if role.demand],
         budget=budget,
         of_test=of_test if spec.for_test else None,
-        steps=steps,
+        steps=lambda test: with_enough_steps(steps(test), test),
     )
 
 

@@ -2,13 +2,22 @@
 
 The standard's own text was not seen. The figures of 2010 are from Leuze's "Safety at work" and the manuals of the
 Schmersal SLC 440 and the wenglor SEFB. Those of 2024 are from makers' guides and one third-party calculator.
+The formula for a door is recalled.
 """
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from plcsafety.project.tests import Distance
+from plcsafety.project.distance import Distance
+
+# Where each figure was seen. The report prints these.
+_GUIDES = "makers' manuals and guides"
+_LEUZE = "Leuze's guide to safety at work"
+_CURTAIN_MANUALS = "the manuals of the Schmersal SLC 440 and the wenglor SEFB"
+_CALCULATOR = "one third-party calculator"
+_SECOND_HAND = "measuring firms' and consultants' guides"
+_RECALLED = "recalled, and not seen in any document"
 
 # Reaching through an upright field, by its resolution.
 _FINGER_RESOLUTION = 14  # up to this, nothing gets through undetected
@@ -20,6 +29,7 @@ _PAST_A_SINGLE_BEAM = 1200
 
 _ACROSS_A_FIELD_ON_THE_FLOOR = 1200
 _FROM_TWO_HAND_CONTROL = {2010: 250, 2024: 550}  # by edition
+_LEAST_FROM_SHROUDED_BUTTONS = 100
 
 # Reaching over an upright field. There is a row for each height of the hazard, and a column for each height of the
 # field's top edge. Where a row ends, the reach is 0.
@@ -51,29 +61,39 @@ class Reach(NamedTuple):
     Attributes:
         how: It completes "reaching ..." in a message.
         millimetres: The standard's C.
+        formula: How C follows from the inputs. It is empty for a constant.
+        source: Where that was seen.
         by_hand: Up to a distance of 500 mm the approach is at 2000 mm/s, and not at 1600 mm/s.
+        least: The distance is never less than this.
     """
 
     how: str
     millimetres: float
+    formula: str
+    source: str
     by_hand: bool = False
+    least: float = 0.0
 
 
 def reaches(distance: Distance) -> Iterator[Reach]:
-    """Every way that the description allows. With neither a resolution nor beams it is a two-hand control."""
-    if not (distance.resolution or distance.beams):
-        yield Reach("from the buttons", _FROM_TWO_HAND_CONTROL[distance.edition])
+    """Every way that the description allows. What is neither a door nor a field is a two-hand control."""
+    if distance.reach_through is not None:
+        yield Reach("through the door", distance.reach_through, "reach_through", _RECALLED)
+    elif distance.shrouded:
+        yield Reach("from shrouded buttons", 0, "", _SECOND_HAND, least=_LEAST_FROM_SHROUDED_BUTTONS)
+    elif not distance.is_field:
+        yield Reach("from the buttons", _FROM_TWO_HAND_CONTROL[distance.edition], "", _GUIDES)
     elif distance.field_height is not None:
-        yield Reach("across", _across(distance.field_height, distance.edition))
+        yield _across(distance.field_height, distance.edition)
     else:
         yield _through(distance)
 
     hazard_height = distance.hazard_height or 0.0
     if distance.top_edge:
-        yield Reach("over", _over(hazard_height, distance.top_edge), by_hand=True)
+        yield Reach("over", _over(hazard_height, distance.top_edge), "C_RO(a, b)", _CURTAIN_MANUALS, by_hand=True)
     if distance.lower_edge is not None:
         undetected_gap = distance.lower_edge + (distance.resolution or COARSEST_CURTAIN)
-        yield Reach("under", _under(hazard_height, undetected_gap), by_hand=True)
+        yield _under(hazard_height, undetected_gap)
 
 
 def _hand_through(opening: float) -> float:
@@ -83,22 +103,25 @@ def _hand_through(opening: float) -> float:
 
 def _through(distance: Distance) -> Reach:
     if distance.beams:
-        return Reach("past the beams", _PAST_A_SINGLE_BEAM if distance.beams == 1 else _ARM_LENGTH)
+        return Reach("past the beams", _PAST_A_SINGLE_BEAM if distance.beams == 1 else _ARM_LENGTH, "", _LEUZE)
     resolution = distance.resolution or COARSEST_CURTAIN
+    source = _CALCULATOR if distance.edition == 2024 else _GUIDES
     if resolution <= _HAND_RESOLUTION:
-        return Reach("through", _hand_through(resolution), by_hand=True)
+        formula = "8 · (d − 14)" if resolution >= _FINGER_RESOLUTION else ""
+        return Reach("through", _hand_through(resolution), formula, source, by_hand=True)
     if distance.edition == 2024 and resolution <= _HAND_RESOLUTION_2024:
-        # C = 208 + 12 · (d − 40), which begins where the first formula ends.
+        # This formula begins where the first one ends.
         millimetres = _hand_through(_HAND_RESOLUTION) + 12 * (resolution - _HAND_RESOLUTION)
-        return Reach("through", millimetres, by_hand=True)
-    return Reach("through", _ARM_LENGTH)
+        return Reach("through", millimetres, "208 + 12 · (d − 40)", source, by_hand=True)
+    return Reach("through", _ARM_LENGTH, "", source)
 
 
-def _across(field_height: float, edition: int) -> float:
-    """Over a horizontal field at the height H. In the edition of 2010, C = 1200 − 0.4 · H, and at least 850."""
+def _across(field_height: float, edition: int) -> Reach:
+    """Over a horizontal field at the height H."""
     if edition == 2024:
-        return _ACROSS_A_FIELD_ON_THE_FLOOR
-    return max(_ACROSS_A_FIELD_ON_THE_FLOOR - 0.4 * field_height, _ARM_LENGTH)
+        return Reach("across", _ACROSS_A_FIELD_ON_THE_FLOOR, "", _GUIDES)
+    millimetres = max(_ACROSS_A_FIELD_ON_THE_FLOOR - 0.4 * field_height, _ARM_LENGTH)
+    return Reach("across", millimetres, "max(1200 − 0.4 · H; 850)", _LEUZE)
 
 
 def _over(hazard_height: float, top_edge: float) -> float:
@@ -110,10 +133,12 @@ def _over(hazard_height: float, top_edge: float) -> float:
     return longest
 
 
-def _under(hazard_height: float, gap: float) -> float:
+def _under(hazard_height: float, gap: float) -> Reach:
     if gap <= _HAND_RESOLUTION:
-        return _hand_through(gap)
-    return max(_UNDER[height] for height in _neighbours(list(_UNDER), hazard_height))
+        formula = "8 · (d + H − 14)" if gap >= _FINGER_RESOLUTION else ""
+        return Reach("under", _hand_through(gap), formula, _CALCULATOR, by_hand=True)
+    millimetres = max(_UNDER[height] for height in _neighbours(list(_UNDER), hazard_height))
+    return Reach("under", millimetres, "C_RU(a)", _CALCULATOR, by_hand=True)
 
 
 def _neighbours(headings: Sequence[int], value: float) -> set[int]:

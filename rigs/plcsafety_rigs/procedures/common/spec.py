@@ -91,7 +91,20 @@ def contradictions(test: Test) -> Iterator[Contradiction]:
 
 
 def protective_field_contradictions(test: Test) -> Iterator[Contradiction]:
-    """The same, for a procedure whose `distance` is that of a protective field."""
+    """The same, for a procedure whose `distance` is that of a protective field or of a door."""
     yield from contradictions(test)
-    if test.distance and not (test.distance.resolution or test.distance.beams):
-        yield ("distance",), "the key 'resolution' is missing. Add it, or the number of 'beams'."
+    distance = test.distance
+    if distance is None or distance.is_field:
+        return
+    if distance.shrouded:
+        yield ("distance", "shrouded"), "only the buttons of a two-hand control can be shrouded. Remove it."
+    elif not distance.is_door:
+        yield (
+            ("distance",),
+            (
+                "the key 'resolution' is missing. Add it, or the number of 'beams'. "
+                "For a door, give 'reach_through': how far one can reach through its openings, or 0 mm."
+            ),
+        )
+    elif test.procedure == "muting":
+        yield ("distance", "reach_through"), "it is for a door, and a door is not muted. Give the field's 'resolution'."

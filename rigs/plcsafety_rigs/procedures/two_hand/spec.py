@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 from plcsafety.checks import CheckDescription
+from plcsafety.project.distance import KEYS_OF_A_FIELD
 from plcsafety.project.tests import Test
 from plcsafety_rigs.procedures.common import spec as common
 from plcsafety_rigs.procedures.common.short_demand import SHORT_DEMAND
 from plcsafety_rigs.rules.source import Source
-from plcsafety_rigs.rules.spec import OPTIONAL, Contradiction, Limit, Role, Spec
+from plcsafety_rigs.rules.spec import OPTIONAL, Contradiction, Limit, Relaxation, Role, Spec, When
 
 BUTTONS = ("button_1", "button_2")
 
@@ -56,9 +57,16 @@ CHECKS = [
 def _contradictions(test: Test) -> Iterator[Contradiction]:
     yield from common.contradictions(test)
     if test.distance:
-        keys_of_a_field = test.distance.model_fields_set - {"installed", "run_down_time", "edition", "supplement"}
-        for key in sorted(keys_of_a_field):
+        for key in sorted(test.distance.model_fields_set.intersection(KEYS_OF_A_FIELD)):
             yield ("distance", key), "a two-hand control has no field. Remove it."
+        if test.distance.is_door:
+            yield ("distance", "reach_through"), "it is for a door, and not for a two-hand control. Remove it."
+
+
+_SHROUDED = Relaxation(
+    When("`shrouded: true` in `distance`", lambda test, present: bool(test.distance and test.distance.shrouded)),
+    "The buttons are shrouded, so the safety distance has no allowance for reaching. It is at least 100 mm.",
+)
 
 
 SPEC = Spec(
@@ -67,6 +75,6 @@ SPEC = Spec(
     LIMITS,
     CHECKS,
     options=("distance",),
-    relaxations=[common.TEST_PULSES],
+    relaxations=[common.TEST_PULSES, _SHROUDED],
     contradictions=_contradictions,
 )
