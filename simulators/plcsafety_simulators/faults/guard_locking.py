@@ -3,14 +3,23 @@
 from plcsafety_simulators.faults.entry import NEVER, Row, Scope
 
 _LOCK = Scope(("guard_locking",))
+_TIMER = _LOCK.having("unlock_delay")
 
 
 # fmt: off
 ROWS: list[Row] = [
-    ("lock-contact-bridged", "wiring", _LOCK, "lock", {"stuck": {"guard_locked": True}},
+    ("guard-contact-bridged", "wiring", _LOCK, "stop", {"stuck": {"guard_closed": True}},
+     "The guard's contact is bridged"),
+    ("lock-contact-bridged", "wiring", _LOCK.having("guard_locked"), "lock", {"stuck": {"guard_locked": True}},
      "It runs with the guard unlocked"),
-    ("unlocks-by-timer", "logic", _LOCK, "unlock-at-standstill", {"unlocks_after": 10.0},
+    ("unlocks-by-timer", "logic", _LOCK.having("standstill"), "unlock-at-standstill", {"unlocks_after": 10.0},
      "A timer of ten seconds replaces the standstill signal"),
+    ("unlock-delay-short", "timing", _TIMER, "unlock-at-standstill", {"unlock_delay": 0.9},
+     "The unlock timer is 10 % too short"),
+    ("unlock-timer-runs-on", "logic", _TIMER, "unlock-at-standstill", {"unlock_timer_at_restart": "runs on"},
+     "The unlock timer runs on through a restart"),
+    ("unlock-timer-adds-up", "logic", _TIMER, "unlock-at-standstill", {"unlock_timer_at_restart": "pauses"},
+     "The unlock timer adds up the times of several stops"),
     ("unlocks-while-on", "logic", _LOCK, "unlock-while-on", {"runs_while_unlocking": True},
      "It unlocks at standstill with the output still on"),
     ("starts-when-locked", "logic", _LOCK, "restart-interlock", {"restarts_after": 0.0},
