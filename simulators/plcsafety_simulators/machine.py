@@ -12,6 +12,7 @@ from plcsafety_simulators.logic.drive import Drive
 from plcsafety_simulators.logic.guard_locking import LockingLogic
 from plcsafety_simulators.logic.hold_to_run import EnablingLogic, TwoHandLogic
 from plcsafety_simulators.logic.matrix import MatrixLogic
+from plcsafety_simulators.logic.mode_selection import SelectorLogic
 from plcsafety_simulators.logic.muting import MutingLogic
 from plcsafety_simulators.logic.restart import ROUNDING
 from plcsafety_simulators.logic.robot import Robot
@@ -25,7 +26,7 @@ DelayLines = dict[str, deque[tuple[float, float]]]
 # Inputs that start as true when the rig cannot drive them.
 _TRUE_AT_REST = (
     *("curtain_clear", "guard_clear", "channel_1", "channel_2", "feedback_closed", "muting_enable"),
-    *("panic_closed", "guard_closed", "guard_locked"),
+    *("panic_closed", "guard_closed", "guard_locked", "position_1"),
 )
 _LONGEST_CYCLE = 0.1  # seconds; a long response time comes from a delay, and not from a slow controller
 _SETTLING_SCANS = 3  # that are never skipped after an input changes or a timer runs out
@@ -52,6 +53,7 @@ _LOGIC: dict[str, Callable[[Test, Traits, float], Logic]] = {
     "enabling": EnablingLogic,
     "guard_locking": LockingLogic,
     "matrix": MatrixLogic,
+    "mode_selection": SelectorLogic,
 }
 
 

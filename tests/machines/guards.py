@@ -1,6 +1,7 @@
 """Stops, locks and hold-to-run controls."""
 
 from machines.builders import DISTANCE, RESET_LIMITS, held, locking, stop
+from machines.selectors import selector
 
 MACHINES = {
     "guard": stop(distance=DISTANCE),
@@ -13,4 +14,7 @@ MACHINES = {
     "enabling-reset": held("enabling", ["enable_closed", "panic_closed", "reset"]),
     "guard-locking": locking(),
     "guard-locking-pulse": locking(RESET_LIMITS),
+    "selector": selector(),
+    "selector-pulse": selector(2, RESET_LIMITS),
+    "selector-delayed": selector(2, {"response_time": "1 s"}),
 }

@@ -5,6 +5,7 @@ from plcsafety_rigs.procedures.enabling import spec as enabling
 from plcsafety_rigs.procedures.guard_locking import spec as guard_locking
 from plcsafety_rigs.procedures.limited_speed import spec as limited_speed
 from plcsafety_rigs.procedures.matrix import spec as matrix
+from plcsafety_rigs.procedures.mode_selection import spec as mode_selection
 from plcsafety_rigs.procedures.monitored_stop import spec as monitored_stop
 from plcsafety_rigs.procedures.muting import spec as muting
 from plcsafety_rigs.procedures.stop import spec as stop
@@ -21,6 +22,7 @@ SPECS = {
         guard_locking.SPEC,
         limited_speed.SPEC,
         matrix.SPEC,
+        mode_selection.SPEC,
     )
 }
 BUILT_IN = {name: spec.vocabulary for name, spec in SPECS.items()}

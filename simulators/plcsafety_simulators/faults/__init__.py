@@ -7,6 +7,7 @@ from plcsafety_simulators.faults import (
     hold_to_run,
     limited_speed,
     matrix,
+    mode_selection,
     muting,
     robot,
     shared,
@@ -19,7 +20,18 @@ __all__ = ["FAULTS", "Fault", "fault_named"]
 
 FAULTS = {
     name: Fault(name, kind, description, scope, tuple(checks.split()), Traits(**changes))
-    for part in (muting, stop, shared, robot, hold_to_run, guard_locking, limited_speed, matrix, devices)
+    for part in (
+        muting,
+        stop,
+        shared,
+        robot,
+        hold_to_run,
+        guard_locking,
+        limited_speed,
+        matrix,
+        mode_selection,
+        devices,
+    )
     for name, kind, scope, checks, changes, description in part.ROWS
 }
 

@@ -1,0 +1,1 @@
+"""A mode selector switch."""
