@@ -96,11 +96,17 @@ def combine_channels(channels: Sequence[Channel], formula: Callable[[Floats], Fl
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Trace:
-    """The channel of each role, recorded from `start` to `end` seconds."""
+    """The channel of each role, recorded from `start` to `end` seconds.
+
+    Attributes:
+        is_cut_off: It is a part of a longer trace, and ends because the machine left the test's mode. A response
+            that is not yet due at its end proves nothing, and is no doubt. This is not stored.
+    """
 
     channels: Mapping[str, Channel]
     start: float
     end: float
+    is_cut_off: bool = False
 
     @property
     def resolution(self) -> float:

@@ -10,7 +10,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from plcsafety.errors import InputError
+from plcsafety.inventory import Value
 from plcsafety.language.translation import translate_text
+from plcsafety.project.modes import has_value, show_mode, without_mode
 from plcsafety.project.project import Project
 from plcsafety.project.tests import Test
 from plcsafety.runs.simulation import build_cell, require_devices, traits_for
@@ -29,19 +31,28 @@ class Control:
     """A switch or a button that sets one or two signals.
 
     Attributes:
-        on_at_rest: It is on while nobody touches the machine.
+        on_at_rest: It is on while nobody touches the machine. With None, it is left as the machine has it.
         on_value: The signals' value while it is on. While it is off they are zero.
         pulse: For a button, the seconds after which it releases itself. A switch has zero.
     """
 
     label: str
     signals: Sequence[str]
-    on_at_rest: bool = False
+    on_at_rest: bool | None = False
     on_value: float = 1.0
     pulse: float = 0.0
 
 
+def _mode_control(name: str, value: Value) -> Control:
+    if isinstance(value, bool):
+        return Control(name, [name], on_at_rest=None)
+    return Control(show_mode({name: value}), [name], on_at_rest=None, on_value=value)
+
+
 def _controls(test: Test) -> Iterator[Control]:
+    for name, value in test.mode.items():
+        yield _mode_control(name, value)
+    test = without_mode(test)
     procedure = procedure_of(test)
     signal_of = {**test.observe, **test.drive}
     roles = [role for role in procedure.vocabulary.inputs if role in signal_of]
@@ -108,7 +119,13 @@ class SimulatorPanel:
         self.served = replace(cell.project, devices=devices)
         self.fault = fault
         all_controls = [control for controls in self._controls.values() for control in controls]
-        cell.plant.act({signal: control.on_at_rest for control in all_controls for signal in control.signals})
+        at_rest = {
+            signal: control.on_at_rest
+            for control in all_controls
+            for signal in control.signals
+            if control.on_at_rest is not None
+        }
+        cell.plant.act(at_rest)
 
     def close(self) -> None:
         self._stack.close()
@@ -131,6 +148,8 @@ class SimulatorPanel:
         points = self._cell.plant.points
 
         def is_on(control: Control) -> bool:
+            if control.on_at_rest is None:  # a mode's number
+                return all(has_value(points[signal].get(), control.on_value) for signal in control.signals)
             return all(points[signal].get() for signal in control.signals)
 
         return {test: list(map(is_on, controls)) for test, controls in self._controls.items()}

@@ -10,6 +10,7 @@ from plcsafety.inventory import Value
 from plcsafety.project import quantities
 from plcsafety.project.derived import leaf_signals
 from plcsafety.project.devices import Signal
+from plcsafety.project.modes import with_mode
 from plcsafety.project.names import require, require_signal
 from plcsafety.project.project import ProjectFile
 from plcsafety.project.signals import checked_value
@@ -74,6 +75,7 @@ def resolve_test(
     if vocabulary.cast:
         test = vocabulary.cast(test, Setting(document, at, signals, findings))
     vocabulary = _for_test(vocabulary, test)
+    test, vocabulary = with_mode(test, vocabulary, Setting(document, at, signals, findings), file.devices)
 
     _check_columns(document, at, test, vocabulary, signals)
     for part in test.covers:

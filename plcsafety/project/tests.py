@@ -41,6 +41,7 @@ class Test(Model):
     drive: dict[str, Text] = Field({}, description="role: signal")
     columns: dict[str, Text] = Field({}, description="role: heading in a recording, HEADING.BIT or !HEADING")
     prepare: dict[str, SignalValue] = Field({}, description="signal: value, held for the run")
+    mode: dict[str, SignalValue] = Field({}, alias="while", description="signal: value; it is judged only then")
     interval: Interval | None = None
     waive: dict[str, Text] = Field({}, description="check: reason")
     checklist: Names = Field((), description="Manual steps, each answered yes or no")

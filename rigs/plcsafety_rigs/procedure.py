@@ -7,6 +7,7 @@ from importlib import import_module
 from plcsafety.checks import Check
 from plcsafety.errors import InputError
 from plcsafety.inventory import Value
+from plcsafety.project.modes import without_mode
 from plcsafety.project.procedures import PROCEDURES_GROUP, installed
 from plcsafety.project.tests import Test
 from plcsafety.project.vocabulary import Vocabulary
@@ -16,6 +17,7 @@ from plcsafety_rigs.bench.recorder import Thinning
 from plcsafety_rigs.guided.steps import Step
 from plcsafety_rigs.judge.evaluation import Judgement
 from plcsafety_rigs.judge.timeline import Window
+from plcsafety_rigs.modes.procedure import limited_to_mode
 
 
 def _running_outputs(test: Test) -> Collection[str]:
@@ -60,6 +62,8 @@ class Procedure:
 
 
 def procedure_of(test: Test) -> Procedure:
+    if test.mode:
+        return limited_to_mode(procedure_of(without_mode(test)), test)
     if test.is_built_in:
         # Each is imported on first use, so that a command loads only the procedures that it needs.
         procedure = import_module(f"plcsafety_rigs.procedures.{test.procedure}.procedure").PROCEDURE

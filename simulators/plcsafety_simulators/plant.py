@@ -8,6 +8,7 @@ from contextlib import contextmanager
 
 from plcsafety.project.derived import Derived
 from plcsafety.project.devices import Signal
+from plcsafety.project.modes import has_value, without_mode
 from plcsafety.project.project import Project
 from plcsafety_simulators.logic.own_logic import own_logic
 from plcsafety_simulators.machine import Machine
@@ -48,7 +49,11 @@ class Plant:
         self._own_logic = own_logic(traits.logic, project, tests, self.points) if traits.logic else None
         self._machines: list[Machine] = []
         if not traits.logic:
-            self._machines = [Machine(project, project.tests[name], traits, self.points) for name in tests]
+            self._machines = [
+                Machine(project, without_mode(project.tests[name]), traits, self.points) for name in tests
+            ]
+        self._modes = [project.tests[name].mode for name in tests]
+        self._select_modes(project)
         self._published: dict[str, float] = {}
 
         self._observed_inputs: list[AnyPoint] = []
@@ -88,6 +93,16 @@ class Plant:
         for name, signal in project.signals.items():
             if signal.formula and set(project.devices_for([name])) <= set(devices):
                 self.points[name] = self._point(name, signal)
+
+    def _select_modes(self, project: Project) -> None:
+        """As an operator would, for the signals that no rig can write. If the tests disagree, the first counts."""
+        for mode in reversed(self._modes):
+            for name, value in mode.items():
+                if name in self.points and project.signals[name].safe is None:
+                    self.points[name].set(value)
+
+    def _is_in(self, mode: Mapping[str, float]) -> bool:
+        return all(has_value(self.points[name].get(), value) for name, value in mode.items())
 
     def _point(self, name: str, signal: Signal) -> AnyPoint:
         if isinstance(signal, Derived):
@@ -152,12 +167,18 @@ class Plant:
         if self.traits.cpu == "stop":
             return
         values: dict[str, float] = {}
-        for machine in self._machines:
+        outside_their_modes: dict[str, float] = {}
+        for machine, mode in zip(self._machines, self._modes, strict=False):
             machine.advance(now)
+            if not self._is_in(mode):
+                # Another mode's logic may have the outputs now. If none has, they are off.
+                outside_their_modes |= dict.fromkeys(machine.outputs.values(), 0.0)
+                continue
             for role, value in machine.output_values.items():
                 # Where functions share an output, it is on only if all of them allow it.
                 signal = machine.outputs[role]
                 values[signal] = min(value, values[signal], key=abs) if signal in values else value
+        values = outside_their_modes | values
         for signal, value in values.items():
             if self._published.get(signal) != value:
                 self.points[signal].set(value)

@@ -61,6 +61,8 @@ def _settings(test: Test) -> BasisSettings:
     options = test.model_dump(mode="json", include={*OPTIONS, "covers"}, exclude_defaults=True)
     if isinstance(test.matrix, dict):
         options["matrix"] = {cause: sorted(effects) for cause, effects in test.matrix.items()}
+    if test.mode:
+        options["while"] = dict(test.mode)
     return BasisSettings(
         procedure=test.procedure,
         limits=test.limits,

@@ -179,7 +179,8 @@ def _measured_parts(project: Project, function: str, test: Test) -> set[str]:
     if not module_links:
         return set()
     outputs = test.vocabulary.outputs
-    demand_signals = [signal for role, signal in test.signals.items() if role not in outputs and role != "reset"]
+    no_demands = {*outputs, "reset", *test.mode}
+    demand_signals = [signal for role, signal in test.signals.items() if role not in no_demands]
     output_signals = [signal for role, signal in test.signals.items() if role in outputs]
     demand_devices = project.devices_for(demand_signals)
     output_devices = project.devices_for(output_signals)

@@ -23,6 +23,8 @@ from plcsafety_rigs.rules.requirements import Criterion, Expectation
 from plcsafety_rigs.rules.situations import Situation
 
 StepsTo = Callable[[float], Sequence[str]]  # the operator's steps that led up to a time in the trace
+# Among the windows whose doubts do not count, this one is for a response that the end of the trace has cut off.
+AFTER_THE_END: Window = (math.inf, math.inf)
 _MOST_FAILURES_COMPARED = 200  # to find the one with the fewest steps
 
 
@@ -198,7 +200,8 @@ class Observations:
         """Keep the worst response time."""
         observed = self.by_check[check]
         took = Bracket(max(took.low, 0.0), max(took.high, 0.0))
-        if self._was_repeated(at) and took.low <= (observed.limit or 0.0) + EPSILON:
+        is_set_aside = self._was_repeated(at) or self._is_cut_off(took)
+        if is_set_aside and took.low <= (observed.limit or 0.0) + EPSILON:
             return
         worst = observed.measured or took
         if took.high >= worst.high:
@@ -211,6 +214,8 @@ class Observations:
             return True
         if took.low > limit + EPSILON:
             return False
+        if self._is_cut_off(took):
+            return None
         if math.isinf(took.high):
             self.add_doubt(check, at, f"at {at:.3f} s {what} had not come when the trace ended. Record for longer")
         else:
@@ -236,6 +241,9 @@ class Observations:
 
     def _of(self, checks: Collection[str]) -> list[CheckObservations]:
         return [self.by_check[check] for check in checks if check in self.by_check]
+
+    def _is_cut_off(self, took: Bracket) -> bool:
+        return math.isinf(took.high) and AFTER_THE_END in self._repeated
 
     def _was_repeated(self, at: float | None) -> bool:
         return at is not None and any(start <= at <= end for start, end in self._repeated)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from plcsafety.checks import Check
 from plcsafety.trace import Bracket, Trace
 from plcsafety_rigs.judge.messages import gap_text, lateness
-from plcsafety_rigs.judge.observations import Observations, Occurrence
+from plcsafety_rigs.judge.observations import AFTER_THE_END, Observations, Occurrence
 from plcsafety_rigs.judge.timeline import EPSILON, Gaps, Window
 
 
@@ -17,7 +17,7 @@ class Tally:
         """`inputs` are the roles that make a situation. A gap of more than `blind` seconds could hide a violation of
         any check, so then none passes.
         """
-        self._observations = Observations()
+        self._observations = Observations([AFTER_THE_END] if trace.is_cut_off else ())
         self._gaps = Gaps([gap for channel in trace.channels.values() for gap in channel.gaps])
         input_channels = [channel for role, channel in trace.channels.items() if role in inputs]
         self._input_gaps = Gaps([gap for channel in input_channels for gap in channel.gaps])

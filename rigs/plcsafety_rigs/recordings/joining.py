@@ -42,14 +42,14 @@ def joined_checks(recordings: Sequence[tuple[str, float, Sequence[Check]]]) -> l
                 reason = f"{name}: {reason}"
             at = None if check.at is None else round(check.at + shift, 6)
             by_id.setdefault(check.id, []).append(replace(check, reason=reason, at=at))
-    return [_joined_check(checks) if len(checks) > 1 else checks[0] for checks in by_id.values()]
+    return [joined_check(checks) if len(checks) > 1 else checks[0] for checks in by_id.values()]
 
 
 def _longest_time(check: Check) -> float:
     return check.measured[1] if check.measured else -1.0
 
 
-def _joined_check(checks: Sequence[Check]) -> Check:
+def joined_check(checks: Sequence[Check]) -> Check:
     """One result from the results that several recordings have for the same check."""
     worst = max(checks, key=lambda check: (severity(check), _longest_time(check)))
     figure_names = dict.fromkeys(name for check in checks for name in check.figures)

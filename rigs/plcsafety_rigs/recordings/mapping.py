@@ -162,7 +162,9 @@ class Mapper:
     ) -> Pick | None:
         signals = [name for name in (test.observe.get(role), test.drive.get(role)) if name]
         # In a recorder's file, a signal that is named like another role must not take that role's column.
-        signals = signals[:1] if exact else [name for name in signals if name not in vocabulary.roles]
+        signals = (
+            signals[:1] if exact else [name for name in signals if name not in vocabulary.roles or name in test.mode]
+        )
         pick = None
         for name in signals:
             # The second signal is looked up too, so that two columns with its name are refused.

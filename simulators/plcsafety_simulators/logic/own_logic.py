@@ -8,6 +8,7 @@ from typing import Any
 
 from plcsafety.errors import PlcSafetyError
 from plcsafety.project.derived import leaf_signals
+from plcsafety.project.modes import without_mode
 from plcsafety.project.project import Project
 from plcsafety_simulators.logic.restart import ROUNDING
 from plcsafety_simulators.memory import AnyPoint
@@ -120,7 +121,7 @@ def own_logic(factory: Factory, project: Project, tests: Collection[str], points
     outputs = []
     optional_outputs: dict[str, str | None] = dict.fromkeys(points.keys() - set(inputs))
     for test_name in tests:
-        test = project.tests[test_name]
+        test = without_mode(project.tests[test_name])
         for role, name in test.observe.items():
             if role not in test.vocabulary.inputs:
                 outputs.append(name)
@@ -129,4 +130,7 @@ def own_logic(factory: Factory, project: Project, tests: Collection[str], points
             elif name != test.drive[role]:
                 optional_outputs[name] = test.drive[role]
     optional_outputs = {name: source for name, source in optional_outputs.items() if name not in inputs}
+    # The logic may read a mode's signal. If it works the mode out itself, it may return that signal as well.
+    for name in (name for test in project.tests.values() for name in test.mode):
+        inputs += (name, *leaf_signals(name, project.signals[name]))
     return OwnLogic(factory, project, points, list(dict.fromkeys(inputs)), outputs, optional_outputs)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from plcsafety.trace import Bracket, Channel, combine_channels
 from plcsafety_rigs.judge.evaluation import Evaluation
-from plcsafety_rigs.judge.observations import Observations, Occurrence
+from plcsafety_rigs.judge.observations import AFTER_THE_END, Observations, Occurrence
 from plcsafety_rigs.judge.outputs import Response
 from plcsafety_rigs.judge.timeline import EPSILON, Line, Span, Window
 from plcsafety_rigs.procedures.common.restart import RESTART
@@ -194,7 +194,9 @@ class EffectJudge:
             return False
 
         cell = self.cells[trip.cause]
-        if off.low <= min(trip.alone_until, trip.end.high + self._longest_limit):  # a later stop has another cause
+        is_cut_off = math.isinf(off.high) and response.in_time is None and AFTER_THE_END in self._trace.repeated
+        latest = min(trip.alone_until, trip.end.high + self._longest_limit)  # a later stop has another cause
+        if off.low <= latest and not is_cut_off:
             cell.add_time(off - trip.start, trip.start.high)
         is_fully_seen = not self._trips.gaps.within(since, off.high) and off.low >= trip.start.low - self._response_time
         if not (response.in_time and is_fully_seen):
@@ -251,6 +253,9 @@ class EffectJudge:
         trips = list(self._possible_causes(run))
         # If a cause with a cross can explain it, even late, the rule judges it.
         if not trips or any(trip.cause in self.marked for trip in trips):
+            return
+        # The cause may then lie before the trace, as when a change of mode stops the machine.
+        if all(math.isinf(trip.start.low) for trip in trips):
             return
         at = run.end.high
         reason = f"at {at:.3f} s it went off"

@@ -1,0 +1,1 @@
+"""Tests with the key `while`, which are judged in one operating mode only."""
