@@ -9,7 +9,7 @@ import pytest
 from language.messages import left_english
 from machines import loaded, run_with
 from machines.builders import held, muting, stop
-from plcsafety import InputError, assess, judge, load_project, open_log, write_report
+from plcsafety import InputError, assess, due, judge, load_project, open_log, write_report
 from plcsafety.language.translation import use_language
 from plcsafety.records.validity.invalidation import CurrentTest, LaterEvidence, distance_remarks, invalidation_reason
 from plcsafety.reports.distance import distance_section
@@ -72,6 +72,14 @@ def test_an_unknown_time_of_the_sensing_device_is_not_0(tmp_path, installed, sen
     if verdict == "inconclusive":
         assert all(words in check.reason for words in ("curtain", "'response_time'", "'covers'"))
     assert left_english([check.reason]) == []
+
+
+@pytest.mark.parametrize(("earlier_time", "status"), [(None, "ok"), ("20 ms", "invalidated")])
+def test_a_recording_can_be_judged_again_once_the_time_is_given(tmp_path, earlier_time, status):
+    """Another time in place of a stated one can mean another curtain, which the recording does not show."""
+    judged(tmp_path, cell(CURTAIN, earlier_time), log=None)
+    assert judged(tmp_path, cell(), log=None)[1].verdict == "pass"
+    assert due(write_project(tmp_path, cell())).tests[0].status == status
 
 
 def test_each_channel_has_a_sensing_device(tmp_path):

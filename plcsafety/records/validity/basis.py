@@ -168,4 +168,15 @@ def basis_when_recorded(first: RecordBody, basis: Basis, build: str | None) -> B
     if signals is not None:
         # A role that has been given a signal since is tied to that signal from now on.
         signals = {**_of_other_roles(basis.signals or {}, signals), **signals}
-    return replace(first.basis, settings=basis.settings, signals=signals)
+    hardware = _with_response_times_given_since(first.basis.hardware, basis.hardware)
+    return replace(first.basis, settings=basis.settings, hardware=hardware, signals=signals)
+
+
+def _with_response_times_given_since(recorded: BasisHardware, current: BasisHardware) -> BasisHardware:
+    """A safety distance asks for a missing response time. To give it does not make the part another one."""
+    parts = dict(recorded.parts)
+    for name, keys in current.parts.items():
+        without_time = {key: value for key, value in keys.items() if key != "response_time"}
+        if parts.get(name) == without_time:
+            parts[name] = keys
+    return replace(recorded, parts=parts)
