@@ -14,7 +14,7 @@ from plcsafety.language.translation import use_language
 from plcsafety.records.validity.invalidation import CurrentTest, LaterEvidence, distance_remarks, invalidation_reason
 from plcsafety.reports.distance import distance_section
 from plcsafety_simulators.traits import Traits
-from rigs.person import by_hand
+from rigs.person import Script, by_hand
 from support import not_passed, write_project
 
 CURTAIN = {"resolution": 30, "installed": 700, "run_down_time": "250 ms"}
@@ -151,6 +151,18 @@ def test_the_rig_and_the_guided_steps_bring_about_ten_stops(tmp_path, procedure)
     assert "until 10 stops" in last_steps[0].step.text
     assert "So far: 9 of 10." in [each.remark for each in last_steps]
     assert left_english([last_steps[0].step.text, "So far: 9 of 10."]) == []
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(("stops", "verdict"), [(4, "inconclusive"), (5, "pass")])
+def test_the_stops_of_two_stays_in_a_mode_add_up(tmp_path, stops, verdict):
+    project = stop(["guard_clear"], restart="automatic", distance={**OF_2024, "reach_through": 0})
+    project["signals"]["auto"] = {"device": "rig", "address": "coil 40", "safe": False}
+    project["tests"]["it"]["while"] = {"auto": True}
+    opened_and_closed = [(1, {"guard_clear": False}), (1, {"guard_clear": True})]
+    stay = [(1, {"auto": True}), *opened_and_closed * stops, (1, {"auto": False})]
+    outcome, _ = by_hand(loaded(tmp_path, project), who=Script, changes=[(1, {"guard_clear": True}), *stay, *stay])
+    assert (outcome.checks[-1].verdict, outcome.checks[-1].count) == (verdict, 2 * stops)
 
 
 # T is 0.324 s, and 1600 mm/s · T is 518.4 mm.

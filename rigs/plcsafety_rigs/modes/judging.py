@@ -16,6 +16,7 @@ from plcsafety_rigs.judge.messages import gap_text
 from plcsafety_rigs.judge.observations import AFTER_THE_END, CheckObservations, Occurrence, Remark
 from plcsafety_rigs.judge.timeline import Window
 from plcsafety_rigs.modes.parts import ModeTimes, first_instant, parts_of
+from plcsafety_rigs.procedures.common.distance import with_stops_added_up
 from plcsafety_rigs.recordings.joining import joined_check
 
 Evaluate = Callable[[Trace, Collection[Window]], Judgement]
@@ -37,7 +38,9 @@ def judgement_in_mode(evaluate: Evaluate, trace: Trace, test: Test, repeated: Co
     for part in parts_of(trace, times.windows, roles):
         after_the_end = [AFTER_THE_END] if part.is_cut_off else []
         judgements.append(evaluate(part, [*repeated, *after_the_end]))
-    judgement = _joined(judgements) if judgements else _never_in_mode(evaluate(first_instant(trace, roles), ()), test)
+    judgement = (
+        _joined(judgements, test) if judgements else _never_in_mode(evaluate(first_instant(trace, roles), ()), test)
+    )
 
     for gap in times.gaps:
         if not any(start <= gap[0] <= end for start, end in repeated):
@@ -45,7 +48,7 @@ def judgement_in_mode(evaluate: Evaluate, trace: Trace, test: Test, repeated: Co
     return _with_selection(judgement, trace, test, times.windows)
 
 
-def _joined(judgements: Sequence[Judgement]) -> Judgement:
+def _joined(judgements: Sequence[Judgement], test: Test) -> Judgement:
     checks: dict[str, list[Check]] = {}
     observed: dict[str, list[CheckObservations]] = {}
     for judgement in judgements:
@@ -53,8 +56,9 @@ def _joined(judgements: Sequence[Judgement]) -> Judgement:
             checks.setdefault(check.id, []).append(check)
         for check_id, observations in judgement.observed.items():
             observed.setdefault(check_id, []).append(observations)
+    joined = [joined_check(each) if len(each) > 1 else each[0] for each in checks.values()]
     return Judgement(
-        [joined_check(each) if len(each) > 1 else each[0] for each in checks.values()],
+        with_stops_added_up(joined, test.distance),
         {check_id: _joined_observations(each) for check_id, each in observed.items()},
     )
 
