@@ -96,7 +96,15 @@ class OutputJudge:
             return
         prohibition = period.prohibitions_at(at + EPSILON)[0]
         reason = f"at {at:.3f} s {self._requirement.coming_on} while {prohibition.text}"
+        pulse_advice = pulses.on_pulse_advice(run.length, self._test_pulse)
+        if pulse_advice:
+            reason += pulse_advice
+        elif prohibition.advice:
+            reason += f". {prohibition.advice}"
         self._reported_runs.add(run)
+        if pulses.may_be_on_pulse(run.length, self._test_pulse):
+            self._add_doubts(prohibition.checks_if_it_comes_on, at, reason)
+            return
         for check in prohibition.checks_if_it_comes_on:
             self._observations.add_failure(check, at, reason)
 

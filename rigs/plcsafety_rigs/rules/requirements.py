@@ -24,6 +24,7 @@ class Prohibition:
             An output that stays on is then inconclusive, and not a fail.
         time_to_provoke: The least time in seconds from normal running until `when` can hold. A shorter gap in the
             samples cannot hide a violation.
+        advice: A usual cause and its remedy, in sentences. It is added to the reason if the output comes on.
     """
 
     when: Condition
@@ -36,6 +37,7 @@ class Prohibition:
     low_priority: bool = False
     may_be_missed_if_short: bool = False
     time_to_provoke: float = 0.0
+    advice: str = ""
 
     @property
     def checks_if_it_stays_on(self) -> tuple[str, ...]:

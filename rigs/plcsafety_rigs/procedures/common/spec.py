@@ -39,7 +39,10 @@ def reset_role(required: When, *, may_be_unrecorded: bool = True, needed_by: tup
 
 RESPONSE_TIME = Limit("response_time", "The longest time from a demand until the output is off.")
 TEST_PULSE = Limit(
-    "test_pulse", "Test pulses (dark tests) up to this length are ignored.", default=0.0, required=OPTIONAL
+    "test_pulse",
+    "Test pulses up to this length are ignored: dark tests, and an output's on-pulse of at most 10 ms.",
+    default=0.0,
+    required=OPTIONAL,
 )
 RESET_PULSE_LIMITS = (
     Limit(
