@@ -54,6 +54,9 @@ class Test(Model):
     stop_category: Annotated[Integer, Field(ge=0, le=2)] = 2
     resume: Restart = "automatic"
     channel_monitoring: Flag = Field(True, description="Whether one channel alone must lock the machine out")
+    return_blocked_by: Annotated[Literal["controller", "switch"], any_case()] = Field(
+        "controller", description="What prevents a start as an enabling switch comes back from position 3"
+    )
     matrix: Text | dict[str, Names] | None = Field(
         None, description="cause: the effects that it switches off; or the path of an XLSX or CSV"
     )
@@ -117,6 +120,7 @@ OPTIONS = (
     "stop_category",
     "resume",
     "channel_monitoring",
+    "return_blocked_by",
     "matrix",
     "effects",
 )

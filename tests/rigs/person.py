@@ -21,6 +21,8 @@ class Person:
         self._reaction, self._slips, self._dice, self._in_order = reaction, slips, random.Random(seed), in_order
         self.shown, self.now, self._values, self._due = [], 0.0, {}, 0.0
         self.shown_at = []
+        self._loop_is_bridged = False
+        self._output_was_on = False
         self._work = self._working()
 
     def _show(self, progress):
@@ -29,10 +31,19 @@ class Person:
 
     def _look(self, now, values):
         self.now, self._values = now, values
+        if "feedback_time" in self._test.limits:
+            self._act_as_contactors()
         if now > self._patience:
             self.operator.request = "finish"
         if now >= self._due and self.shown:
             self._due = now + next(self._work)
+
+    def _act_as_contactors(self):
+        """The machine's contactors work a timed loop, and the person changes it only for a step that says so."""
+        is_on = bool(self._values.get("output_on"))
+        if is_on != self._output_was_on and not self._loop_is_bridged:
+            self._act({"feedback_closed": not is_on})
+        self._output_was_on = is_on
 
     def _move(self, values, seconds=None):
         if values := {role: value for role, value in values.items() if self._values.get(role, value) != value}:
@@ -43,6 +54,8 @@ class Person:
     def _to_rest(self):
         not_by_hand = self._procedure.vocabulary.not_by_hand
         rest = {role: value for role, value in self._procedure.idle.items() if role not in not_by_hand}
+        if "feedback_time" in self._test.limits and self._is_running():
+            del rest["feedback_closed"]
         resets = [role for role in self._procedure.vocabulary.resets if role in self._values]
         yield from self._move({role: False for role in (*resets, "override") if role in rest})
         if "channel_1" in self._values and not self._is_running():
@@ -70,6 +83,7 @@ class Person:
             self.operator.chosen_step = stage.number
             yield 2 * self._reaction  # to read it
             yield from self._attempt(stage.step)
+            self._loop_is_bridged = False
 
     def _attempt(self, step):
         way, times = step.variants[0], []
@@ -86,9 +100,13 @@ class Person:
                 seconds = max(seconds, step.wait + 0.8)
             if number == slip:
                 seconds = self._dice.choice((0.0, 3 * seconds, 6 * seconds, None))
+            if move.role == "feedback_closed" and "feedback_time" in self._test.limits:
+                yield 0.5  # until the contactors have dropped out
             if seconds is not None:
                 yield from self._move({m.role: m.value for m in (twins if move in twins else [move])}, seconds)
             times.append(self.now)
+            if "feedback-stuck" in step.checks and move.value:
+                self._loop_is_bridged = True
         yield 0.0 if is_reset and move.value else max(step.wait + 0.5, self._reaction)
 
 

@@ -4,6 +4,9 @@ from plcsafety_simulators.faults.entry import NEVER, Row, Scope
 
 _TWO_HAND = Scope(("two_hand",))
 _ENABLING = Scope(("enabling",))
+_RETURN_BLOCKED_BY_LOGIC = _ENABLING.where(
+    "return_blocked_by: controller", lambda test: test.return_blocked_by == "controller"
+)
 
 
 # fmt: off
@@ -18,7 +21,7 @@ ROWS: list[Row] = [
      "Releasing and pressing one button starts it again"),
     ("panic-bridged", "wiring", _ENABLING, "pressed-through", {"stuck": {"panic_closed": True}},
      "Pressing the switch through does nothing"),
-    ("enables-on-return", "logic", _ENABLING, "return", {"restarts_half_released": True},
+    ("enables-on-return", "logic", _RETURN_BLOCKED_BY_LOGIC, "return", {"restarts_half_released": True},
      "It starts as the switch comes back from pressed through"),
 ]
 # fmt: on

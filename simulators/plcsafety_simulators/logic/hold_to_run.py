@@ -73,6 +73,10 @@ class TwoHandLogic(_HoldToRunLogic):
 class EnablingLogic(_HoldToRunLogic):
     """Only the middle position enables. After it was pressed through, the switch must be released."""
 
+    def __init__(self, test: Test, traits: Traits, delay: float) -> None:
+        super().__init__(test, traits, delay)
+        self._contact_stays_open = test.return_blocked_by == "switch"
+
     def scan(self, now: float, inputs: Mapping[str, float]) -> dict[str, float]:
         enable_closed = bool(inputs["enable_closed"])
         pressed_through = not inputs["panic_closed"]
@@ -80,4 +84,8 @@ class EnablingLogic(_HoldToRunLogic):
             self._is_ready = False
         released = not enable_closed and not pressed_through
         in_the_middle = enable_closed and not pressed_through
-        return self._output(now, inputs, released=released, held=in_the_middle)
+        outputs = self._output(now, inputs, released=released, held=in_the_middle)
+        if self._contact_stays_open:
+            # A test that drives the switch and observes its contact sees this.
+            outputs["enable_closed"] = in_the_middle and self._is_ready
+        return outputs

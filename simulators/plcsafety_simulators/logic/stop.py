@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 
 from plcsafety.project.tests import Test
+from plcsafety_simulators.logic.feedback import FeedbackTimer
+from plcsafety_simulators.logic.on_pulses import OnPulses
 from plcsafety_simulators.logic.restart import OutputStage, RestartInterlock
 from plcsafety_simulators.traits import Traits
 
@@ -23,6 +25,8 @@ class StopLogic:
             self._discrepancy_time = test.limits.get("discrepancy_time", 1.0)
         self._interlock = RestartInterlock(test, traits)
         self._stage = OutputStage(delay, test.limits["response_time"], traits)
+        self._feedback = FeedbackTimer(test, traits)
+        self._on_pulses = OnPulses(traits)
 
         self._opened_in_demand: set[str] = set()  # empty when there is no demand
         self._differ_since: float | None = None
@@ -35,7 +39,7 @@ class StopLogic:
 
     @property
     def timers(self) -> tuple[float, ...]:
-        timers = (*self._interlock.timers, *self._stage.timers)
+        timers = (*self._interlock.timers, *self._stage.timers, *self._feedback.timers, *self._on_pulses.timers)
         if self._differ_since is None:
             return timers
         return (*timers, self._differ_since + self._discrepancy_time)
@@ -48,12 +52,17 @@ class StopLogic:
 
         no_demand = not self._opened_in_demand or self._runs_half_closed
         clear = no_demand and not self._has_channel_fault
-        feedback_ok = bool(inputs.get("feedback_closed", True)) or not traits.checks_feedback
+        loop_closed = bool(inputs.get("feedback_closed", True))
+        feedback_ok = loop_closed or not traits.checks_feedback
+        reset = bool(inputs.get("reset"))
         if self._stage.calls_off_stop(clear):
             self._interlock.switch_on()
-        enabled = self._interlock.scan(now, clear, bool(inputs.get("reset")), may_start=feedback_ok)
+        enabled = self._interlock.scan(now, clear, reset, may_start=feedback_ok)
+        enabled &= not self._feedback.has_fault(now, clear, reset, may_start=feedback_ok)
         may_be_late = traits.late_channel is None or open_channels == {traits.late_channel}
-        return {"output_on": self._stage.scan(now, enabled, may_be_late)}
+        is_on = self._stage.scan(now, enabled, may_be_late)
+        self._feedback.follow(now, is_on and enabled and loop_closed)
+        return {"output_on": self._on_pulses.scan(now, is_on)}
 
     def _monitor_discrepancy(self, now: float, open_channels: set[str]) -> None:
         if len(open_channels) == len(self._channels):

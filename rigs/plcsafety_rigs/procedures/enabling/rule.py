@@ -60,17 +60,22 @@ PROHIBITIONS = [
 ]
 
 
+def return_situation(response_time: float) -> StaysOffSituation:
+    """A switch that keeps its contact open never gets to this state. `stays_open.py` counts its way back."""
+    return StaysOffSituation(
+        check="return",
+        id="returned",
+        text="the switch eased back to the middle from pressed through",
+        when=SWITCH.is_in("returned"),
+        seconds=response_time,
+    )
+
+
 def rule(settings: Settings) -> Rule:
     situations: list[Situation] = [
         StopSituation(check="stop", id="released", text="the switch released while running", when=~PRESSED_THROUGH),
         StopSituation(check="pressed-through", id="pressed", text="the switch pressed through while running"),
-        StaysOffSituation(
-            check="return",
-            id="returned",
-            text="the switch eased back to the middle from pressed through",
-            when=SWITCH.is_in("returned"),
-            seconds=settings.response_time,
-        ),
+        return_situation(settings.response_time),
         short_demand_situation(settings.response_time),
     ]
     inputs = ["enable_closed", "panic_closed"]

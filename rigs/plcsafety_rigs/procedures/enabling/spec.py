@@ -3,7 +3,7 @@
 from plcsafety.checks import CheckDescription
 from plcsafety_rigs.procedures.common import spec as common
 from plcsafety_rigs.procedures.common.short_demand import SHORT_DEMAND
-from plcsafety_rigs.rules.spec import OPTIONAL, Role, Spec
+from plcsafety_rigs.rules.spec import OPTIONAL, Relaxation, Role, Spec, When
 
 ROLES = [
     Role(
@@ -39,4 +39,21 @@ CHECKS = [
     common.works_check("The machine runs with the switch in the middle position."),
 ]
 
-SPEC = Spec("enabling", ROLES, LIMITS, CHECKS, relaxations=[common.TEST_PULSES], contradictions=common.contradictions)
+RELAXATIONS = [
+    common.TEST_PULSES,
+    Relaxation(
+        When("`return_blocked_by: switch`", lambda test, present: test.return_blocked_by == "switch"),
+        "Only the switch prevents a start on the way back from position 3. A rig that replaces the switch cannot show "
+        "that it does.",
+    ),
+]
+
+SPEC = Spec(
+    "enabling",
+    ROLES,
+    LIMITS,
+    CHECKS,
+    options=("return_blocked_by",),
+    relaxations=RELAXATIONS,
+    contradictions=common.contradictions,
+)

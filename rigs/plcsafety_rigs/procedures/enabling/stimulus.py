@@ -10,6 +10,7 @@ from plcsafety_rigs.procedures.common.hold_to_run import HoldToRunDriver
 from plcsafety_rigs.procedures.common.machine import demand_roles_of
 from plcsafety_rigs.procedures.common.stop_scenarios import plain_stops, stops_with_other_inputs
 from plcsafety_rigs.procedures.common.timing import LONG_PRESS, RESTART_WAIT
+from plcsafety_rigs.procedures.enabling.driver import SwitchDriver
 from plcsafety_rigs.procedures.enabling.rule import rule
 from plcsafety_rigs.procedures.enabling.spec import SPEC
 from plcsafety_rigs.rules.settings import Settings
@@ -17,7 +18,7 @@ from plcsafety_rigs.rules.settings import Settings
 
 def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
     settings = Settings(SPEC, test, [role.name for role in SPEC.inputs if bench.can(role.name)])
-    machine = HoldToRunDriver(bench, settings, rule(settings))
+    machine = _driver(bench, settings)
 
     steps = partial(_before_first_start, machine)
     yield Scenario("return", "before the first start", 3 * machine.start_stop_time, steps)
@@ -27,8 +28,18 @@ def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
     yield _pressed_through(machine, time_through=LONG_PRESS, time_in_middle=RESTART_WAIT)
     steps = partial(_open_both_contacts, machine)
     yield machine.scenario("return", "both contacts open, and close again", steps, seconds=1.0)
+    if isinstance(machine, SwitchDriver):
+        yield machine.scenario("pressed-through", "the panic contact alone", machine.open_panic_contact_alone)
     yield from stops_with_other_inputs(machine, demand_roles_of(SPEC))
     yield from generated_scenarios(machine)
+
+
+def _driver(bench: Bench, settings: Settings) -> HoldToRunDriver:
+    test = settings.test
+    observes_the_contact = "enable_closed" in test.drive and "enable_closed" in test.observe
+    if observes_the_contact or test.return_blocked_by == "switch":
+        return SwitchDriver(bench, settings, rule(settings), acts_as_switch=test.return_blocked_by == "switch")
+    return HoldToRunDriver(bench, settings, rule(settings))
 
 
 def _before_first_start(machine: HoldToRunDriver) -> None:

@@ -40,3 +40,11 @@ def steps(test: Test) -> Iterator[Step]:
         guard.variants(test, while_open=[off("feedback_closed")], then=start),
         wait=2.0,
     )
+    yield Step(
+        "Stop the machine with the guard, and bridge the contactors' feedback loop at its test terminal. "
+        f"Close the guard, and {then_start}. It must start, stop by itself, and stay off for 2 s. "
+        "Then remove the bridge.",
+        of_checks("feedback-stuck"),
+        guard.variants(test, then=start),
+        wait=2.0,
+    )

@@ -13,6 +13,7 @@ from plcsafety_rigs.procedures.stop.operator import steps
 from plcsafety_rigs.procedures.stop.rule import rule
 from plcsafety_rigs.procedures.stop.spec import SPEC
 from plcsafety_rigs.procedures.stop.stimulus import scenarios
+from plcsafety_rigs.procedures.stop.stuck_feedback import judge_stuck_feedback
 from plcsafety_rigs.rules.settings import Settings
 
 _NOT_MONITORED = Check(
@@ -21,7 +22,10 @@ _NOT_MONITORED = Check(
 
 
 def evaluate(settings: Settings, trace: Trace, repeated: Collection[Window]) -> Judgement:
-    judgement = judgement_with_distance(evaluate_rule(rule(settings), settings, trace, repeated), settings)
+    evaluation = evaluate_rule(rule(settings), settings, trace, repeated)
+    if settings.is_stated("feedback_time") and settings.has("feedback_closed"):
+        judge_stuck_feedback(evaluation, settings)
+    judgement = judgement_with_distance(evaluation, settings)
     if settings.test.channel_monitoring or settings.has("guard_clear"):
         return judgement
     # The rule then has no such check. It is listed even so, so that the report says what was not tested.

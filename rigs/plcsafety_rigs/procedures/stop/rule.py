@@ -1,13 +1,15 @@
 """When a machine with an emergency stop, a door or a plain light curtain may run.
 
 It must stop when the guard opens, or when either of two channels does, and must then wait for a reset. It must not
-start after a fault of one channel, or while a contactor has not dropped out.
+start after a fault of one channel, or while a contactor has not dropped out. `stuck_feedback.py` adds the
+criteria for a feedback loop that never opens.
 """
 
 from plcsafety_rigs.procedures.common import sources
 from plcsafety_rigs.procedures.common.distance import distance_criteria
 from plcsafety_rigs.procedures.common.restart import RESTART, RestartInterlock
 from plcsafety_rigs.procedures.common.short_demand import is_delayed
+from plcsafety_rigs.procedures.stop import stuck_feedback
 from plcsafety_rigs.procedures.stop.spec import CHANNELS
 from plcsafety_rigs.rules.conditions import ALWAYS, Condition, States, after, all_of, if_option, rises, signal
 from plcsafety_rigs.rules.requirements import OutputRequirement, Prohibition
@@ -34,6 +36,12 @@ START_ATTEMPT = States(
         "begun": "Reset was pressed with the feedback loop open.",
         "made": "That reset is complete, so only the feedback loop prevents the start.",
     },
+)
+
+# Siemens' manual A5E00394073-02, p. 95: with this setting, the error clears as soon as the channels agree.
+_F_DI_ADVICE = (
+    'A Siemens F-DI does this if its parameter "Reintegration after discrepancy error" is '
+    '"Test 0-signal not necessary". Set it to "Test 0-signal necessary"'
 )
 
 
@@ -82,12 +90,14 @@ def rule(settings: Settings) -> Rule:
         machines.append(_start_attempt(welded, interlock))
         outputs.append(_feedback(welded, settings.response_time))
 
+    times_feedback = settings.is_stated("feedback_time")
     return Rule(
         spec=settings.spec,
         inputs=[*contacts, *interlock.inputs],
         machines=machines,
         outputs=outputs,
-        criteria=distance_criteria(settings.test),
+        criteria=[*(stuck_feedback.CRITERIA if times_feedback else ()), *distance_criteria(settings.test)],
+        situations=[stuck_feedback.NOTICED] if times_feedback else [],
     )
 
 
@@ -114,6 +124,7 @@ def _channel_fault(settings: Settings) -> Prohibition:
         text="one channel alone had been open, and not both since",
         source=Source.recalled("ISO 13849-1:2015, 6.2.6, a single fault is detected at or before the next demand"),
         time_to_provoke=settings.limit("discrepancy_time"),
+        advice=_F_DI_ADVICE,
     )
 
 

@@ -1,5 +1,6 @@
 """The roles, limits and checks of an emergency stop, a door or a plain light curtain."""
 
+import math
 from collections.abc import Collection, Iterator
 
 from plcsafety.checks import CheckDescription
@@ -57,9 +58,10 @@ ROLES = [
         rest=True,
         on="Close the feedback loop.",
         off="Open the contactors' feedback loop at its test terminal.",
-        required=OPTIONAL,
+        required=When("with `feedback_time`", lambda test, present: "feedback_time" in test.limits),
         needed_by=("feedback",),
         timed=False,
+        self_acting=True,
     ),
     common.reset_role(common.WITH_MANUAL_RESTART),
     common.OUTPUT_ON,
@@ -73,6 +75,14 @@ LIMITS = [
         default=1.0,
         required=OPTIONAL,
         measured_between=CHANNELS,
+    ),
+    Limit(
+        "feedback_time",
+        "If the feedback loop stays closed for longer while the output is on, that is a fault. The output must then "
+        "go off within response_time.",
+        default=math.inf,
+        required=OPTIONAL,
+        measured_between=(),
     ),
     *common.RESET_PULSE_LIMITS,
     common.TEST_PULSE,
@@ -90,6 +100,9 @@ CHECKS = [
     common.RESET_EDGE,
     common.RESET_PULSE,
     CheckDescription("feedback", "Feedback loop", "The machine does not start while a contactor has not dropped out."),
+    CheckDescription(
+        "feedback-stuck", "Stuck feedback loop", "A feedback loop that never opens stops the machine, and keeps it off."
+    ),
     SHORT_DEMAND,
     common.SAFETY_DISTANCE,
 ]

@@ -11,8 +11,10 @@ from plcsafety_rigs.procedures.common.reset_pulse import without_pulse_limits
 from plcsafety_rigs.procedures.common.restart_scenarios import before_first_start, restart_scenarios
 from plcsafety_rigs.procedures.common.stop_scenarios import plain_stops
 from plcsafety_rigs.procedures.common.timing import LONG_PRESS
+from plcsafety_rigs.procedures.stop.driver import StopDriver
 from plcsafety_rigs.procedures.stop.rule import rule
 from plcsafety_rigs.procedures.stop.spec import CHANNELS, SPEC
+from plcsafety_rigs.procedures.stop.stuck_feedback_scenario import stuck_feedback_scenario
 from plcsafety_rigs.rules.settings import Settings
 
 _FEEDBACK = "feedback_closed"
@@ -25,14 +27,14 @@ def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
     demand_roles = CHANNELS if has_channels else ("guard_clear",)
     settings = Settings(SPEC, test, demand_roles)
     discrepancy_time = settings.limit("discrepancy_time")
-    machine = MachineDriver(
+    machine = StopDriver(
         bench,
         settings,
         rule(without_pulse_limits(settings)),
         demand_roles,
         is_manual=test.restart == "manual",
         # The loop is open while the contactors are on, and a controller may check that it is.
-        feedback_role=_FEEDBACK if bench.drives(_FEEDBACK) else None,
+        feedback_role=_FEEDBACK if _can_act_as_contactors(bench) else None,
         max_step_time=discrepancy_time / _STEPS_IN_DISCREPANCY_TIME,
     )
 
@@ -48,6 +50,14 @@ def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
     if bench.can(_FEEDBACK):
         yield from _feedback_scenarios(machine)
     yield from generated_scenarios(machine)
+    # This comes last, because some controllers leave that fault only when they are switched off.
+    if machine.feedback_role and settings.is_stated("feedback_time"):
+        yield stuck_feedback_scenario(machine, settings.limit("feedback_time"))
+
+
+def _can_act_as_contactors(bench: Bench) -> bool:
+    """A simulated operator is quick enough for that, and a person is not."""
+    return bench.drives(_FEEDBACK) or (bench.can(_FEEDBACK) and not bench.by_hand)
 
 
 def _each_channel_scenarios(machine: MachineDriver) -> Iterator[Scenario]:
