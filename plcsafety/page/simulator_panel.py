@@ -23,6 +23,7 @@ from plcsafety_simulators.cell import simulated_tests
 from plcsafety_simulators.faults import FAULTS
 
 _PAIRED_ROLES = {"both channels closed": ("channel_1", "channel_2"), "both buttons": ("button_1", "button_2")}
+_USUAL_STANDSTILL_SPEED = 5.0  # mm/s, for a robot that gives only a standstill bit
 _FORCED_SPEED = 1.6  # times the speed limit
 
 
@@ -65,7 +66,7 @@ def _controls(test: Test) -> Iterator[Control]:
     for role in roles:
         signals = [signal_of[role]]
         if role in procedure.vocabulary.analog:
-            limit = test.limits.get("max_speed") or test.limits["standstill_speed"]
+            limit = test.limits.get("max_speed") or test.limits.get("standstill_speed", _USUAL_STANDSTILL_SPEED)
             yield Control("force the axis", signals, on_value=_FORCED_SPEED * limit)
         elif role in procedure.vocabulary.resets:
             pulse = ResetPulseLimits.of(test).valid(settling_time(test.limits["response_time"], lag=0.0))

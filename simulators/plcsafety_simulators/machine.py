@@ -15,7 +15,7 @@ from plcsafety_simulators.logic.matrix import MatrixLogic
 from plcsafety_simulators.logic.mode_selection import SelectorLogic
 from plcsafety_simulators.logic.muting import MutingLogic
 from plcsafety_simulators.logic.restart import ROUNDING
-from plcsafety_simulators.logic.robot import Robot
+from plcsafety_simulators.logic.robot import Robot, standstill_speed_of
 from plcsafety_simulators.logic.stop import StopLogic
 from plcsafety_simulators.memory import AnyPoint
 from plcsafety_simulators.traits import Traits
@@ -63,8 +63,9 @@ def _logic(test: Test, traits: Traits, lag: float, points: Mapping[str, AnyPoint
         return _LOGIC[test.procedure](test, traits, delay)
     if test.procedure == "limited_speed":
         return Drive(test, traits, delay, points[test.observe["speed"]].largest)
-    working_speed = max(250.0, 20 * test.limits["standstill_speed"])
-    working_speed = min(working_speed, points[test.observe["speed"]].largest)
+    working_speed = max(250.0, 20 * standstill_speed_of(test))
+    if "speed" in test.observe:
+        working_speed = min(working_speed, points[test.observe["speed"]].largest)
     path_length = 2000.0
     if "position" in test.observe:
         path_length = min(path_length, points[test.observe["position"]].largest / 2)

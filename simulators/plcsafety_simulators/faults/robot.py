@@ -12,6 +12,13 @@ _CAN_SAG = _ROBOT.where(
     "position, and category 0 or 1 or disturbance",
     lambda t: "position" in t.signals and (t.stop_category < 2 or _DISTURBED.fits(t)),
 )
+_WITH_SPEED = _ROBOT.having("speed")
+_WITH_BIT = _ROBOT.having("standstill")
+_WITH_DISTANCE = _ROBOT.where("distance", lambda t: t.distance is not None)
+_SLOW_AND_LATCHED = _ROBOT.where(
+    "a stop time of 1 s or more, and resume: manual or category 0",
+    lambda t: t.limits["stop_time"] >= 1 and (t.resume == "manual" or t.stop_category == 0),
+)
 
 
 def _category(*categories: int) -> Scope:
@@ -34,7 +41,7 @@ ROWS: list[Row] = [
      "A brake slips, and the axis sinks slowly without power"),
     ("power-returns", "logic", _DISTURBED, "motion-trips", {"power_returns_after": 1.0},
      "A second after a trip the power comes back by itself"),
-    ("short-visits-ignored", "logic", _ROBOT, "stop-on-entry", {"ignores_visits_below": 0.9, "stop_time": 0.02},
+    ("short-visits-ignored", "logic", _WITH_SPEED, "stop-on-entry", {"ignores_visits_below": 0.9, "stop_time": 0.02},
      "It ignores a short entry, and hides the delay by braking hard"),
     ("no-speed-monitor", "logic", _DISTURBED, "motion-trips", {"standstill_speed": NEVER},
      "Speed at standstill is not monitored"),
@@ -58,6 +65,12 @@ ROWS: list[Row] = [
      "Braking takes 50 % longer than allowed"),
     ("brake-fades", "timing", _ROBOT, "robot-entry", {"stop_time": 1.2, "weak_every": 6},
      "Every sixth stop is a little late"),
+    ("standstill-bit-stuck", "wiring", _WITH_BIT, "stop-on-entry", {"stuck": {"standstill": False}},
+     "The standstill bit never comes on"),
+    ("braking-called-off", "logic", _SLOW_AND_LATCHED, "short-demand", {"calls_off_braking": True, "stop_time": 0.8},
+     "It goes on without a reset if the operator leaves while it brakes"),
+    ("brakes-too-far", "timing", _WITH_DISTANCE, "safety-distance", {"stop_time": 2.0},
+     "Braking takes twice as long as allowed, and the field is too close for that"),
     ("slow-trip", "timing", _DISTURBED, "motion-trips", {"late_by": 0.5},
      "Power is removed late after motion at standstill"),
 ]

@@ -10,7 +10,12 @@ from plcsafety_simulators.traits import Traits
 
 _TRAVEL_TIME = 0.15  # seconds at working speed, from the command to being inside or outside
 _ACCELERATION_TIME = 0.2  # seconds from standstill to working speed
+_BIT_THRESHOLD = 5.0  # mm/s; of a standstill bit, if the test states no standstill_speed
 _POWER_CUT_BY_CATEGORY = {0: "at once", 1: "at standstill", 2: "never"}
+
+
+def standstill_speed_of(test: Test) -> float:
+    return float(test.limits.get("standstill_speed", _BIT_THRESHOLD))
 
 
 class RobotState(Enum):
@@ -36,10 +41,11 @@ class Robot:
         self._working_speed = working_speed
         self._path_length = path_length
         self._time_for_braking = max(limits["stop_time"] - lag - delay, 1e-3)
-        self._trip_speed = limits["standstill_speed"] * traits.standstill_speed
+        self._standstill_speed = standstill_speed_of(test)
+        self._trip_speed = self._standstill_speed * traits.standstill_speed
         self._trip_drift = limits.get("standstill_tolerance", math.inf) * traits.standstill_tolerance
-        self._creep_speed = limits["standstill_speed"] * traits.creep
-        self._sag_speed = limits["standstill_speed"] * traits.sag
+        self._creep_speed = self._standstill_speed * traits.creep
+        self._sag_speed = self._standstill_speed * traits.sag
         self._shortest_demand = limits["stop_time"] * traits.ignores_visits_below
         self._power_cut = traits.power_cut or _POWER_CUT_BY_CATEGORY[test.stop_category]
         self._resumes_manually = test.resume == "manual" if traits.needs_reset is None else traits.needs_reset
@@ -88,7 +94,8 @@ class Robot:
         self._move(now, elapsed, powered, inputs.get("disturbance", 0.0))
         # It moves along the diagonal, so all axes have the same position.
         positions = dict.fromkeys(self._axes, self._position / len(self._axes) ** 0.5)
-        return {"robot_inside": self._is_inside, "speed": self._speed, "drive_power": powered, **positions}
+        motion = {"speed": self._speed, "standstill": abs(self._speed) <= self._standstill_speed, **positions}
+        return {"robot_inside": self._is_inside, "drive_power": powered, **motion}
 
     def _travel(self, commanded_inside: bool, elapsed: float) -> None:
         """Move into or out of the shared workspace."""
@@ -134,7 +141,8 @@ class Robot:
 
         trip_needs_reset = self._is_tripped and self._traits.needs_reset is not False
         needs_reset = self._resumes_manually or trip_needs_reset
-        if is_acknowledged or not needs_reset:
+        is_called_off = self._traits.calls_off_braking and self._state is RobotState.BRAKING
+        if is_acknowledged or is_called_off or not needs_reset:
             self._state = RobotState.RUNNING
             self._is_tripped = False
 

@@ -8,7 +8,7 @@ from typing import Literal
 class MotionTraits:
     # --- Robot
 
-    # Factor of the stop time that is left after all delays: braking from working speed.
+    # Factor of the stop time that is left after all delays: braking to a standstill. Also for a drive.
     stop_time: float = 0.45
     # `stop_time` applies to every n-th stop. The other stops use its default.
     weak_every: int = 1
@@ -36,6 +36,8 @@ class MotionTraits:
     ignores_visits_below: float = 0.0
     # A role that stops the robot on its own: "operator_inside" or "robot_inside".
     stops_for: str | None = None
+    # It goes on with its program if the operator leaves while it brakes, even if it needs a reset.
+    calls_off_braking: bool = False
 
     # --- Limited speed
 
@@ -43,3 +45,7 @@ class MotionTraits:
     max_speed: float = 1.0
     # Factor: the time from the selection of limited speed to the start of monitoring.
     settle_time: float = 1.0
+    # What it does after an overspeed. With None, the test's `reaction` decides.
+    reaction: Literal["sto", "ss1", "ss2"] | None = None
+    # It brakes only until it is within the limit again, and then goes on.
+    only_slows_down: bool = False

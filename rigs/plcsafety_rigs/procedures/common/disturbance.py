@@ -13,5 +13,5 @@ def can_force(bench: Bench, speed: float) -> bool:
 
 def measurably_above(bench: Bench, limit: float, factor: float) -> float:
     """`factor` times the limit, or more. It is rounded once when it is written and once when it is read."""
-    resolution = max(bench.signal("disturbance").step, bench.signal("speed").step)
+    resolution = max(bench.signal(role).step for role in ("disturbance", "speed") if bench.has(role))
     return max(factor * limit, limit + 2 * resolution)

@@ -1,16 +1,17 @@
 """The requirements of a monitored stop that need the course of the speed or the position.
 
-braking.py, position.py and availability.py evaluate them. A `visit` is a time in which both are inside.
+braking.py, position.py, standstill_bit.py and availability.py evaluate them. A `visit` is a time in which both are
+inside.
 """
 
 from plcsafety_rigs.procedures.common import sources
+from plcsafety_rigs.procedures.common.stop_category import STOP_CATEGORIES
 from plcsafety_rigs.rules.requirements import Criterion
 from plcsafety_rigs.rules.situations import Situation
 from plcsafety_rigs.rules.source import Source
 
 MONITORED_STOP = Source.recalled("ISO 10218-1:2011, 5.10.2, safety-rated monitored stop")
 STANDSTILL_MONITORING = Source.recalled("ISO 10218-1:2011, 5.5.3, motion in a monitored standstill causes category 0")
-STOP_CATEGORIES = Source.recalled("IEC 60204-1, 9.2.2, stop categories")
 _ENTRY_CHECKS = ("stop-on-entry", "robot-entry")
 
 # Braking.
@@ -60,6 +61,20 @@ POSITION_DISAGREES = Criterion(
     source=sources.NOT_SHOWN,
 )
 
+# The standstill bit.
+BIT_MISSED_MOTION = Criterion(
+    checks=("motion-trips",),
+    verdict="inconclusive",
+    text="The rig forced a motion for twice response_time, and both `standstill` and the power stayed on.",
+    source=sources.NOT_SHOWN,
+)
+POSITION_FROZEN = Criterion(
+    checks=("standstill-held",),
+    verdict="inconclusive",
+    text="`standstill` was off for 0.5 s or more, and `position` did not change, so a drift could go unseen.",
+    source=sources.NOT_SHOWN,
+)
+
 # Availability.
 POWER_REMOVED_WITHOUT_CAUSE = Criterion(
     checks=("stop-category",),
@@ -94,6 +109,8 @@ ALL = (
     NO_POSITION,
     DRIFT_NEAR_TOLERANCE,
     POSITION_DISAGREES,
+    BIT_MISSED_MOTION,
+    POSITION_FROZEN,
     POWER_REMOVED_WITHOUT_CAUSE,
     POWER_REMOVED_CAUSE_UNKNOWN,
     DID_NOT_RESUME,

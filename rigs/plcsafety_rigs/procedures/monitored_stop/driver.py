@@ -1,10 +1,12 @@
 """Operates a robot cell with a monitored stop. Times are in seconds, speeds in mm/s and lengths in mm."""
 
 import math
+from collections.abc import Sequence
 
 from plcsafety_rigs.bench.bench import Bench, CannotGoOn
 from plcsafety_rigs.procedures.common import timing
 from plcsafety_rigs.procedures.common.reset_pulse import ResetPulseLimits
+from plcsafety_rigs.procedures.monitored_stop.motion import standstill_speed_of
 from plcsafety_rigs.procedures.monitored_stop.spec import axes_among
 from plcsafety_rigs.rules.settings import Settings
 
@@ -23,7 +25,7 @@ _DRIFT_ALLOWANCE = 1.3  # of the calculated time of a forced drift, for a robot 
 
 
 class RobotDriver:
-    """It reads speed, position and power only to decide how long to wait.
+    """It reads the motion and the power only to decide how long to wait.
 
     Attributes:
         settling_time: Enough for the controller to act on a change.
@@ -35,7 +37,7 @@ class RobotDriver:
         self.bench = bench
         self.settings = settings
         self.stop_time = settings.limit("stop_time")
-        self.standstill_speed = settings.limit("standstill_speed")
+        self.standstill_speed = standstill_speed_of(settings)
         self.standstill_tolerance = settings.limit("standstill_tolerance")
         self.settling_time = timing.settling_time(settings.response_time, bench.lag)
         self.stopping_time = self.stop_time + 2 * self.settling_time
@@ -45,6 +47,8 @@ class RobotDriver:
     # Reading
 
     def is_moving(self) -> bool:
+        if self.settings.has("standstill"):
+            return not self.bench.value("standstill")
         return self._speed() > self.standstill_speed
 
     def _speed(self) -> float:
@@ -87,6 +91,20 @@ class RobotDriver:
             return
         bench.wait(self.stop_time / 2)  # so that the motion cannot be taken for the end of the braking
         bench.put({"disturbance": speed})
+        self._end_forced_motion_after_trip(seconds_to_trip)
+
+    def force_rising_motion(self, speeds: Sequence[float]) -> None:
+        """The same, with each speed in turn until the robot reports a motion."""
+        if self.is_moving():
+            return
+        for speed in speeds:
+            self.bench.put({"disturbance": speed})
+            if self.bench.wait_for(lambda: self.is_moving() or not self._has_power(), self.settling_time):
+                break
+        self._end_forced_motion_after_trip(0.0)
+
+    def _end_forced_motion_after_trip(self, seconds_to_trip: float) -> None:
+        bench = self.bench
         bench.wait_for(lambda: not self._has_power(), _DRIFT_ALLOWANCE * seconds_to_trip + 4 * self.settling_time)
         bench.put({"disturbance": 0.0})
         bench.wait_for(lambda: not self.is_moving(), self.stopping_time)
@@ -126,6 +144,10 @@ class RobotDriver:
 
     def wait_for_full_speed(self) -> None:
         """The worst stop is the one from full speed."""
+        if self.settings.has("standstill"):
+            # The bit does not show the speed. A robot needs about as long to speed up as to brake.
+            self.bench.wait_for(lambda: not self.is_moving(), self.stopping_time)
+            return
         for _ in range(_MOST_SPEED_READINGS):
             if not self.is_moving():
                 return

@@ -5,10 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 
 from plcsafety.trace import Bracket, Channel, Floats, Trace, align_channels
-from plcsafety_rigs.judge.pulses import digital_lines
+from plcsafety_rigs.judge.pulses import digital_lines, without_test_pulses
 from plcsafety_rigs.judge.timeline import EPSILON, Line, Span, Window, line_of
 from plcsafety_rigs.procedures.monitored_stop.spec import axes_among
 from plcsafety_rigs.rules.settings import Settings
+
+# In mm/s, for a test with a standstill bit that does not state standstill_speed. Any bit must report a faster motion.
+_HIGHEST_THRESHOLD_OF_A_BIT = 40.0
+
+
+def standstill_speed_of(settings: Settings) -> float:
+    return settings.limit("standstill_speed") if settings.is_stated("standstill_speed") else _HIGHEST_THRESHOLD_OF_A_BIT
 
 
 class Motion:
@@ -17,6 +24,7 @@ class Motion:
     Attributes:
         lines: The rule's inputs and outputs, with the derived ones.
         visits: The times in which both are inside.
+        has_speed: False if the robot gives only a standstill bit. Then `speed` must not be read.
         position: One channel with a run for each change of any axis. None if no position is recorded.
         points: The position, with a row for each axis and a column for each of those runs.
     """
@@ -26,15 +34,15 @@ class Motion:
         self.settings = settings
         self.response_time = settings.response_time
         self.stop_time = settings.limit("stop_time")
-        self.standstill_speed = settings.limit("standstill_speed")
+        self.standstill_speed = standstill_speed_of(settings)
         self.tolerance = settings.limit("standstill_tolerance")
-        self.speed = trace.channels["speed"]
+        self.has_speed = not settings.has("standstill")
         self.position, self.points = _position_of(trace)
 
         self.lines = digital_lines(trace, settings.test)
         self.power = self.lines["drive_power"]
         self.visits = self.lines["operator_inside"].on & self.lines["robot_inside"].on
-        self.moving = self.faster_than_standstill(self.speed)
+        self.moving = self.faster_than_standstill(self.speed) if self.has_speed else self._without_standstill_bit()
         self.forced = self._line_of(self._forced_spans())
         drifts = [drift for visit in self.visits for drift in self._drifts(visit)]
         self.lines |= {
@@ -43,6 +51,14 @@ class Motion:
             "drifted": self._line_of([span for span, is_unpowered in drifts if not is_unpowered]),
             "sagged": self._line_of([span for span, is_unpowered in drifts if is_unpowered]),
         }
+
+    @property
+    def speed(self) -> Channel:
+        return self.trace.channels["speed"]
+
+    def _without_standstill_bit(self) -> Line:
+        bit = self.trace.channels["standstill"]
+        return Line(bit, ~without_test_pulses(bit, "standstill", self.settings.test))
 
     def faster_than_standstill(self, speed: Channel) -> Line:
         return Line(speed, np.abs(speed.values) > self.standstill_speed + EPSILON)

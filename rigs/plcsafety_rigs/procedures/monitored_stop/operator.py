@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from plcsafety.project.tests import Test
 from plcsafety_rigs.guided.steps import WAIT, Step, of_checks, off, on, rounded
+from plcsafety_rigs.procedures.common.short_demand import SHORT_DEMAND
 from plcsafety_rigs.procedures.monitored_stop.spec import always_needs_reset
 
 _OPERATOR = "operator_inside"
@@ -32,6 +33,12 @@ def steps(test: Test) -> Iterator[Step]:
         "its program take it in: it must stop. Take the piece out.",
         of_checks("robot-entry", "continues-outside"),
         [[on(_OPERATOR), on(_ROBOT), off(_OPERATOR, after=stop_time)]],
+    )
+    yield Step(
+        "Let the robot work at full speed in the shared space. From outside, put the test piece in, and take it out "
+        "again at once, before the robot stands. It must still come to a standstill. Do not reset until then.",
+        of_checks(SHORT_DEMAND.id),
+        [[on(_ROBOT), on(_OPERATOR), off(_OPERATOR, within=stop_time / 2), on("reset", after=stop_time), off("reset")]],
     )
     if test.stop_category == 2:
         yield Step(

@@ -9,7 +9,7 @@ from plcsafety.trace import Bracket, Channel
 from plcsafety_rigs.judge.observations import Observations
 from plcsafety_rigs.judge.outputs import Response
 from plcsafety_rigs.judge.periods import Period
-from plcsafety_rigs.judge.timeline import Window
+from plcsafety_rigs.judge.timeline import Spans, Window
 from plcsafety_rigs.procedures.monitored_stop import criteria
 from plcsafety_rigs.procedures.monitored_stop.motion import Motion, runs_in, values_in
 
@@ -46,6 +46,8 @@ def judge_position(motion: Motion, observations: Observations) -> bool:
         return False
     if motion.position.deadband:
         _note_drifts_near_tolerance(motion, motion.position.deadband, observations)
+    if not motion.has_speed:
+        return _changes_with_motion(motion, motion.position, observations)
     return _agrees_with_speed(motion, motion.position, observations)
 
 
@@ -64,10 +66,26 @@ def _note_drifts_near_tolerance(motion: Motion, deadband: float, observations: O
                 observations.report(criteria.DRIFT_NEAR_TOLERANCE, start, reason)
 
 
+def _runs_with_position(motion: Motion, position: Channel) -> Spans:
+    """A long recording, which has a deadband, keeps the position only while both are inside."""
+    return motion.moving.on & motion.visits if position.deadband > 0 else motion.moving.on
+
+
+def _changes_with_motion(motion: Motion, position: Channel, observations: Observations) -> bool:
+    """Without a speed, only a frozen position can be told from a live one."""
+    for run in _runs_with_position(motion, position):
+        start = run.start.high
+        end = min(run.end.low, motion.trace.end)
+        if end - start < _COMPARED_FOR or motion.moving.gaps.within(start, end):
+            continue
+        if motion.drift(start - motion.response_time, end, 0.0) is None:
+            reason = f"from {start:.3f} s to {end:.3f} s it moved, and position did not change. Check that it is live"
+            observations.report(criteria.POSITION_FROZEN, end, reason)
+    return not observations.by_check[_CHECK].doubts
+
+
 def _windows_to_compare(motion: Motion, position: Channel) -> Iterator[Window]:
-    # A long recording, which has a deadband, keeps the position only while both are inside.
-    runs = motion.moving.on & motion.visits if position.deadband > 0 else motion.moving.on
-    for run in runs:
+    for run in _runs_with_position(motion, position):
         start = run.start.high
         for end in np.arange(min(run.end.low, motion.trace.end), start, -_COMPARED_FOR).tolist():
             yield max(end - _COMPARED_FOR, start), end

@@ -1,6 +1,7 @@
 """The procedure `monitored_stop`."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 from plcsafety.inventory import Value
 from plcsafety.project.tests import Test
@@ -9,7 +10,7 @@ from plcsafety_rigs.bench.recorder import Thinning
 from plcsafety_rigs.judge.evaluation import Judgement
 from plcsafety_rigs.judge.timeline import Window
 from plcsafety_rigs.procedures.common.built_in import built_in_procedure
-from plcsafety_rigs.procedures.common.evaluation import evaluate_rule
+from plcsafety_rigs.procedures.common.evaluation import evaluate_rule, judgement_with_distance
 from plcsafety_rigs.procedures.monitored_stop.availability import judge_availability
 from plcsafety_rigs.procedures.monitored_stop.braking import judge_braking
 from plcsafety_rigs.procedures.monitored_stop.motion import Motion
@@ -21,6 +22,7 @@ from plcsafety_rigs.procedures.monitored_stop.position import (
 )
 from plcsafety_rigs.procedures.monitored_stop.rule import rule
 from plcsafety_rigs.procedures.monitored_stop.spec import SPEC, axes_among
+from plcsafety_rigs.procedures.monitored_stop.standstill_bit import judge_bit, with_what_is_not_shown
 from plcsafety_rigs.procedures.monitored_stop.stimulus import scenarios
 from plcsafety_rigs.rules.settings import Settings
 
@@ -31,13 +33,20 @@ def evaluate(settings: Settings, trace: Trace, repeated: Collection[Window]) -> 
     observations = evaluation.observations
     stops = evaluation.responses.get("moving", {})
 
-    note_stopping_distances(motion, stops, observations)
-    judge_braking(motion, observations)
+    if motion.has_speed:
+        note_stopping_distances(motion, stops, observations)
+        judge_braking(motion, observations)
+    else:
+        judge_bit(motion, observations)
     drift_would_show = judge_position(motion, observations)
     stop_times = [period.cause.high for period in stops]
     judge_availability(motion, stop_times, observations, drift_would_show=drift_would_show)
     note_position_gaps(motion, observations)
-    return evaluation.judgement()
+
+    judgement = judgement_with_distance(evaluation, settings)
+    if motion.has_speed:
+        return judgement
+    return replace(judgement, checks=[with_what_is_not_shown(check) for check in judgement.checks])
 
 
 def thinning(test: Test) -> Thinning:
@@ -45,7 +54,7 @@ def thinning(test: Test) -> Thinning:
 
     These are the speed where it crosses standstill_speed or the robot brakes, and the position while both are inside.
     """
-    standstill_speed = test.limits["standstill_speed"]
+    standstill_speed = test.limits.get("standstill_speed", 0.0)
     deadband = test.limits.get("standstill_tolerance", 0.0) / 20
     axes = axes_among(test.signals)
     braking_until = 0.0

@@ -11,8 +11,12 @@ What needs the course of the speed or the position is in criteria.py.
 
 from plcsafety.project.vocabulary import named_roles
 from plcsafety_rigs.procedures.common import sources
+from plcsafety_rigs.procedures.common.distance import distance_criteria
+from plcsafety_rigs.procedures.common.short_demand import short_demand_situation
+from plcsafety_rigs.procedures.common.stop_category import STOP_CATEGORIES
 from plcsafety_rigs.procedures.monitored_stop import criteria
-from plcsafety_rigs.procedures.monitored_stop.criteria import MONITORED_STOP, STANDSTILL_MONITORING, STOP_CATEGORIES
+from plcsafety_rigs.procedures.monitored_stop.criteria import MONITORED_STOP, STANDSTILL_MONITORING
+from plcsafety_rigs.procedures.monitored_stop.spec import must_complete_stop
 from plcsafety_rigs.rules.conditions import NEVER, States, after, if_option, rises, signal
 from plcsafety_rigs.rules.requirements import ForbiddenState, OutputRequirement, Prohibition
 from plcsafety_rigs.rules.rule import Rule
@@ -72,10 +76,10 @@ def rule(settings: Settings) -> Rule:
     return Rule(
         spec=settings.spec,
         inputs=inputs,
-        machines=[_last_to_enter(), _power(), _robot(settings)],
+        machines=[_last_to_enter(), _power(settings.test.stop_category), _robot(settings)],
         outputs=[_motion_requirement(settings), _power_requirement(settings)],
         forbidden_states=_forbidden_states(settings),
-        criteria=criteria.ALL,
+        criteria=[*criteria.ALL, *distance_criteria(settings.test)],
         situations=[criteria.RESUMES, criteria.WORKS_WHILE_APART],
     )
 
@@ -89,9 +93,11 @@ def _last_to_enter() -> StateMachine:
     return StateMachine(LAST_TO_ENTER, table)
 
 
-def _power() -> StateMachine:
+def _power(category: int) -> StateMachine:
+    # Category 0 removes the power even after an entry that is shorter than the response.
+    stopping = (*_BOTH_INSIDE_STATES, "reset held", "waiting") if category == 0 else _BOTH_INSIDE_STATES
     table = [
-        Transition("kept", ~POWERED & ROBOT.is_in(*_BOTH_INSIDE_STATES), "lost"),
+        Transition("kept", ~POWERED & ROBOT.is_in(*stopping), "lost"),
         Transition("lost", ROBOT.is_in("working", "back on"), "kept"),
     ]
     return StateMachine(POWER, table, assumed_only_if={"lost": ~POWERED})
@@ -102,6 +108,9 @@ def _robot(settings: Settings) -> StateMachine:
     has_reset = settings.has("reset")
     reset = signal("reset") if has_reset else NEVER
     needs_reset = if_option(test.resume == "manual") | POWER.is_in("lost")
+    if test.stop_category == 0:
+        # After a very short entry, the removal of power is still to come.
+        needs_reset |= ~after("response_time inside", settings.response_time, BOTH_INSIDE)
     has_stopped = after("response_time at rest", settings.response_time, ROBOT.is_in("braking") & ~MOVING)
     has_coasted = after("response_time", settings.response_time, ROBOT.is_in("coasting"))
     table = [
@@ -156,11 +165,14 @@ def _motion_requirement(settings: Settings) -> OutputRequirement:
             source=sources.MANUAL_RESET,
         ),
     ]
+    stop_time = settings.limit("stop_time")
+    is_completed = must_complete_stop(settings.test) and settings.has("reset")
+    short_entry = short_demand_situation(stop_time, stays_prohibited=is_completed)
     return OutputRequirement(
         "moving",
-        settings.limit("stop_time"),
+        stop_time,
         prohibitions,
-        _motion_situations(settings.test.stop_category),
+        [*_motion_situations(settings.test.stop_category), short_entry],
         going_off="the standstill",
         coming_on="it moved",
         latches=False,  # if the two part while it brakes, it may resume without having stood still
@@ -265,6 +277,10 @@ def _power_requirement(settings: Settings) -> OutputRequirement:
 
 def _forbidden_states(settings: Settings) -> list[ForbiddenState]:
     moves_by_itself = ROBOT.is_in("left standstill") & MOVING & ~FORCED
+    coasts = ROBOT.is_in("braking") & MOVING & ~POWERED & if_option(settings.test.stop_category == 1)
+    if settings.has("standstill"):
+        # The bit is filtered, so it can report the standstill later than the drive acts on it.
+        coasts = after("the bit's delay", settings.response_time, coasts)
     return [
         ForbiddenState(
             when=signal("sagged") & ~FORCED,
@@ -279,7 +295,7 @@ def _forbidden_states(settings: Settings) -> list[ForbiddenState]:
             source=MONITORED_STOP,
         ),
         ForbiddenState(
-            when=ROBOT.is_in("braking") & MOVING & ~POWERED & if_option(settings.test.stop_category == 1),
+            when=coasts,
             check="stop-category",
             text="power was removed before standstill",
             source=STOP_CATEGORIES,

@@ -1,5 +1,6 @@
 """What a rig plays to a robot with a monitored stop. Times are in seconds, and speeds in mm/s."""
 
+import random
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import pairwise
@@ -9,17 +10,19 @@ from plcsafety.project.quantities import show_duration
 from plcsafety.project.tests import Test
 from plcsafety_rigs.bench.bench import Bench, Scenario
 from plcsafety_rigs.procedures.common.disturbance import can_force, measurably_above
+from plcsafety_rigs.procedures.common.machine import Pauses
 from plcsafety_rigs.procedures.common.restart import RESTART, RestartInterlock
 from plcsafety_rigs.procedures.common.sources import MANUAL_RESET
+from plcsafety_rigs.procedures.common.timing import short_demand_lengths
 from plcsafety_rigs.procedures.monitored_stop.criteria import MONITORED_STOP
 from plcsafety_rigs.procedures.monitored_stop.driver import LONG_STANDSTILL, LONGEST_DRIFT, RESUME_TIMEOUT, RobotDriver
 from plcsafety_rigs.procedures.monitored_stop.rule import BOTH_INSIDE
-from plcsafety_rigs.procedures.monitored_stop.spec import SPEC, always_needs_reset
+from plcsafety_rigs.procedures.monitored_stop.spec import SPEC, always_needs_reset, must_complete_stop
 from plcsafety_rigs.rules.requirements import OutputRequirement, Prohibition
 from plcsafety_rigs.rules.rule import Rule
 from plcsafety_rigs.rules.settings import Settings
 from plcsafety_rigs.sequences.generator import SequenceGenerator
-from plcsafety_rigs.sequences.random_walk import random_sequences
+from plcsafety_rigs.sequences.random_walk import random_pause, random_sequences
 from plcsafety_rigs.sequences.shrinking import shorter_versions
 from plcsafety_rigs.sequences.state_graph import InputSequence, RigAbilities, StateGraph, title_of
 
@@ -29,6 +32,8 @@ _ENTRIES = 3  # of each kind, because a stop's time depends on where the robot i
 _JUST_TOO_FAST = 1.2  # the speed monitor must trip, long before the position monitor does
 _DRIFT = 0.6  # only the position monitor can trip
 _FAR_TOO_FAST = 4  # times the speed that is just too fast
+_RISING_STEPS = 20  # from about 1.5 mm/s to the fastest forced motion
+_DRIFT_TIME = 2.0  # seconds to leave standstill_tolerance, if standstill_speed is not stated
 
 
 class _ForcedMotion(NamedTuple):
@@ -48,6 +53,9 @@ def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
         steps = partial(_return_before_reset, robot, trip_speed)
         title = "the operator returns before a reset"
         yield _scenario(robot, "standstill-held", title, steps, 3 * robot.stopping_time)
+    if bench.can("reset") and bench.drives("robot_inside") and (motions or always_needs_reset(test)):
+        steps = partial(_robot_leaves_before_reset, robot, trip_speed)
+        yield _scenario(robot, "resume", "the robot is sent out before a reset", steps, robot.stopping_time)
     if bench.can("robot_inside"):
         yield from _generated_scenarios(robot, trip_speed=None)
         if motions and bench.can("reset"):
@@ -81,11 +89,20 @@ def _entry_scenarios(robot: RobotDriver) -> Iterator[Scenario]:
     steps = partial(_operator_enters_twice, robot)
     yield _scenario(robot, "stop-on-entry", "the operator steps out and back in", steps, robot.stopping_time)
 
-    # The operator leaves while the robot is still braking: as early as possible, and halfway from there.
+    for seconds in _short_entry_lengths(robot):
+        title = f"the operator steps in for {show_duration(round(seconds, 3))}"
+        yield _scenario(robot, "stop-on-entry", title, partial(_brief_entry, robot, seconds))
+
+
+def _short_entry_lengths(robot: RobotDriver) -> list[float]:
+    """The operator leaves while the robot is still braking: just after it must have begun, and halfway from there."""
+    lengths = []
     if robot.stop_time > robot.settling_time:
-        for seconds in (robot.settling_time, (robot.settling_time + robot.stop_time) / 2):
-            title = f"the operator steps in for {show_duration(seconds)}"
-            yield _scenario(robot, "stop-on-entry", title, partial(_brief_entry, robot, seconds))
+        lengths += [robot.settling_time, (robot.settling_time + robot.stop_time) / 2]
+    # A stop that must be completed must also follow an entry that ends before the robot has responded at all.
+    if must_complete_stop(robot.settings.test):
+        lengths += short_demand_lengths(min(robot.settling_time, robot.stop_time), robot.bench.lag)
+    return lengths
 
 
 def _operator_alone(robot: RobotDriver) -> None:
@@ -147,6 +164,18 @@ def _return_before_reset(robot: RobotDriver, trip_speed: float | None) -> None:
     robot.operator_leaves()
 
 
+def _robot_leaves_before_reset(robot: RobotDriver, trip_speed: float | None) -> None:
+    """A stopped robot cannot travel, so nothing waits for the signal. But a zone signal that drops is no reset."""
+    robot.operator_enters()
+    robot.wait_for_standstill()
+    if trip_speed is not None:
+        robot.force_motion(trip_speed)
+    for inside in (False, True):
+        robot.bench.put({"robot_inside": inside}, confirm=False)
+        robot.bench.wait(robot.stopping_time)
+    robot.operator_leaves()
+
+
 # Forced motion during the standstill
 
 
@@ -160,10 +189,13 @@ def _forced_motions(robot: RobotDriver) -> list[_ForcedMotion]:
     backward = -1 if can_force(bench, -1) else 1
 
     too_fast = measurably_above(bench, robot.standstill_speed, _JUST_TOO_FAST)
-    speeds = (forward * too_fast, backward * too_fast, forward * _FAR_TOO_FAST * too_fast)
+    speeds = [forward * too_fast, backward * too_fast]
+    is_threshold_known = robot.settings.is_stated("standstill_speed")
+    if is_threshold_known:  # otherwise the first two are already far too fast
+        speeds.append(forward * _FAR_TOO_FAST * too_fast)
     motions = [_ForcedMotion(f"forced motion at {speed:g} mm/s", speed) for speed in speeds]
     if bench.has("position"):
-        slow = _DRIFT * robot.standstill_speed
+        slow = _DRIFT * robot.standstill_speed if is_threshold_known else robot.standstill_tolerance / _DRIFT_TIME
         seconds_to_trip = min(robot.standstill_tolerance / slow, LONGEST_DRIFT)
         for speed in (forward * slow, backward * slow):
             motions.append(_ForcedMotion(f"forced drift at {speed:g} mm/s", speed, seconds_to_trip))
@@ -173,10 +205,22 @@ def _forced_motions(robot: RobotDriver) -> list[_ForcedMotion]:
 def _forced_motion_scenarios(robot: RobotDriver, motions: list[_ForcedMotion]) -> Iterator[Scenario]:
     if not robot.bench.can("reset"):
         motions = motions[:1]  # the rig cannot start the robot again after a trip
+    elif motions and not robot.settings.is_stated("standstill_speed"):
+        steps = partial(_force_until_bit_goes_off, robot, motions[0].speed)
+        seconds = _RISING_STEPS * robot.settling_time
+        yield _scenario(robot, "motion-trips", "forced motion, faster and faster", steps, seconds)
     for index, motion in enumerate(motions):
         wait_after_trip = LONG_STANDSTILL / 2 if index == 0 else 0.0
         steps = partial(_force_during_standstill, robot, motion, wait_after_trip)
         yield _scenario(robot, "motion-trips", motion.title, steps, motion.seconds_to_trip + wait_after_trip)
+
+
+def _force_until_bit_goes_off(robot: RobotDriver, fastest: float) -> None:
+    """The bit's threshold is not known. The slowest motion that it reports must trip the robot too."""
+    robot.operator_enters()
+    robot.wait_for_standstill()
+    robot.force_rising_motion([fastest / _JUST_TOO_FAST**step for step in reversed(range(_RISING_STEPS))])
+    robot.operator_leaves()
 
 
 def _force_during_standstill(robot: RobotDriver, motion: _ForcedMotion, wait_after_trip: float) -> None:
@@ -194,11 +238,15 @@ def _generated_scenarios(robot: RobotDriver, trip_speed: float | None) -> Iterat
     """With `trip_speed`, each stop is followed by a forced motion, after which any robot needs a reset."""
     with_trip = trip_speed is not None
     graph = _graph_of_entries(robot, needs_reset=with_trip or always_needs_reset(robot.settings.test))
-    sequences = SequenceGenerator(graph).sequences()
-    if not with_trip:
-        sequences += random_sequences(graph, *robot.bench.exploring)
-    for sequence in sequences:
-        yield _sequence_scenario(robot, graph, sequence, trip_speed)
+    for sequence in SequenceGenerator(graph).sequences():
+        yield _sequence_scenario(robot, graph, sequence, trip_speed, pauses={})
+    if with_trip:
+        return
+    steps, seed = robot.bench.exploring
+    rng = random.Random(seed)
+    for sequence in random_sequences(graph, steps, seed):
+        pauses = {rng.choice(sequence): random_pause(robot.settling_time, rng)}
+        yield _sequence_scenario(robot, graph, sequence, trip_speed, pauses)
 
 
 def _graph_of_entries(robot: RobotDriver, *, needs_reset: bool) -> StateGraph:
@@ -224,21 +272,24 @@ def _graph_of_entries(robot: RobotDriver, *, needs_reset: bool) -> StateGraph:
 
 
 def _sequence_scenario(
-    robot: RobotDriver, graph: StateGraph, sequence: InputSequence, trip_speed: float | None
+    robot: RobotDriver, graph: StateGraph, sequence: InputSequence, trip_speed: float | None, pauses: Pauses
 ) -> Scenario:
     def shorter() -> Iterator[Scenario]:
         for version in shorter_versions(graph, sequence):
-            yield _sequence_scenario(robot, graph, version, trip_speed)
+            yield _sequence_scenario(robot, graph, version, trip_speed, pauses)
 
     title = title_of(sequence)
     if trip_speed is not None:
         title += ", with a trip"
     seconds = graph.duration(sequence) / 3  # most steps cause no stop, and take less than the stopping time
-    scenario = _scenario(robot, "", title, partial(_play, robot, graph, sequence, trip_speed), seconds)
+    seconds += sum(pauses.get(event, 0.0) for event in sequence)
+    scenario = _scenario(robot, "", title, partial(_play, robot, graph, sequence, trip_speed, pauses), seconds)
     return scenario.with_shorter(shorter, len(sequence))
 
 
-def _play(robot: RobotDriver, graph: StateGraph, sequence: InputSequence, trip_speed: float | None) -> None:
+def _play(
+    robot: RobotDriver, graph: StateGraph, sequence: InputSequence, trip_speed: float | None, pauses: Pauses
+) -> None:
     bench = robot.bench
     robot.move_robot(inside=False)
     nodes = graph.nodes_along(sequence, graph.origin)
@@ -258,6 +309,7 @@ def _play(robot: RobotDriver, graph: StateGraph, sequence: InputSequence, trip_s
             # A robot may start at the press of reset, where the graph expects that only at its release.
             if robot.is_moving() and not after.running and graph.may_run(after):
                 robot.wait_for_full_speed()
+        bench.wait(pauses.get((role, value), 0.0))
 
     if bench.can("reset") and bench.value("reset"):
         bench.put({"reset": False})
