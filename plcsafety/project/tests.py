@@ -53,6 +53,9 @@ class Test(Model):
     restart: Restart = "manual"
     stop_category: Annotated[Integer, Field(ge=0, le=2)] = 2
     resume: Restart = "automatic"
+    reaction: Annotated[Literal["sto", "ss1", "ss2"], any_case()] = Field(
+        "sto", description="How a drive stops after an overspeed"
+    )
     channel_monitoring: Flag = Field(True, description="Whether one channel alone must lock the machine out")
     return_blocked_by: Annotated[Literal["controller", "switch"], any_case()] = Field(
         "controller", description="What prevents a start as an enabling switch comes back from position 3"
@@ -119,6 +122,7 @@ OPTIONS = (
     "restart",
     "stop_category",
     "resume",
+    "reaction",
     "channel_monitoring",
     "return_blocked_by",
     "matrix",

@@ -6,7 +6,7 @@ from plcsafety.project.tests import Test
 from plcsafety_rigs.bench.bench import Bench
 from plcsafety_rigs.procedures.common.disturbance import can_force, measurably_above
 from plcsafety_rigs.procedures.common.machine import MachineDriver
-from plcsafety_rigs.procedures.limited_speed.rule import rule
+from plcsafety_rigs.procedures.limited_speed.rule import rule_of_power_removal
 from plcsafety_rigs.procedures.limited_speed.spec import SPEC
 from plcsafety_rigs.rules.settings import Settings
 
@@ -29,18 +29,25 @@ class AxisDriver(MachineDriver):
 
     def __init__(self, bench: Bench, test: Test) -> None:
         settings = Settings(SPEC, test, [role.name for role in SPEC.inputs if bench.can(role.name)])
-        super().__init__(bench, settings, rule(settings), (_WITHIN_LIMIT,), is_manual=settings.has("reset"))
+        rule = rule_of_power_removal(settings)
+        super().__init__(bench, settings, rule, (_WITHIN_LIMIT,), is_manual=settings.has("reset"))
+        self._settings = settings
         self.slow_down_time = settings.limit("settle_time")
         self.direction = FORWARD
         self.overspeed_factor = JUST_TOO_FAST
         self._max_speed = settings.limit("max_speed")
         self._forced_speed = 0.0
+        self._normal_forced_speed = 0.0  # while the axis is within the limit
         self._is_meant_to_be_within_limit = True
         self._deselects_for_reset = False
 
     @property
     def can_force_speed(self) -> bool:
         return self.bench.can("disturbance")
+
+    @property
+    def forced_speed(self) -> float:
+        return self._forced_speed
 
     def can(self, role: str) -> bool:
         return self.can_force_speed if role == _WITHIN_LIMIT else super().can(role)
@@ -58,7 +65,7 @@ class AxisDriver(MachineDriver):
         if not self.can_force_speed:
             return
         if within_limit:
-            self.force(0.0)
+            self.force(self._normal_forced_speed)
         else:
             self.bring_to(self.overspeed_factor)
 
@@ -81,6 +88,19 @@ class AxisDriver(MachineDriver):
             self.force(wanted if can_force(self.bench, wanted) else 0.0)
             self.bench.wait_for(lambda: self._is_too_fast() or not self.is_running(), 2 * self.settling_time)
 
+    def keep_too_fast(self, factor: float, monitored_from: float) -> None:
+        """The axis's own program may slow it down, so the speed is corrected several times in each response time."""
+        while self.is_running() and self.bench.now() < self._end_of_corrections(monitored_from):
+            self.put({_WITHIN_LIMIT: False})
+            self.bring_to(factor)
+            self.watch(self.response_time / 4)
+
+    def _end_of_corrections(self, monitored_from: float) -> float:
+        return monitored_from + 2 * self.settling_time
+
+    def wait_for_end_of_braking(self) -> None:
+        """A drive that removes its power at once has none."""
+
     def _has_reached(self, factor: float, missing: float) -> bool:
         if factor > 1:
             return self._is_too_fast()
@@ -99,8 +119,8 @@ class AxisDriver(MachineDriver):
             self.watch(self.slow_down_time + self.margin(self.slow_down_time))
 
     def _restore_normal_inputs(self) -> None:
-        if self._forced_speed:
-            self.force(0.0)
+        if self._forced_speed != self._normal_forced_speed:
+            self.force(self._normal_forced_speed)
         only_backward = self.can_force_speed and not can_force(self.bench, FORWARD)
         self.direction = BACKWARD if only_backward else FORWARD
         self.overspeed_factor = JUST_TOO_FAST

@@ -8,7 +8,9 @@ from plcsafety_rigs.bench.bench import Bench, Scenario
 from plcsafety_rigs.procedures.common.disturbance import can_force
 from plcsafety_rigs.procedures.common.generated_scenarios import generated_scenarios
 from plcsafety_rigs.procedures.common.timing import LONG_PRESS, RESTART_WAIT, SHORT_WAIT
+from plcsafety_rigs.procedures.limited_speed.braking_driver import BrakingAxisDriver
 from plcsafety_rigs.procedures.limited_speed.driver import BACKWARD, FORWARD, JUST_TOO_FAST, AxisDriver
+from plcsafety_rigs.procedures.limited_speed.spec import brakes
 
 # Multiples of max_speed.
 _FAR_TOO_FAST = 2.0
@@ -16,7 +18,7 @@ _WITHIN_LIMIT = 0.75  # just below 80 %, under which a trip counts as too early
 
 
 def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
-    axis = AxisDriver(bench, test)
+    axis = BrakingAxisDriver(bench, test) if brakes(test) else AxisDriver(bench, test)
 
     def scenario(check: str, title: str, steps: Callable[[AxisDriver], None], seconds: float = 0.0) -> Scenario:
         return axis.scenario(check, title, partial(steps, axis), axis.slow_down_time + seconds)
@@ -39,6 +41,9 @@ def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
     for control in axis.controls:
         steps = partial(_never_slows_down, controls_meanwhile=[control])
         yield scenario("overspeed", title, steps, axis.slow_down_time)
+    yield scenario("overspeed", f"{title}, with reset held", _never_slows_down_with_reset_held, axis.slow_down_time)
+    if brakes(test):
+        yield scenario("overspeed", "too fast again just after a reset", _overspeed_after_reset, axis.start_stop_time)
     yield from generated_scenarios(axis)
 
 
@@ -76,6 +81,19 @@ def _overspeed_with_reset_held(axis: AxisDriver) -> None:
     axis.settle()
 
 
+def _overspeed_after_reset(axis: AxisDriver) -> None:
+    """The function has stayed selected, so the reset does not give the axis a new settle_time."""
+    axis.demand_stop()
+    axis.end_demand()
+    if axis.try_to_start(axis.time_to_start):
+        axis.demand_stop()
+
+
+def _never_slows_down_with_reset_held(axis: AxisDriver) -> None:
+    axis.put({"reset": True})
+    _never_slows_down(axis)
+
+
 def _deselect(axis: AxisDriver) -> None:
     """For long enough that the axis can return to its full speed."""
     axis.put({"selected": False})
@@ -86,11 +104,12 @@ def _single_overspeed(axis: AxisDriver) -> None:
     """Without a reset the rig gets one trip. So it is the hardest: backward, just too fast, and from the selection."""
     if axis.can_force_speed:
         axis.direction = BACKWARD if can_force(axis.bench, BACKWARD) else FORWARD
-        missing = axis.speed_missing_for(JUST_TOO_FAST)
+        forced = axis.forced_speed + axis.speed_missing_for(JUST_TOO_FAST)
         _deselect(axis)
-        axis.force(missing)
+        axis.force(forced)
         axis.put({"selected": True})
         axis.watch(axis.slow_down_time + 2 * axis.settling_time)
+        axis.wait_for_end_of_braking()
     _overspeed_without_reset(axis)
 
 
@@ -102,9 +121,5 @@ def _never_slows_down(axis: AxisDriver, controls_meanwhile: Sequence[str] = ()) 
     quarter = axis.slow_down_time / 4
     axis.watch(quarter)
     axis.toggle_halfway(controls_meanwhile, deadline - quarter)
-    # The axis's own program may slow it down, so the rig corrects the speed several times in each response time.
-    while axis.is_running() and axis.bench.now() < deadline + 2 * axis.settling_time:
-        axis.put({"within_limit": False})
-        axis.bring_to(_FAR_TOO_FAST)
-        axis.watch(axis.response_time / 4)
+    axis.keep_too_fast(_FAR_TOO_FAST, deadline)
     axis.expect_stop()
