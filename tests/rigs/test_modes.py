@@ -1,5 +1,6 @@
 """Tests with `while`, and recordings of a mode selector."""
 
+from contextlib import closing
 from copy import deepcopy
 
 import numpy as np
@@ -11,11 +12,14 @@ from machines.builders import matrix, robot, stop
 from machines.selectors import selector
 from plcsafety import export_trace, judge, open_log, run_tests, write_report
 from plcsafety.errors import InputError
+from plcsafety.page.simulator_panel import SimulatorPanel
 from plcsafety.records.validity.basis import basis_of, changed_sections
 from plcsafety.trace import Channel, Trace
 from plcsafety_rigs import Line, Procedure, Tally, Vocabulary
+from plcsafety_rigs.bench.bench import CannotGoOn
 from plcsafety_rigs.modes.procedure import limited_to_mode
 from rigs.person import Script, by_hand
+from rigs.served import ROOMY, assert_safe, behind_proxies, coils_written, values
 from support import not_passed, verdicts
 
 RUNNING = {"guard_clear": 1, "reset": 0, "output_on": 1, "auto": 1}
@@ -36,15 +40,22 @@ def in_mode(project, name="auto", value=True, **signal):
     return project
 
 
+def with_derived_mode(project):
+    project = in_mode(project, name="key")
+    project["signals"] |= {"enabled": {"device": "plc", "address": "DB2.DBX0.0"}, "auto": {"all": ["key", "enabled"]}}
+    project["tests"]["it"]["while"] = {"auto": True}
+    return project
+
+
 def judged(folder, project, first, changes, *, sampled=False):
     """As exact edges, or sampled every 10 ms."""
     rows = [(0, first)]
-    for seconds, values in [*changes, (1, {})]:
+    for seconds, changed in [*changes, (1, {})]:
         tick, before = rows[-1]
         end = tick + round(100 * seconds)
         if sampled:
             rows += [(each, before) for each in range(tick + 1, end)]
-        rows.append((end, before | values))
+        rows.append((end, before | changed))
     lines = [["time", *first], *([f"{tick / 100:.6f}", *row.values()] for tick, row in rows)]
     path = folder / "trace.csv"
     path.write_text("".join(",".join(map(str, line)) + "\n" for line in lines), encoding="utf-8")
@@ -88,6 +99,17 @@ def test_a_gap_in_the_mode_is_neither_inside_nor_outside_it(tmp_path, changes, v
         "performed": 1_735_689_600,
     }  # only an export can have a gap in one column
     assert verdicts(judged(tmp_path, in_mode(stop()), as_exported, changes).checks)["stop"] == verdict
+
+
+@pytest.mark.parametrize(
+    ("outside", "has_doubt"), [([], False), ([(1, {"channel_1": 0}), (2, {"channel_1": 1})], True)]
+)
+def test_a_start_after_entering_the_mode_is_in_doubt_only_if_the_past_gives_cause(tmp_path, outside, has_doubt):
+    first = {"channel_1": 1, "channel_2": 1, "reset": 0, "output_on": 1, "auto": 0}
+    project = in_mode(stop(["channel_1", "channel_2", "reset"]))
+    checks = judged(tmp_path, project, first, [(1, {"output_on": 0}), *outside, ENTER, *RESTART]).checks
+    assert {check.verdict for check in checks} == {"inconclusive"}
+    assert any("not known whether" in check.reason for check in checks) == has_doubt
 
 
 def test_a_stop_after_the_mode_has_ended_is_not_seen(tmp_path):
@@ -154,12 +176,37 @@ def test_the_mode_and_its_address_are_in_the_basis(tmp_path):
         in_mode(stop(), safe=False),
         in_mode(stop(), value=2, address="holding 3", type="int"),
         in_mode(matrix()),
+        with_derived_mode(stop()),
         in_mode(robot(), name="position_1"),
     ],
-    ids=["written", "number", "matrix", "named like an axis"],
+    ids=["written", "number", "matrix", "derived", "named like an axis"],
 )
 def test_a_simulated_run_selects_the_mode(tmp_path, project):
     assert not_passed(run_tests(loaded(tmp_path, project), mode="simulate", log=False).tests[0].checks) == {}
+
+
+@pytest.mark.long
+def test_an_armed_run_sets_the_mode_after_the_demand_and_returns_it(tmp_path):
+    def interrupt(progress):
+        if len(coils_written(proxies["rig"])) > 3:
+            raise CannotGoOn("enough was seen.")
+
+    with behind_proxies(tmp_path, in_mode(stop(limits=ROOMY), safe=False)) as (served, proxies):
+        run_tests(tmp_path / "project.yaml", mode="arm", log=False, progress=interrupt)
+        written = coils_written(proxies["rig"])
+        assert written[:3] == [(0, False), (1, False), (40, True)]
+        assert written[-3:] == [(0, False), (40, False), (1, False)]
+        assert_safe(served)
+
+
+@pytest.mark.long
+def test_the_simulator_panel_has_a_switch_for_the_mode(tmp_path):
+    project = loaded(tmp_path, in_mode(stop(), value=2, address="holding 3", type="int", safe=0))
+    with closing(SimulatorPanel(project, None)) as panel:
+        assert panel.to_json()["controls"]["it"][0]["label"] == "auto = 2"
+        assert panel.positions()["it"][:2] == [False, True]
+        panel.set_control("it", 0, True)
+        assert values(panel.served)["auto"] == 2
 
 
 def door_logic(**also_returned):

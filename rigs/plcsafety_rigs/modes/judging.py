@@ -1,11 +1,12 @@
 """Judges a test in its mode only.
 
 Each stay in the mode is judged as a recording of its own, by the procedure's usual judge, and the results are joined.
-So the judge never sees the time outside the mode, and no procedure needs to know about modes.
+So nothing outside the mode can count, and no procedure needs to know about modes.
 """
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
+from functools import cache, partial
 
 from plcsafety.checks import Check
 from plcsafety.project.modes import has_value, show_mode
@@ -15,6 +16,7 @@ from plcsafety_rigs.judge.evaluation import Judgement
 from plcsafety_rigs.judge.messages import gap_text
 from plcsafety_rigs.judge.observations import AFTER_THE_END, CheckObservations, Occurrence, Remark
 from plcsafety_rigs.judge.timeline import Window
+from plcsafety_rigs.modes.known_past import settled_doubts
 from plcsafety_rigs.modes.parts import ModeTimes, first_instant, parts_of
 from plcsafety_rigs.procedures.common.distance import with_stops_added_up
 from plcsafety_rigs.recordings.joining import joined_check
@@ -34,10 +36,15 @@ def judgement_in_mode(evaluate: Evaluate, trace: Trace, test: Test, repeated: Co
         return _with_doubt(evaluate(first_instant(trace, roles), ()), None, reason)
 
     times = ModeTimes(trace, test)
+    whole = replace(trace, channels={role: trace.channels[role] for role in roles})
+    of_whole = cache(partial(evaluate, whole, repeated))
     judgements = []
     for part in parts_of(trace, times.windows, roles):
-        after_the_end = [AFTER_THE_END] if part.is_cut_off else []
-        judgements.append(evaluate(part, [*repeated, *after_the_end]))
+        without_doubts = [*repeated, AFTER_THE_END] if part.is_cut_off else list(repeated)
+        of_part = evaluate(part, without_doubts)
+        if part.start > trace.start and (settled := settled_doubts(of_part, part, test, of_whole)):
+            of_part = evaluate(part, [*without_doubts, *settled])
+        judgements.append(of_part)
     judgement = (
         _joined(judgements, test) if judgements else _never_in_mode(evaluate(first_instant(trace, roles), ()), test)
     )
