@@ -8,7 +8,14 @@ from mutation.blocks import guard, muting, robot, safeguards, zones
 MODULES = guard, muting, robot, safeguards, zones
 BLOCKS = {name: block for module in MODULES for name, block in vars(module).items() if isinstance(block, type)}
 _ARRANGEMENTS = {"two-sensor": "TwoSensors", "four-parallel": "Parallel", "four-sequential": "Sequential"}
-_TIMERS = ("discrepancy_time", "max_muting_time", "max_override_time", "reset_max_time", "synchronous_time")
+_TIMERS = (
+    "discrepancy_time",
+    "max_muting_time",
+    "max_override_time",
+    "reset_max_time",
+    "synchronous_time",
+    "settle_time",
+)
 FULL_SPEED, _ACCELERATION = 500.0, 2500.0
 
 
