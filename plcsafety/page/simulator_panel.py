@@ -20,6 +20,7 @@ from plcsafety_rigs.procedure import procedure_of
 from plcsafety_rigs.procedures.common.reset_pulse import ResetPulseLimits
 from plcsafety_rigs.procedures.common.timing import settling_time
 from plcsafety_simulators.cell import simulated_tests
+from plcsafety_simulators.contactors import timed_loop
 from plcsafety_simulators.faults import FAULTS
 
 _PAIRED_ROLES = {"both channels closed": ("channel_1", "channel_2"), "both buttons": ("button_1", "button_2")}
@@ -35,6 +36,7 @@ class Control:
         on_at_rest: It is on while nobody touches the machine. With None, it is left as the machine has it.
         on_value: The signals' value while it is on. While it is off they are zero.
         pulse: For a button, the seconds after which it releases itself. A switch has zero.
+        is_bridge: It bridges the feedback loop that has this signal.
     """
 
     label: str
@@ -42,6 +44,7 @@ class Control:
     on_at_rest: bool | None = False
     on_value: float = 1.0
     pulse: float = 0.0
+    is_bridge: bool = False
 
 
 def _mode_control(name: str, value: Value) -> Control:
@@ -76,6 +79,8 @@ def _controls(test: Test) -> Iterator[Control]:
             # The roles of a matrix are the user's own signal names, and are shown unchanged.
             label = role if test.matrix else role.replace("_", " ")
             yield Control(label, signals, at_rest[role])
+    if loop := timed_loop(test):
+        yield Control("bridge the feedback loop", [loop], on_at_rest=None, is_bridge=True)
 
 
 def _available_faults(project: Project, tests: Sequence[str]) -> list[dict[str, Any]]:
@@ -112,6 +117,7 @@ class SimulatorPanel:
         """Start a new machine with that fault, and with every control at rest."""
         project = self._project
         traits = traits_for(project, fault, self._tests)  # A bad name leaves the old machine running.
+        traits = replace(traits, has_contactors=True)
         self.close()
         cell = self._stack.enter_context(build_cell(project, project.devices, self._tests, traits))
         self._cell = cell
@@ -137,6 +143,9 @@ class SimulatorPanel:
             raise InputError("there is no such control. Load the page again.")
         control = self._controls[test][number]
         plant = self._cell.plant
+        if control.is_bridge:
+            plant.bridge(control.signals[0], is_on)
+            return
         value = control.on_value if is_on or control.pulse else 0.0
         plant.act(dict.fromkeys(control.signals, value))
         if control.pulse:
@@ -149,6 +158,8 @@ class SimulatorPanel:
         points = self._cell.plant.points
 
         def is_on(control: Control) -> bool:
+            if control.is_bridge:
+                return self._cell.plant.is_bridged(control.signals[0])
             if control.on_at_rest is None:  # a mode's number
                 return all(has_value(points[signal].get(), control.on_value) for signal in control.signals)
             return all(points[signal].get() for signal in control.signals)

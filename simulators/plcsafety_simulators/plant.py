@@ -10,6 +10,7 @@ from plcsafety.project.derived import Derived
 from plcsafety.project.devices import Signal
 from plcsafety.project.modes import has_value, without_mode
 from plcsafety.project.project import Project
+from plcsafety_simulators.contactors import MachineWithContactors, new_machine
 from plcsafety_simulators.logic.own_logic import own_logic
 from plcsafety_simulators.machine import Machine
 from plcsafety_simulators.memory import (
@@ -50,7 +51,7 @@ class Plant:
         self._machines: list[Machine] = []
         if not traits.logic:
             self._machines = [
-                Machine(project, without_mode(project.tests[name]), traits, self.points) for name in tests
+                new_machine(project, without_mode(project.tests[name]), traits, self.points) for name in tests
             ]
         self._modes = [project.tests[name].mode for name in tests]
         self._select_modes(project)
@@ -195,6 +196,18 @@ class Plant:
         if self._outage_began is None or device not in self._output_devices:
             return False
         return self.now() < self._outage_began + self._outage_length
+
+    def _with_contactors_on(self, loop: str) -> list[MachineWithContactors]:
+        return [each for each in self._machines if isinstance(each, MachineWithContactors) and each.loop == loop]
+
+    def bridge(self, loop: str, is_bridged: bool) -> None:
+        """Fit or remove a bridge across the feedback loop with this signal."""
+        with self.access(writing=True):
+            for machine in self._with_contactors_on(loop):
+                machine.bridge(is_bridged)
+
+    def is_bridged(self, loop: str) -> bool:
+        return any(machine.is_bridged for machine in self._with_contactors_on(loop))
 
     def act(self, values: Mapping[str, float]) -> None:
         """Change these signals at the machine itself, as an operator would."""
