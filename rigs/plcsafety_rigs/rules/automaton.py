@@ -5,14 +5,13 @@ computed once and then looked up, which keeps the judge fast on long traces.
 """
 
 from collections.abc import Iterator, Mapping
-from itertools import product
 from typing import NamedTuple
 
-from plcsafety_rigs.rules.conditions import Condition, Facts
+from plcsafety_rigs.rules.conditions import ALWAYS, Condition, Facts
 from plcsafety_rigs.rules.errors import RuleError
 from plcsafety_rigs.rules.requirements import OutputRequirement, Prohibition
 from plcsafety_rigs.rules.rule import Rule
-from plcsafety_rigs.rules.state_machines import Transition
+from plcsafety_rigs.rules.state_machines import StateMachine, Transition
 
 Event = tuple[str, bool | None]  # an input and its new value, or a timer that elapses and None
 _MOST_TRANSITIONS = 50  # after one event; more means that the rule goes round in a circle
@@ -25,6 +24,11 @@ class RuleState(NamedTuple):
     machine_states: tuple[str, ...]  # in the order of the rule's state machines
     running_timers: frozenset[str]
     elapsed_timers: frozenset[str]
+
+
+def _machines_read_by(machine: StateMachine) -> set[str]:
+    conditions = [*(transition.when for transition in machine.table), *machine.assumed_only_if.values()]
+    return {machine.name, *(states.name for condition in conditions for states in condition.machines)}
 
 
 class Automaton:
@@ -101,15 +105,26 @@ class Automaton:
         return Facts({**before.inputs, name: value}, dict(before.states), before.elapsed, changed)
 
     def _stable_states(self, inputs: Mapping[str, bool]) -> Iterator[int]:
-        machines = self.rule.machines
-        for combination in product(*self._tables.values()):
-            facts = Facts(inputs, dict(zip(self._tables, combination, strict=True)), frozenset())
-            if any(self._next_transition(machine.name, facts) for machine in machines):
-                continue
-            assumptions = [machine.assumed_only_if.get(facts.states[machine.name]) for machine in machines]
-            if all(assumption is None or assumption.holds(facts) for assumption in assumptions):
-                state, _ = self._settle(facts)
-                yield state
+        """The state machines are added one by one. A combination is dropped as soon as one of them cannot rest in it."""
+        combinations: list[dict[str, str]] = [{}]
+        unchecked = list(self.rule.machines)
+        added: set[str] = set()
+        for name, states in self._tables.items():
+            added.add(name)
+            decided = [machine for machine in unchecked if _machines_read_by(machine) <= added]
+            unchecked = [machine for machine in unchecked if not _machines_read_by(machine) <= added]
+            longer = ({**combination, name: state} for combination in combinations for state in states)
+            combinations = [each for each in longer if self._can_rest(decided, Facts(inputs, each, frozenset()))]
+        for combination in combinations:
+            state, _ = self._settle(Facts(inputs, combination, frozenset()))
+            yield state
+
+    def _can_rest(self, machines: list[StateMachine], facts: Facts) -> bool:
+        for machine in machines:
+            assumption = machine.assumed_only_if.get(facts.states[machine.name], ALWAYS)
+            if self._next_transition(machine.name, facts) or not assumption.holds(facts):
+                return False
+        return True
 
     def _next_transition(self, machine: str, facts: Facts) -> Transition | None:
         current = facts.states[machine]

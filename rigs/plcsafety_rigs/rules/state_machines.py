@@ -15,6 +15,7 @@ class Transition:
     Attributes:
         implementation_defined: Certified blocks differ here. The judge follows the transition if a trace shows it,
             but the rig does not provoke it.
+        text: For such a transition, what happens, in plain words. A result names it as not tried.
     """
 
     origin: str | tuple[str, ...]
@@ -22,6 +23,7 @@ class Transition:
     target: str
     _: KW_ONLY
     implementation_defined: bool = False
+    text: str = ""
 
     @property
     def origins(self) -> tuple[str, ...]:
@@ -70,6 +72,15 @@ class StateMachine:
             if targets <= reached:
                 return possible
             reached |= targets
+
+    @property
+    def not_provoked(self) -> list[str]:
+        """Its implementation-defined transitions, in words."""
+        return [
+            each.text or f"the change of '{self.name}' to '{each.target}'"
+            for each in self.transitions
+            if each.implementation_defined
+        ]
 
     @property
     def states(self) -> tuple[str, ...]:

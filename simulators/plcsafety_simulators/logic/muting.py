@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from enum import Enum, auto
 
 from plcsafety.project.tests import Test
+from plcsafety_simulators.logic.muting_hold import HoldBlock
+from plcsafety_simulators.logic.muting_override import DoublePress, OverrideBlock
 from plcsafety_simulators.logic.restart import OutputStage, RestartInterlock
 from plcsafety_simulators.traits import Traits
 
@@ -32,10 +34,15 @@ class MutingBlock:
     def __init__(self, test: Test, traits: Traits) -> None:
         self._test = test
         self._traits = traits
-        self._checks_order = test.arrangement == "four-sequential" and not traits.ignores_order
+        self._checks_order = test.arrangement in ("four-sequential", "exit-only") and not traits.ignores_order
         self._times_exit_pair = test.arrangement == "four-parallel" and not traits.ignores_exit_discrepancy
+        self._sensor_gap: float | None = None
+        if "sensor_gap" in test.limits:
+            self._sensor_gap = test.limits["sensor_gap"] * traits.sensor_gap
 
         self.state = MutingState.FREE
+        self._is_suspended = False
+        self._dropout_began: float | None = None
         self._last_covered: set[int] = set()
         self._was_clear = True
         self._has_muted = False  # since all sensors were last free
@@ -52,11 +59,28 @@ class MutingBlock:
     @property
     def timers(self) -> tuple[float, ...]:
         exit_began = self._entry_began if self._exit_began is None else self._exit_began
+        dropout_began = self._entry_began if self._dropout_began is None else self._dropout_began
         return (
+            dropout_began + (self._sensor_gap or 0.0),
             self._entry_began + self._discrepancy_time,
             exit_began + self._discrepancy_time,
             self._timer_began + self._max_muting_time,
         )
+
+    def time_is_up(self, now: float) -> bool:
+        return now - self._timer_began > self._max_muting_time
+
+    def suspend_timers(self, now: float, conveyor_stands: bool) -> None:
+        """Call it before each scan. The timers start again with the conveyor."""
+        if conveyor_stands or self._is_suspended:
+            self._entry_began = now
+            self._timer_began = now
+            if self._exit_began is not None:
+                self._exit_began = now
+            if self._dropout_began is not None:
+                self._dropout_began = now
+        is_stuck = self._is_suspended and self._traits.timers_stay_suspended and self.state is not MutingState.FREE
+        self._is_suspended = conveyor_stands or is_stuck
 
     def scan(self, now: float, covered: set[int], clear: bool, enabled: bool) -> bool:
         """Return whether it is muted. `clear` is the protective field, and `enabled` is muting enable."""
@@ -64,6 +88,8 @@ class MutingBlock:
         newly_covered = covered - self._last_covered
         self._last_covered = covered
 
+        if traits.field_holds_muting and self.state in _MUTED and not covered and not clear:
+            return True
         if not covered:
             self.state = MutingState.FREE
             self._has_muted = False
@@ -103,6 +129,7 @@ class MutingBlock:
             self._max_muting_time *= traits.max_muting_time
         self._entry_began = now
         self._exit_began = None
+        self._dropout_began = None
 
         if test.direction not in ("both", direction) and not traits.ignores_order:
             return MutingState.ERROR
@@ -134,16 +161,28 @@ class MutingBlock:
     def _from_muted(self, now: float, covered: set[int], newly_covered: set[int], clear: bool) -> MutingState:
         if self._traits.timer_restarts and self._was_clear and not clear:
             self._timer_began = now
-        if now - self._timer_began > self._max_muting_time:
+        if self.time_is_up(now):
             return MutingState.ERROR
         if self._traits.holds_until_all_free:
             return self.state
         if self.state is MutingState.MUTED_BY_ENTRY:
             return self._from_muted_by_entry(now, covered)
-        return self._from_muted_by_exit(covered, newly_covered)
+        return self._from_muted_by_exit(now, covered, newly_covered)
+
+    def _pair_holds(self, now: float, pair: tuple[int, ...], covered: set[int]) -> bool:
+        if covered.issuperset(pair):
+            self._dropout_began = None
+            return True
+        if covered.isdisjoint(pair):
+            return False
+        if self._sensor_gap is None:
+            return self._test.muting_ends == "last-sensor"
+        if self._dropout_began is None:
+            self._dropout_began = now
+        return now - self._dropout_began <= self._sensor_gap
 
     def _from_muted_by_entry(self, now: float, covered: set[int]) -> MutingState:
-        if not covered.issuperset(self._entry_pair):
+        if not self._pair_holds(now, self._entry_pair, covered):
             return MutingState.ENDED
         covered_at_exit = covered.difference(self._entry_pair)
         if self._checks_order and covered_at_exit == {self._exit_pair[1]}:
@@ -157,40 +196,13 @@ class MutingBlock:
             return MutingState.MUTED_BY_EXIT
         return MutingState.MUTED_BY_ENTRY
 
-    def _from_muted_by_exit(self, covered: set[int], newly_covered: set[int]) -> MutingState:
-        if newly_covered:
+    def _from_muted_by_exit(self, now: float, covered: set[int], newly_covered: set[int]) -> MutingState:
+        if newly_covered.intersection(self._entry_pair):
             return MutingState.ERROR
         holding_sensors = self._exit_pair[:1] if self._traits.ignores_last_sensor else self._exit_pair
-        if covered.issuperset(holding_sensors):
+        if self._pair_holds(now, holding_sensors, covered):
             return MutingState.MUTED_BY_EXIT
         return MutingState.ENDED
-
-
-class OverrideBlock:
-    """The override works only while it is held and a sensor is covered, and for a limited time."""
-
-    def __init__(self, test: Test, traits: Traits) -> None:
-        self._traits = traits
-        self._max_time = test.limits.get("max_override_time", math.inf) * traits.max_override_time
-        self._held_since: float | None = None
-
-    @property
-    def timers(self) -> tuple[float, ...]:
-        if self._held_since is None:
-            return ()
-        return (self._held_since + self._max_time,)
-
-    def scan(self, now: float, held: bool, has_load: bool) -> bool:
-        """Return whether the override is active."""
-        is_latched = self._traits.override_latches and has_load
-        if held and self._held_since is None:
-            self._held_since = now
-        elif not held and not is_latched:
-            self._held_since = None
-
-        if self._held_since is None or now - self._held_since > self._max_time:
-            return False
-        return has_load or self._traits.override_without_load
 
 
 class MutingLogic:
@@ -201,6 +213,8 @@ class MutingLogic:
         self._sensors = [(n, f"sensor_{n}") for n in (1, 2, 3, 4) if f"sensor_{n}" in test.signals]
         self._muting = MutingBlock(test, traits)
         self._override = OverrideBlock(test, traits)
+        self._double_press = DoublePress(traits) if test.override_by == "double-reset" else None
+        self._hold = HoldBlock(test, traits) if test.arrangement == "exit-only" else None
         self._interlock = RestartInterlock(test, traits)
         self._stage = OutputStage(delay, test.limits["response_time"], traits)
 
@@ -210,16 +224,29 @@ class MutingLogic:
 
     @property
     def timers(self) -> tuple[float, ...]:
-        return *self._muting.timers, *self._override.timers, *self._interlock.timers, *self._stage.timers
+        hold = self._hold.timers if self._hold else ()
+        return *self._muting.timers, *hold, *self._override.timers, *self._interlock.timers, *self._stage.timers
 
     def scan(self, now: float, inputs: Mapping[str, float]) -> dict[str, float]:
         covered = {number for number, role in self._sensors if inputs[role]}
         field_clear = bool(inputs["curtain_clear"])
-        muted = self._muting.scan(now, covered, field_clear, bool(inputs.get("muting_enable", True)))
+        muted = self._is_muted(now, inputs, covered)
         locked_out = self._traits.locks_out and self._muting.state is MutingState.ERROR
         no_demand = (field_clear or muted) and not locked_out
         if self._stage.calls_off_stop(field_clear):
             self._interlock.switch_on()
         enabled = self._interlock.scan(now, no_demand, bool(inputs.get("reset")), may_start=field_clear)
-        overridden = self._override.scan(now, bool(inputs.get("override")), has_load=bool(covered))
+        held = bool(inputs.get("override"))
+        if self._double_press:
+            held = self._double_press.scan(now, bool(inputs.get("reset")))
+        overridden = self._override.scan(now, held, has_load=bool(covered))
         return {"output_on": self._stage.scan(now, enabled or overridden), "muting_lamp": muted}
+
+    def _is_muted(self, now: float, inputs: Mapping[str, float], covered: set[int]) -> bool:
+        field_clear = bool(inputs["curtain_clear"])
+        conveyor_stands = not inputs.get("conveyor_running", True)
+        self._muting.suspend_timers(now, conveyor_stands)
+        muted = self._muting.scan(now, covered, field_clear, bool(inputs.get("muting_enable", True)))
+        if self._hold:
+            muted = self._hold.scan(now, muted, covered, field_clear, self._muting.time_is_up(now))
+        return muted or (conveyor_stands and self._traits.conveyor_stop_mutes)

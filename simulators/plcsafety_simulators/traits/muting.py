@@ -33,3 +33,21 @@ class MutingTraits:
     override_latches: bool = False
     # The override works with no sensor covered.
     override_without_load: bool = False
+    # Factor: the longest dropout of a sensor that does not end the muting.
+    sensor_gap: float = 1.0
+    # Muting lasts for as long as the field is interrupted, even with all sensors free.
+    field_holds_muting: bool = False
+    # Factor: the time for which exit-only muting goes on after a sensor has gone free.
+    hold_time: float = 1.0
+    # The hold goes on when the field is clear again.
+    hold_ignores_field: bool = False
+    # Each change of a sensor starts hold_time again.
+    hold_restarts: bool = False
+    # After a stop of the conveyor, the timers stay suspended until all sensors are free.
+    timers_stay_suspended: bool = False
+    # The curtain is muted whenever the conveyor stands.
+    conveyor_stop_mutes: bool = False
+    # Seconds within which a second press of reset is the override.
+    double_reset_time: float = 4.0
+    # Every press of reset is the override.
+    single_reset_overrides: bool = False

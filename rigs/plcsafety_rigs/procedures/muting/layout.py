@@ -13,6 +13,7 @@ from plcsafety_rigs.rules.state_machines import ANY, StateMachine, Transition
 Path = tuple[int, ...]  # the sensors in the order in which a load covers them
 _FORWARD: dict[str, list[Path]] = {
     "two-sensor": [(1, 2), (2, 1)],
+    "exit-only": [(1, 2)],
     "four-parallel": [(1, 2, 3, 4), (2, 1, 4, 3)],
     "four-sequential": [(1, 2, 3, 4)],
 }
@@ -48,7 +49,8 @@ class SensorLayout:
     """
 
     def __init__(self, test: Test) -> None:
-        self.has_exit_pair = test.arrangement != "two-sensor"
+        self.has_exit_pair = test.arrangement in ("four-parallel", "four-sequential")
+        self.has_wrong_orders = test.arrangement != "two-sensor"
         self.is_sequential = test.arrangement == "four-sequential"
         self.numbers = (1, 2, 3, 4) if self.has_exit_pair else (1, 2)
 
@@ -56,6 +58,8 @@ class SensorLayout:
         backward = [tuple(5 - number for number in path) for path in forward] if self.has_exit_pair else []
         self.paths = {"forward": forward, "backward": backward, "both": forward + backward}[test.direction]
         self.forbidden_paths = [path for path in forward + backward if path not in self.paths]
+        if test.arrangement == "exit-only":
+            self.forbidden_paths = [(2, 1)]
 
         self.any_covered = any_of(map(sensor, self.numbers)).named("a sensor is covered", "all sensors are free")
         self.two_covered = any_of(sensor(a) & sensor(b) for a, b in combinations(self.numbers, 2))

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import permutations
 from typing import Self
 
 from plcsafety.project.tests import Test
 from plcsafety_rigs.guided.steps import Move, Step, Variant, of_checks, off, on, rounded
 from plcsafety_rigs.procedures.common.operator import Guard, reset_steps, short_demand_step, stop_and_wait
 from plcsafety_rigs.procedures.muting.layout import Path, SensorLayout
-from plcsafety_rigs.procedures.muting.situations import SURELY_IN_TIME
+from plcsafety_rigs.procedures.muting.options import MutingOptions
+from plcsafety_rigs.procedures.muting.override import DOUBLE_RESET_TIME
+from plcsafety_rigs.procedures.muting.situations import SURELY_IN_TIME, sensors_that_end_muting
 from plcsafety_rigs.procedures.muting.spec import SPEC
 from plcsafety_rigs.rules.settings import Settings
 
@@ -69,25 +72,37 @@ def steps(test: Test) -> Iterator[Step]:
     settings = Settings(SPEC, test, test.signals)
     discrepancy_time = settings.limit("discrepancy_time")
     max_muting_time = settings.limit("max_muting_time")
+    options = MutingOptions.of(settings)
     load = _Load(layout, layout.paths[0], discrepancy_time)
 
     yield stop_and_wait(test, _CURTAIN, of_checks("unmuted-stop", "restart-interlock"))
-    yield _valid_passage(layout, discrepancy_time, max_muting_time)
+    if options.is_exit_only:
+        yield _valid_exit(layout, discrepancy_time, max_muting_time, options.hold_time)
+    else:
+        yield _valid_passage(layout, discrepancy_time, max_muting_time)
     for number in layout.numbers:
         yield _single_sensor(number, discrepancy_time)
     if math.isfinite(discrepancy_time):
         for path in layout.paths:
             yield _late_second_sensor(path, discrepancy_time)
     for number in layout.numbers:
-        yield from _sensor_goes_free(layout, number, discrepancy_time, max_muting_time)
-    yield _sensor_covered_again(load)
+        yield from _sensor_goes_free(layout, options, number, discrepancy_time, max_muting_time)
+    if options.is_exit_only:
+        yield from _ends_of_hold(load, options.hold_time)
+    elif options.ends_at_last_sensor:
+        yield _last_sensor_goes_free(load)
+    yield _sensor_covered_again(load, options)
     yield _load_stays(load, max_muting_time)
+    yield _load_stays_after_conveyor_stop(load, max_muting_time)
     yield _without_enable(load)
     if layout.has_exit_pair:
-        yield _wrong_order(load.path)
+        yield _wrong_order(load.path[0], load.path[2])
+    elif options.is_exit_only:
+        yield _from_outside(discrepancy_time)
     yield short_demand_step(_CURTAIN, settings.response_time)
     yield from reset_steps(test, _CURTAIN)
-    yield from _overrides(load.path[0], settings.limit("max_override_time"))
+    overrides = _overrides_by_double_reset if options.has_double_reset else _overrides
+    yield from overrides(load.path[0], settings.limit("max_override_time"))
 
 
 def _valid_passage(layout: SensorLayout, discrepancy_time: float, max_muting_time: float) -> Step:
@@ -102,6 +117,22 @@ def _valid_passage(layout: SensorLayout, discrepancy_time: float, max_muting_tim
     return Step(
         f"A whole passage, within {rounded(total_time)}: {loads[0].reaches_last_pair().text} "
         "Take it out, and uncover the sensors. It must run on.",
+        of_checks("valid-passage", "lamp"),
+        variants,
+    )
+
+
+def _valid_exit(layout: SensorLayout, discrepancy_time: float, max_muting_time: float, hold_time: float) -> Step:
+    total_time = SURELY_IN_TIME * max_muting_time
+    in_field = SURELY_IN_TIME * hold_time
+    begin = _Load(layout, layout.paths[0], SURELY_IN_TIME * discrepancy_time).enters_field()
+    variants = [
+        [*begin.moves, off(_sensor(first)), off(_sensor(second)), on(_FIELD, within=in_field, since=len(begin.moves))]
+        for first, second in ((1, 2), (2, 1))
+    ]
+    return Step(
+        f"A whole passage, within {rounded(total_time)}: {begin.text} "
+        f"Uncover the sensors, and take the rod out within {rounded(in_field)}. It must run on.",
         of_checks("valid-passage", "lamp"),
         variants,
     )
@@ -127,10 +158,10 @@ def _late_second_sensor(path: Path, discrepancy_time: float) -> Step:
 
 
 def _sensor_goes_free(
-    layout: SensorLayout, number: int, discrepancy_time: float, max_muting_time: float
+    layout: SensorLayout, options: MutingOptions, number: int, discrepancy_time: float, max_muting_time: float
 ) -> Iterator[Step]:
     """There is no step if the sensor holds the muting on no path."""
-    paths = [path for path in layout.paths if number in layout.holding_sensors(path)]
+    paths = [path for path in layout.paths if number in sensors_that_end_muting(options, layout, path)]
     if not paths:
         return
     # A path that has the sensor in its entry pair takes fewer moves.
@@ -139,29 +170,73 @@ def _sensor_goes_free(
         begin = _Load(layout, as_entry_sensor[0], discrepancy_time).enters_field()
     else:
         begin = _Load(layout, paths[0], discrepancy_time).reaches_last_pair()
+    wait = f" {_leave_it_all(options.sensor_gap)}" if options.has_sensor_gap else ""
     yield Step(
-        f"{begin.text} Leave it in, and uncover sensor {number}.",
+        f"{begin.text} Leave it in, and uncover sensor {number}.{wait}",
         [("muting-end", _sensor(number))],
         [[*begin.moves, off(_sensor(number), within=max_muting_time, since=_MUTING_BEGINS)]],
+        wait=options.sensor_gap if options.has_sensor_gap else 0.0,
     )
 
 
-def _sensor_covered_again(load: _Load) -> Step:
+def _leave_it_all(seconds: float) -> str:
+    return f"Leave it all for more than {rounded(seconds)}, even if the machine stops sooner."
+
+
+def _last_sensor_goes_free(load: _Load) -> Step:
+    begin = load.reaches_last_pair()
+    return Step(
+        f"{begin.text} Leave it in, and uncover both sensors at once.",
+        [("muting-end", "last-sensor")],
+        [[*begin.moves, *(off(_sensor(number)) for number in order)] for order in permutations(load.path[-2:])],
+    )
+
+
+def _ends_of_hold(load: _Load, hold_time: float) -> Iterator[Step]:
+    leave = _Instruction("Leave it in, and uncover both sensors at once.", [off(_sensor(1)), off(_sensor(2))])
+    begin = load.enters_field().then(leave)
+    hold_begins = len(begin.moves) - len(leave.moves)
+    yield Step(
+        f"{begin.text} {_leave_it_all(hold_time)}",
+        [("muting-end", "hold-time")],
+        [[*begin.moves, on(_FIELD, after=hold_time, since=hold_begins)]],
+    )
+    yield Step(
+        f"{begin.text} Within {rounded(hold_time)}, take the rod out and put it in again.",
+        [("muting-end", "field-clear")],
+        [[*begin.moves, on(_FIELD), off(_FIELD, within=hold_time, since=hold_begins)]],
+    )
+
+
+def _sensor_covered_again(load: _Load, options: MutingOptions) -> Step:
     begin = load.covers_entry_pair()
     number = load.path[0]
-    return Step(
-        f"{begin.text} Uncover sensor {number}, and cover it again. Then {_PUT_ROD_IN}.",
-        of_checks("rearm"),
-        [[*begin.moves, off(_sensor(number)), on(_sensor(number)), off(_FIELD)]],
-    )
+    gap = options.sensor_gap if options.has_sensor_gap else 0.0
+    text = f"Uncover sensor {number}, and cover it again."
+    if gap:
+        text = f"Uncover sensor {number}, wait more than {rounded(gap)}, and cover it again."
+    if options.is_exit_only:
+        text += f" Wait more than {rounded(options.hold_time)}."
+    moves = [off(_sensor(number)), on(_sensor(number), after=gap), off(_FIELD, after=options.hold_time)]
+    return Step(f"{begin.text} {text} Then {_PUT_ROD_IN}.", of_checks("rearm"), [[*begin.moves, *moves]])
 
 
 def _load_stays(load: _Load, max_muting_time: float) -> Step:
     begin = load.enters_field()
     return Step(
-        f"{begin.text} Leave it all for more than {rounded(max_muting_time)}, even if the machine stops sooner.",
-        of_checks("muting-timeout"),
+        f"{begin.text} {_leave_it_all(max_muting_time)}",
+        [("muting-timeout", "expired")],
         [[*begin.moves, on(_FIELD, after=max_muting_time, since=_MUTING_BEGINS)]],
+    )
+
+
+def _load_stays_after_conveyor_stop(load: _Load, max_muting_time: float) -> Step:
+    restart = _Instruction("Stop the conveyor, and start it again.", [off("conveyor_running"), on("conveyor_running")])
+    begin = load.enters_field().then(restart)
+    return Step(
+        f"{begin.text} {_leave_it_all(max_muting_time)}",
+        [("muting-timeout", "after-conveyor-stop")],
+        [[*begin.moves, on(_FIELD, after=max_muting_time)]],
     )
 
 
@@ -170,9 +245,14 @@ def _without_enable(load: _Load) -> Step:
     return Step(whole.text, of_checks("muting-enable"), [whole.moves])
 
 
-def _wrong_order(path: Path) -> Step:
-    entry_sensor = path[0]
-    exit_sensor = path[2]
+def _from_outside(discrepancy_time: float) -> Step:
+    """In time, so that only the order can be why the curtain is not muted."""
+    begin = _cover_pair(2, 1, discrepancy_time)
+    moves = [*begin.moves, off(_FIELD)]
+    return Step(f"{begin.text} Then {_PUT_ROD_IN}.", of_checks("sequence"), [moves], must_be_in_time=True)
+
+
+def _wrong_order(entry_sensor: int, exit_sensor: int) -> Step:
     return Step(
         f"Cover sensor {entry_sensor}, and then sensor {exit_sensor}. Then {_PUT_ROD_IN}.",
         of_checks("sequence"),
@@ -180,8 +260,41 @@ def _wrong_order(path: Path) -> Step:
     )
 
 
+def _stuck_load(number: int) -> _Instruction:
+    return _Instruction(f"Cover sensor {number} alone, and {_PUT_ROD_IN}.", [on(_sensor(number)), off(_FIELD)])
+
+
+def _overrides_by_double_reset(number: int, max_override_time: float) -> Iterator[Step]:
+    stuck_load = _stuck_load(number)
+    window = rounded(DOUBLE_RESET_TIME)
+    first_press = [*stuck_load.moves, on("reset"), off("reset")]
+    pressed = len(stuck_load.moves)
+    twice = [*first_press, on("reset", within=DOUBLE_RESET_TIME, since=pressed)]
+    press_twice = f"{stuck_load.text} Press reset twice within {window}, and hold it the second time."
+    yield Step(
+        f"{press_twice} When the machine runs, let go.",
+        [("override", "released")],
+        [[*twice, off("reset", within=max_override_time)]],
+        from_running=False,
+    )
+    if math.isfinite(max_override_time):
+        yield Step(
+            f"{press_twice} {_leave_it_all(max_override_time)}",
+            [("override", "expired")],
+            [[*twice, off("reset", after=max_override_time)]],
+            from_running=False,
+        )
+    yield Step(
+        f"{stuck_load.text} Press reset, wait more than {window}, and then hold reset. For 2 s it must not start.",
+        [("override", "single-press")],
+        [[*first_press, on("reset", after=DOUBLE_RESET_TIME, since=pressed), off("reset", after=2.0)]],
+        wait=2.0,
+        from_running=False,
+    )
+
+
 def _overrides(number: int, max_override_time: float) -> Iterator[Step]:
-    stuck_load = _Instruction(f"Cover sensor {number} alone, and {_PUT_ROD_IN}.", [on(_sensor(number)), off(_FIELD)])
+    stuck_load = _stuck_load(number)
     yield Step(
         f"{stuck_load.text} Hold the override until the machine runs, and let go.",
         [("override", "released")],

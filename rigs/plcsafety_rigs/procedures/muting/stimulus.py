@@ -13,13 +13,20 @@ from plcsafety_rigs.procedures.common.generated_scenarios import generated_scena
 from plcsafety_rigs.procedures.common.restart_scenarios import before_first_start, restart_scenarios
 from plcsafety_rigs.procedures.common.stop_scenarios import plain_stops
 from plcsafety_rigs.procedures.muting.driver import MutingDriver
+from plcsafety_rigs.procedures.muting.hold import is_muted
 from plcsafety_rigs.procedures.muting.layout import Path, first_sensor_is, sensor
-from plcsafety_rigs.procedures.muting.rule import FIELD_CLEAR, IS_MUTED, MUTING, muting_enabled, override_held
+from plcsafety_rigs.procedures.muting.options import MutingOptions
+from plcsafety_rigs.procedures.muting.override import override_held
+from plcsafety_rigs.procedures.muting.override_scenarios import override_scenarios
+from plcsafety_rigs.procedures.muting.relaxation_scenarios import relaxation_scenarios
+from plcsafety_rigs.procedures.muting.situations import sensors_that_end_muting
+from plcsafety_rigs.procedures.muting.states import FIELD_CLEAR, IS_MUTED, MUTING
 from plcsafety_rigs.procedures.muting.spec import SPEC
 from plcsafety_rigs.rules.settings import Settings
 from plcsafety_rigs.sequences.deviations import Bypass, deviations
 
-_BUDGET_BESIDES_TIMEOUTS = 300.0  # for all but the two required waits for max_muting_time
+_BUDGET_BESIDES_TIMEOUTS = 300.0  # for all but the required waits for max_muting_time
+_BUDGET_WITH_RELAXATIONS = 900.0  # they add states, and waits of some seconds
 
 # A slow passage is still valid, so it keeps well within both limits.
 _SLOW_PAIR = 0.65  # of discrepancy_time
@@ -33,16 +40,23 @@ _LEFT_AT_LATE_ENTRY = 0.7
 _LEFT_AT_GAP = 0.6
 _LEFT_AFTER_CONTROLS = 0.2
 
-_OVERRIDE_START_TIMEOUT = 2.0  # as for a first start by reset
-
 
 def budget(test: Test) -> float:
     """The most seconds for which the test may occupy the machine."""
-    return 2 * Settings(SPEC, test, test.signals).limit("max_muting_time") + _BUDGET_BESIDES_TIMEOUTS
+    settings = Settings(SPEC, test, test.signals)
+    options = MutingOptions.of(settings)
+    timeouts = 3 if settings.has("conveyor_running") else 2
+    is_relaxed = options.is_exit_only or options.allows_dropouts or options.has_double_reset
+    besides = _BUDGET_WITH_RELAXATIONS if is_relaxed else _BUDGET_BESIDES_TIMEOUTS
+    return timeouts * settings.limit("max_muting_time") + besides
 
 
 def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
     machine = MutingDriver(bench, test)
+    if machine.options.is_exit_only:
+        # The run begins with the field interrupted. Until hold_time has passed, that could be a load that is leaving.
+        hold_time = machine.options.hold_time
+        yield Scenario("", "past hold_time", hold_time, partial(machine.wait_beyond, hold_time))
     yield from before_first_start(machine)
     yield from plain_stops(machine, "unmuted-stop")
     yield from restart_scenarios(machine)
@@ -54,8 +68,9 @@ def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
     if bench.can("muting_enable"):
         path = machine.layout.paths[0]
         yield _scenario(machine, "muting-enable", "not enabled", path[:2], partial(_without_enable, machine, path))
-    if bench.can("override"):
-        yield from _override_scenarios(machine)
+    if machine.options.has_override and bench.can(machine.override_role):
+        yield from override_scenarios(machine)
+    yield from relaxation_scenarios(machine)
     yield from generated_scenarios(machine, first=deviations(machine.graph, _muting_as_bypass(machine)))
     yield from _timeout_scenarios(machine)  # last, because each takes max_muting_time
 
@@ -77,14 +92,15 @@ def _scenario(
 
 def _muting_as_bypass(machine: MutingDriver) -> Bypass:
     layout = machine.layout
+    options = machine.options
     in_valid_passage = MUTING.is_in("free", "entering", "muted", "handing over", "leaving")
-    other_inputs_normal = FIELD_CLEAR & muting_enabled(machine.settings) & ~override_held(machine.settings)
+    other_inputs_normal = FIELD_CLEAR & options.enabled & options.conveyor_runs & ~override_held(machine.settings)
     is_backward = first_sensor_is(3, 4)
     continue_until = [IS_MUTED]
     if layout.has_exit_pair:
         continue_until.append(MUTING.is_in("leaving") & ~layout.entry_sensor_covered)
     return Bypass(
-        active=IS_MUTED,
+        active=is_muted(machine.settings),
         demand="curtain_clear",
         on_valid_path=in_valid_passage & other_inputs_normal,
         positions=[is_backward, *map(sensor, layout.numbers)],
@@ -110,11 +126,11 @@ def _path_scenarios(machine: MutingDriver) -> Iterator[Scenario]:
 
         if has_discrepancy_time:
             yield from _late_sensor_scenarios(machine, path, machine.controls if is_first else [])
-        for number in sorted(set(machine.layout.holding_sensors(path)) - sensors_tested):
+        for number in sorted(set(sensors_that_end_muting(machine.options, machine.layout, path)) - sensors_tested):
             steps = partial(_sensor_goes_free, machine, path, number)
             yield _scenario(machine, "muting-end", f"sensor {number} goes free", path, steps)
             sensors_tested.add(number)
-        if is_first:
+        if is_first and machine.options.limits_dropouts:
             steps = partial(_first_sensor_returns, machine, path)
             yield _scenario(machine, "rearm", f"sensor {path[0]} drops and returns", path[:2], steps)
         if has_discrepancy_time and path in (paths[0], paths[-1]):
@@ -143,12 +159,23 @@ def _passage(machine: MutingDriver, path: Path, delay: float) -> None:
     machine.cover_pair(path, delay)
     machine.interrupt_field()
     machine.settle()
+    if machine.options.is_exit_only:
+        _leave_sensors_and_then_field(machine, path)
+        return
     is_quick = delay == machine.sensor_delay
     if is_quick and machine.max_muting_time > _STEPS_FOR_LOAD_WITH_GAP * machine.step_time:
         _gap_in_load(machine)
     machine.move_to_exit_pair(path, delay)
     machine.clear_field()
     machine.uncover(*path[-2:])
+    machine.settle()
+
+
+def _leave_sensors_and_then_field(machine: MutingDriver, path: Path) -> None:
+    """A controller's hold may be much shorter than hold_time, so the load is quick."""
+    machine.put({f"sensor_{number}": False for number in path})
+    machine.watch(min(machine.settling_time + machine.step_time, machine.options.hold_time / 2))
+    machine.clear_field()
     machine.settle()
 
 
@@ -160,6 +187,8 @@ def _gap_in_load(machine: MutingDriver) -> None:
 def _late_second_sensor(
     machine: MutingDriver, path: Path, delay: float, controls_meanwhile: Sequence[str] = ()
 ) -> None:
+    if "reset" in controls_meanwhile:
+        machine.wait_for_single_press()
     machine.cover(path[0])
     began = machine.bench.now()
     machine.toggle_halfway(controls_meanwhile, began + machine.discrepancy_time)
@@ -175,12 +204,21 @@ def _sensor_goes_free(machine: MutingDriver, path: Path, number: int) -> None:
     if number in path[2:]:
         machine.move_to_exit_pair(path)
     machine.cover(number, covered=False)
+    if machine.options.has_sensor_gap:
+        machine.watch(machine.options.sensor_gap)
     machine.expect_stop()
 
 
 def _first_sensor_returns(machine: MutingDriver, path: Path) -> None:
     machine.cover_pair(path)
-    machine.uncover_and_cover_again(path[0])
+    options = machine.options
+    machine.uncover(path[0])
+    if options.has_sensor_gap:
+        machine.wait_beyond(options.sensor_gap)
+    machine.cover(path[0])
+    machine.wait_one_step()
+    if options.is_exit_only:
+        machine.wait_beyond(options.hold_time)
     machine.demand_stop()
 
 
@@ -196,16 +234,13 @@ def _without_enable(machine: MutingDriver, path: Path) -> None:
 
 def _wrong_order_scenarios(machine: MutingDriver) -> Iterator[Scenario]:
     layout = machine.layout
-    if not layout.has_exit_pair:
-        return
-    one_of_each_pair = (layout.paths[0][0], layout.paths[0][2])
-    orders: list[Path] = [one_of_each_pair]
+    orders: list[Path] = [(layout.paths[0][0], layout.paths[0][2])] if layout.has_exit_pair else []
     orders += [path[:2] for path in layout.forbidden_paths]
     if layout.is_sequential:
         orders += [(path[1], path[0]) for path in layout.paths]
     for order in orders:
         steps = partial(_cover_and_interrupt, machine, order)
-        yield _scenario(machine, "sequence", "a wrong order", order, steps, optional=order != one_of_each_pair)
+        yield _scenario(machine, "sequence", "a wrong order", order, steps, optional=order != orders[0])
 
 
 def _cover_and_interrupt(machine: MutingDriver, sensors: Path) -> None:
@@ -213,65 +248,6 @@ def _cover_and_interrupt(machine: MutingDriver, sensors: Path) -> None:
         machine.cover(number)
         machine.watch(machine.sensor_delay)
     machine.demand_stop()
-
-
-# The override
-
-
-def _override_scenarios(machine: MutingDriver) -> Iterator[Scenario]:
-    one_sensor = machine.layout.paths[0][:1]
-    limit = machine.max_override_time
-    steps = partial(_override_released, machine, one_sensor)
-    yield _scenario(machine, "override", "override released", one_sensor, steps, machine.start_stop_time)
-    if math.isfinite(limit):
-        steps = partial(_override_held, machine, one_sensor)
-        yield _scenario(machine, "override", "override held", one_sensor, steps, limit)
-        other_controls = [role for role in machine.controls if role != "override"]
-        if other_controls:
-            steps = partial(_override_held, machine, one_sensor, [*other_controls, "curtain_clear"])
-            yield _scenario(machine, "override", "override held, and more", one_sensor, steps, limit, optional=True)
-    steps = partial(_override_without_load, machine)
-    yield machine.scenario("override", "override with no load", steps, machine.start_stop_time)
-
-
-def _begin_override(machine: MutingDriver, sensors: Path) -> float:
-    """A load is stuck in the field, and the override starts the machine. Return when max_override_time ends."""
-    _cover_and_interrupt(machine, sensors)
-    machine.put({"override": True})
-    deadline = machine.bench.now() + machine.max_override_time
-    machine.watch(min(_OVERRIDE_START_TIMEOUT, machine.max_override_time / 3), machine.is_running)
-    return deadline
-
-
-def _release_override(machine: MutingDriver) -> None:
-    machine.put({"override": False})
-    machine.expect_stop()
-
-
-def _override_released(machine: MutingDriver, sensors: Path) -> None:
-    """It is released well before max_override_time, so that only the release can cause the stop."""
-    _begin_override(machine, sensors)
-    machine.watch_until(machine.bench.now() + min(machine.settling_time, machine.max_override_time / 4))
-    _release_override(machine)
-
-
-def _override_held(machine: MutingDriver, sensors: Path, toggled_meanwhile: Sequence[str] = ()) -> None:
-    deadline = _begin_override(machine, sensors)
-    machine.toggle_halfway(toggled_meanwhile, deadline)
-    _watch_past(machine, deadline)
-    _release_override(machine)
-
-
-def _override_without_load(machine: MutingDriver) -> None:
-    machine.demand_stop()
-    machine.put({"override": True})
-    machine.watch_for_start()
-    _release_override(machine)
-
-
-def _watch_past(machine: MutingDriver, deadline: float) -> None:
-    """Until the stop at a time limit has come, or is clearly late."""
-    machine.watch_until(deadline + 2 * machine.settling_time)
 
 
 # The time limit. Nothing may restart its timer: not the field, not a control, and not the exit pair.
@@ -293,17 +269,28 @@ def _timeout_scenarios(machine: MutingDriver) -> Iterator[Scenario]:
     yield _scenario(machine, check, "a load that stays", first_path, steps, limit + machine.start_stop_time * starts)
     steps = partial(_load_stays_at_exit, machine, last_path)
     yield _scenario(machine, check, "a load that stays", last_path, steps, limit + machine.start_stop_time * 2)
+    if machine.can("conveyor_running"):
+        steps = partial(_load_stays_after_conveyor_stop, machine, first_path)
+        yield _scenario(machine, check, "a load that stays after a conveyor stop", first_path, steps, limit)
 
 
 def _load_stays_at_entry(machine: MutingDriver, path: Path) -> None:
     limit = machine.max_muting_time
-    controls = [control for control in machine.controls if _stays_muted_with(machine, path, control)]
+    options = machine.options
+    controls = [role for role in machine.controls if _stays_muted_with(machine, path, partial(machine.toggle, role))]
+    has_gap = not options.is_exit_only or _stays_muted_with(machine, path, partial(_gap_in_load, machine))
+    has_dropout = options.allows_dropouts and not machine.layout.is_sequential
+    has_dropout = has_dropout and _stays_muted_with(machine, path, partial(machine.drop_out, path[0]))
+    machine.wait_for_single_press()
     deadline = machine.cover_pair(path) + limit
     machine.interrupt_field()
     machine.watch_until(deadline - _LEFT_AT_GAP * limit)
-    _gap_in_load(machine)
+    if has_gap:
+        _gap_in_load(machine)
+    if has_dropout:
+        machine.drop_out(path[0])
     machine.toggle_halfway(controls, deadline - _LEFT_AFTER_CONTROLS * limit)
-    _watch_past(machine, deadline)
+    machine.watch_past(deadline)
     _try_to_mute_again(machine, path[0])
 
 
@@ -313,8 +300,19 @@ def _load_stays_at_exit(machine: MutingDriver, path: Path) -> None:
     machine.watch_until(deadline - _LEFT_AT_LATE_ENTRY * limit)
     machine.interrupt_field()
     machine.move_to_exit_pair(path)
-    _watch_past(machine, deadline)
+    if machine.options.is_exit_only:
+        # The hold must not lengthen the muting either.
+        machine.watch_until(deadline - min(machine.options.hold_time, limit) / 4)
+        machine.uncover(path[0])
+    machine.watch_past(deadline)
     _try_to_mute_again(machine, path[-1])
+
+
+def _load_stays_after_conveyor_stop(machine: MutingDriver, path: Path) -> None:
+    machine.cover_pair(path)
+    machine.interrupt_field()
+    machine.toggle("conveyor_running")
+    machine.watch_past(machine.bench.now() + machine.max_muting_time)
 
 
 def _load_backs_off_exit(machine: MutingDriver, path: Path) -> None:
@@ -324,14 +322,14 @@ def _load_backs_off_exit(machine: MutingDriver, path: Path) -> None:
     machine.wait_one_step()
     machine.uncover(path[2])
     machine.interrupt_field()
-    _watch_past(machine, deadline)
+    machine.watch_past(deadline)
 
 
-def _stays_muted_with(machine: MutingDriver, path: Path, control: str) -> bool:
-    """Try the control in a passage of its own. A controller may end the muting at it, which would hide the timer."""
+def _stays_muted_with(machine: MutingDriver, path: Path, action: Callable[[], None]) -> bool:
+    """Try the action in a passage of its own. A controller may end the muting at it, which would hide the timer."""
     machine.cover_pair(path)
     machine.interrupt_field()
-    machine.toggle(control)
+    action()
     machine.settle()
     still_runs = machine.is_running()
     machine.start()
