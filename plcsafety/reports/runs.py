@@ -125,12 +125,14 @@ def _optional_run_rows(record: Record) -> list[TableRow]:
     file_names = dict.fromkeys(recording.file for recording in body.run.files)
     response_times = [declared.beside(slowest_stop(record.checks)) for declared in body.declared]
     thresholds = [finding for finding in body.findings[:_MAX_FINDINGS] if finding.code == "threshold"]
+    not_provoked = [finding for finding in body.findings if finding.code == "not-provoked"]
     texts = {
         _("Modules found"): _modules_text(body.devices),
         _("Note"): body.note,
         _("Recording"): ", ".join(file_names),
         _("Response time"): translate_text(" ".join(response_times)),
         _("Levels"): " ".join(translate_text(finding.message) for finding in thresholds),
+        _("Not provoked"): " ".join(translate_text(finding.message) for finding in not_provoked[:1]),
     }
     return [[label, text] for label, text in texts.items() if text]
 

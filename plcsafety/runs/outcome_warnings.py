@@ -17,10 +17,14 @@ def outcome_warnings(test: str, outcome: Outcome) -> Iterator[Finding]:
         yield from _guided_warnings(test, outcome.guided_progress)
     if outcome.left_out:
         message = (
-            f"{outcome.left_out} further scenarios were left out, to keep within twice max_muting_time and five "
-            "minutes. All situations that the checks need were tested. '--explore 1' removes that limit."
+            f"{outcome.left_out} further scenarios were left out, to limit the time of the run. "
+            "All situations that the checks need were tested. '--explore 1' removes that limit."
         )
         yield warning("tour-shortened", test, message)
+    if outcome.not_provoked:
+        cases = " ".join(f"Not tried: {text}." for text in outcome.not_provoked)
+        message = f"{cases} Certified blocks differ there, and some keep the machine running. Look up what yours does."
+        yield warning("not-provoked", test, message)
 
 
 def _guided_warnings(test: str, progress: GuidedProgress) -> Iterator[Finding]:

@@ -40,6 +40,7 @@ class Outcome:
         repeats: The scenarios that were played again, because the samples stalled.
         left_out: The number of scenarios for which there was no time.
         guided_progress: The last progress of a guided run.
+        not_provoked: What neither the rig nor the operator's steps bring about, because certified blocks differ there.
     """
 
     checks: Sequence[Check]
@@ -49,6 +50,7 @@ class Outcome:
     repeats: Sequence[Repeat] = ()
     left_out: int = 0
     guided_progress: GuidedProgress | None = None
+    not_provoked: Sequence[str] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -176,7 +178,12 @@ class _Run:
         checks = waived(judged, self._test.waive)
         if aborted:
             checks = cut_short(checks, f"the run did not finish: {aborted}")
-        return Outcome(checks, trace, aborted, session.unsafe, player.repeats, player.left_out, guided_progress)
+        not_provoked: Sequence[str] = ()
+        if self._test.is_built_in and self._setup.mode != "observe":
+            not_provoked = self._evaluate(trace, player.repeated).not_provoked
+        return Outcome(
+            checks, trace, aborted, session.unsafe, player.repeats, player.left_out, guided_progress, not_provoked
+        )
 
     def _carry_out(self) -> str | None:
         """Play and record the scenarios. Return why the run did not finish, if it did not."""

@@ -25,10 +25,15 @@ from plcsafety_rigs.rules.rule import Rule
 
 @dataclass(frozen=True, slots=True)
 class Judgement:
-    """The results of the checks, and by check the observations behind them."""
+    """The results of the checks, and by check the observations behind them.
+
+    Attributes:
+        not_provoked: The rule's implementation-defined transitions, in words.
+    """
 
     checks: list[Check]
     observed: Mapping[str, CheckObservations]
+    not_provoked: tuple[str, ...] = ()
 
     @property
     def doubt_times(self) -> list[float]:
@@ -122,4 +127,6 @@ class Evaluation:
         spec = self.rule.spec
         # `Spec.check` raises for an unknown id, so no check can be left out unnoticed.
         ordered = sorted(self.observations.by_check, key=lambda check: spec.checks.index(spec.check(check)))
-        return Judgement([self.observations.result(check) for check in ordered], self.observations.by_check)
+        checks = [self.observations.result(check) for check in ordered]
+        not_provoked = dict.fromkeys(text for machine in self.rule.machines for text in machine.not_provoked)
+        return Judgement(checks, self.observations.by_check, tuple(not_provoked))

@@ -105,7 +105,7 @@ class Automaton:
         return Facts({**before.inputs, name: value}, dict(before.states), before.elapsed, changed)
 
     def _stable_states(self, inputs: Mapping[str, bool]) -> Iterator[int]:
-        """The state machines are added one by one. A combination is dropped as soon as one of them cannot rest in it."""
+        """The state machines are added one by one, and a combination in which one cannot rest is dropped at once."""
         combinations: list[dict[str, str]] = [{}]
         unchecked = list(self.rule.machines)
         added: set[str] = set()

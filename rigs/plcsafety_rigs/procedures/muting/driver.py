@@ -94,6 +94,15 @@ class MutingDriver(MachineDriver):
     def override_role(self) -> str:
         return "reset" if self.options.has_double_reset else "override"
 
+    def watch_until(self, time: float) -> None:
+        """A short timer can demand a stop during a long wait. That stop is sampled at full rate too."""
+        if self.options.is_exit_only or self.options.has_sensor_gap:
+            state = self.graph.automaton.states[self._follower.current_state()]
+            deadlines = filter(None, map(self._follower.deadline, state.running_timers))
+            for deadline in sorted(deadlines):
+                super().watch_until(min(deadline + 2 * self.settling_time, time))
+        super().watch_until(time)
+
     def watch_past(self, deadline: float) -> None:
         """Until the stop at a time limit has come, or is clearly late."""
         self.watch_until(deadline + 2 * self.settling_time)

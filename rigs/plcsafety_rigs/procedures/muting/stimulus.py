@@ -20,8 +20,8 @@ from plcsafety_rigs.procedures.muting.override import override_held
 from plcsafety_rigs.procedures.muting.override_scenarios import override_scenarios
 from plcsafety_rigs.procedures.muting.relaxation_scenarios import relaxation_scenarios
 from plcsafety_rigs.procedures.muting.situations import sensors_that_end_muting
-from plcsafety_rigs.procedures.muting.states import FIELD_CLEAR, IS_MUTED, MUTING
 from plcsafety_rigs.procedures.muting.spec import SPEC
+from plcsafety_rigs.procedures.muting.states import FIELD_CLEAR, IS_MUTED, MUTING
 from plcsafety_rigs.rules.settings import Settings
 from plcsafety_rigs.sequences.deviations import Bypass, deviations
 

@@ -112,7 +112,13 @@ def _channel_pair(settings: Settings, clear: Condition, all_open: Condition) -> 
         Transition("both open", first | second, "closing"),
         Transition(("opening", "closing"), clear, "closed"),
         Transition("opening", is_fault, "faulty"),
-        Transition("closing", is_fault, "faulty", implementation_defined=True),
+        Transition(
+            "closing",
+            is_fault,
+            "faulty",
+            implementation_defined=True,
+            text="one channel that closes more than discrepancy_time after the other",
+        ),
     ]
     return StateMachine(CHANNEL_PAIR, table, explore_for_each=[first, second])
 
