@@ -26,7 +26,7 @@ DelayLines = dict[str, deque[tuple[float, float]]]
 # Inputs that start as true when the rig cannot drive them.
 _TRUE_AT_REST = (
     *("curtain_clear", "guard_clear", "channel_1", "channel_2", "feedback_closed", "muting_enable"),
-    *("panic_closed", "guard_closed", "guard_locked", "position_1"),
+    *("panic_closed", "guard_closed", "guard_locked", "conveyor_running", "position_1"),
 )
 _LONGEST_CYCLE = 0.1  # seconds; a long response time comes from a delay, and not from a slow controller
 _SETTLING_SCANS = 3  # that are never skipped after an input changes or a timer runs out

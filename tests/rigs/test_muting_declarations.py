@@ -37,8 +37,9 @@ def rows_of(project, changes):
     rows = [{"time": 0.0, **row}]
     for change in changes.split(", "):
         time, name = change.split()
-        rows.append(rows[-1] | {"time": float(time), _ROLES[name[:-1]]: int(name[-1] == "+")})
-    return [*rows, rows[-1] | {"time": rows[-1]["time"] + 1.001}]  # so that times count as exact to 1 ms
+        # With three digits, the times count as exact to 1 ms.
+        rows.append(rows[-1] | {"time": round(float(time) + 0.001, 3), _ROLES[name[:-1]]: int(name[-1] == "+")})
+    return [*rows, rows[-1] | {"time": round(rows[-1]["time"] + 1.0, 3)}]
 
 
 @pytest.mark.parametrize(
