@@ -88,7 +88,11 @@ CHECKS = [
     common.RESTART_INTERLOCK,
     common.RESET_EDGE,
     common.RESET_PULSE,
-    CheckDescription("unlock-at-standstill", "Unlock at standstill", "The guard is unlocked only at standstill."),
+    CheckDescription(
+        "unlock-at-standstill",
+        "Unlock at standstill",
+        "The guard is unlocked only at standstill, or with a timer only after unlock_delay.",
+    ),
     CheckDescription(
         "unlock-while-on",
         "No unlock in operation",

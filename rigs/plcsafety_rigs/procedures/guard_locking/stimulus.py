@@ -1,6 +1,6 @@
 """What a rig plays to a guard with guard locking. Times are in seconds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -48,6 +48,14 @@ def _standstill_scenarios(machine: GuardLockingDriver) -> Iterator[Scenario]:
     yield machine.scenario("unlock-at-standstill", "a request while it runs down", steps, access_time + RUN_DOWN)
     steps = partial(_brief_standstills, machine)
     yield machine.scenario("unlock-at-standstill", "a standstill that does not last", steps, access_time + RESTART_WAIT)
+    opening = machine.demand_roles[::-1]
+    for when, changes in (
+        ("with the guard closed", ["standstill"]),
+        ("before the guard opens", ["standstill", *opening]),
+        ("with the guard open", [*opening, "standstill"]),
+    ):
+        steps = partial(_standstill_ends_while_unlocked, machine, changes)
+        yield machine.scenario("unlock-at-standstill", f"standstill ends {when}", steps, access_time)
 
 
 def _unlock_scenarios(machine: GuardLockingDriver) -> Iterator[Scenario]:
@@ -77,6 +85,10 @@ def _reset_while_locking(machine: AccessDriver) -> None:
     machine.change("reset", True)
     machine.end_demand()
     machine.watch_for_start(SHORT_WAIT)
+    # No other input may turn the held button into a new press.
+    machine.signal_standstill(False)
+    machine.toggle("unlock_request")
+    machine.watch_for_start()
 
 
 def _watch_for_unlock(machine: GuardLockingDriver, at_least: float = 0.0) -> None:
@@ -135,6 +147,24 @@ def _brief_standstills(machine: GuardLockingDriver) -> None:
     machine.change("standstill", True)
     machine.change("standstill", False)
     _watch_for_unlock(machine, RESTART_WAIT)
+
+
+def _standstill_ends_while_unlocked(machine: GuardLockingDriver, going_off: Sequence[str]) -> None:
+    """The lock may stay open then. Once it has been locked again, the earlier standstill must not count."""
+    machine.request_unlock()
+    machine.stop_if_running()
+    machine.wait_out_delay()
+    for role in going_off:
+        machine.change(role, False)
+    _watch_for_unlock(machine)
+    machine.change("unlock_request", False)
+    for contact in machine.demand_roles:
+        machine.change(contact, True)
+    _watch_for_unlock(machine)
+    machine.change("unlock_request", True)
+    _watch_for_unlock(machine, SHORT_WAIT)
+    machine.demand_stop()
+    _watch_for_unlock(machine)
 
 
 def _reset_while_unlocked(machine: GuardLockingDriver) -> None:
