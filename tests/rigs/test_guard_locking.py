@@ -142,6 +142,14 @@ def test_with_standstill_and_a_timer_each_must_hold(tmp_path, fault, expected):
 
 
 @pytest.mark.long
+@pytest.mark.parametrize(("fault", "expected"), [(None, {}), ("unlock-timer-runs-on", {EARLY: "fail"})])
+def test_the_restart_falls_within_a_timer_that_is_little_longer_than_a_delayed_stop(tmp_path, fault, expected):
+    project = lock_without("standstill", limits={"response_time": "1200 ms", "unlock_delay": "2 s"})
+    traits = FAULTS[fault].traits if fault else Traits()
+    assert not_passed(run_with(loaded(tmp_path, project), traits).checks) == expected
+
+
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("project", "fault"),
     [

@@ -13,6 +13,8 @@ class _UnlockTimer:
 
     def __init__(self, test: Test, traits: Traits) -> None:
         self._delay: float = test.limits.get("unlock_delay", 0.0) * traits.unlock_delay
+        if self._delay:
+            self._delay += test.limits["response_time"] * traits.unlock_margin
         self._at_restart = traits.unlock_timer_at_restart
         self._was_on = False
         self._time_left: float = self._delay

@@ -7,11 +7,13 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from plcsafety_rigs.bench.bench import Scenario
+from plcsafety_rigs.procedures.common.timing import round_trip
 from plcsafety_rigs.procedures.guard_locking.driver import GuardLockingDriver
 
 # Fractions of unlock_delay. A controller that acts only on the edge of a request needs one just before the limit.
 _EARLY_REQUESTS = (0.0, 0.5, 0.85, 0.96)
 _EARLY_RESETS_AND_REQUESTS = ((0.4, 0.5), (0.93, 0.96))
+_LONGEST_CYCLE = 0.1  # of a safety controller, whatever the delay of its stop
 
 
 def timer_scenarios(machine: GuardLockingDriver) -> Iterator[Scenario]:
@@ -27,6 +29,7 @@ def timer_scenarios(machine: GuardLockingDriver) -> Iterator[Scenario]:
     yield scenario("resets and requests before unlock_delay", _resets_and_requests, 1)
     yield scenario("a request with the guard's contact open", _request_with_guard_open, 1)
     yield scenario("other inputs change during unlock_delay", _other_inputs_change, 1)
+    yield scenario("the quickest restart", _quickest_restart, 1)
     for fraction, when in ((0.5, "during"), (1.0, "after")):
         for with_request in (False, True):
             title = f"a restart {when} unlock_delay, {'with' if with_request else 'without'} a request before it"
@@ -97,6 +100,20 @@ def _other_inputs_change(machine: GuardLockingDriver) -> None:
         machine.settle()
         machine.change(role, True)
     _hold_request_until_unlocked(machine)
+
+
+def _quickest_restart(machine: GuardLockingDriver) -> None:
+    """The usual steps each take a response time, so with a delayed stop the timer can be over before the restart."""
+    pause = min(machine.step_time, _LONGEST_CYCLE + round_trip(machine.bench.lag))
+    _timed_stop(machine)
+    machine.end_demand()
+    machine.watch(pause)
+    machine.press_reset(machine.reset_limits.valid(pause) if machine.reset_limits.are_stated else pause)
+    if machine.watch(machine.time_to_start, machine.is_running):
+        machine.watch(pause)
+        _timed_stop(machine)
+        machine.end_demand()
+        _hold_request_until_unlocked(machine)
 
 
 def _restart(machine: GuardLockingDriver, *, fraction: float, with_request: bool) -> None:
