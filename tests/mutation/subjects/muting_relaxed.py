@@ -1,17 +1,19 @@
 """Exit-only muting, dropouts with a conveyor that stops, and the override by two presses of reset."""
 
 import math
-from functools import partial
+import random
+from itertools import pairwise
 from types import SimpleNamespace
 
 from mutation.blocks.guard import Restart
 from mutation.blocks.muting_relaxed import DoubleReset, Dropouts, ExitOnly
 from mutation.hazards import SLACK
-from mutation.search import WatchedSearch
+from mutation.search import PROGRAM_ERRORS
 from mutation.subject import Subject
 
 _DOUBLE_RESET_TIME = 4.0
-_WALKS = 150
+_WALKS, _FEWEST_WALKS = 300, 100
+_SCAN = 0.03  # seconds
 _QUICK, _HOLDS = 0.15, (0.45, 0.45, 1.1, 1.7, 3.2, 5.4)
 
 
@@ -38,7 +40,7 @@ class Curtain:
 
 
 class CurtainWatch:
-    """The machine runs with the field interrupted, and neither a load nor the operator's override excuses that.
+    """The machine must be off if the field is interrupted, and neither a load nor the override excuses that.
 
     Every limit is taken as a little longer than it is, so that only plain dangers count.
     """
@@ -55,7 +57,7 @@ class CurtainWatch:
         self._was_in_field = False
         self._excused = 0.0
 
-    def is_dangerous(self, now, inputs, outputs):
+    def must_be_off(self, now, inputs):
         covered = [number for number in (1, 2) if inputs[f"sensor_{number}"]]
         overridden = self._is_overridden(now, inputs, covered)
         if overridden or not inputs.get("conveyor_running", True):
@@ -67,7 +69,7 @@ class CurtainWatch:
         self._before = inputs
         if inputs["curtain_clear"] or self._muted or overridden:
             self._excused = now
-        return outputs["output_on"] and now - self._excused > self._limits["response_time"]
+        return now - self._excused > self._limits["response_time"]
 
     def _is_overridden(self, now, inputs, covered):
         if inputs["reset"] and not self._before["reset"]:
@@ -122,9 +124,37 @@ def _walk(test, rng):
     return [*walk, (time + rng.choice((0.5, 3.0, 8.0)), inputs)]
 
 
-_SEARCH = partial(WatchedSearch, _walk, CurtainWatch, _WALKS)
+class CurtainSearch:
+    """The watch reads only the inputs, so each walk is watched once and then played to every program."""
+
+    def __init__(self, test, share=1.0):
+        rng = random.Random(0)
+        walks = [_walk(test, rng) for _ in range(max(round(share * _WALKS), _FEWEST_WALKS))]
+        self._walks = [(walk, _watched_scans(test, walk)) for walk in walks]
+
+    def danger(self, factory):
+        try:
+            for walk, scans in self._walks:
+                program = factory()
+                for now, inputs, must_be_off in scans:
+                    if program.scan(now, inputs)["output_on"] and must_be_off:
+                        return [step for step in walk if step[0] <= now]
+        except PROGRAM_ERRORS:
+            pass
+        return None
+
+
+def _watched_scans(test, walk):
+    watch = CurtainWatch(test)
+    scans = []
+    for (start, inputs), (end, _) in pairwise(walk):
+        times = [tick * _SCAN for tick in range(round(start / _SCAN), round(end / _SCAN))]
+        scans += [(now, inputs, watch.must_be_off(now, inputs)) for now in times]
+    return scans
+
+
 SUBJECTS = [
-    Subject("exit-only", [ExitOnly], Curtain, _SEARCH),
-    Subject("two-sensor-gap", [Dropouts], Curtain, _SEARCH),
-    Subject("two-sensor-double-reset", [DoubleReset], Curtain, _SEARCH, {"Dropouts": Dropouts}),
+    Subject("exit-only", [ExitOnly], Curtain, CurtainSearch),
+    Subject("two-sensor-gap", [Dropouts], Curtain, CurtainSearch),
+    Subject("two-sensor-double-reset", [DoubleReset], Curtain, CurtainSearch, {"Dropouts": Dropouts}),
 ]

@@ -53,6 +53,10 @@ def _hold_scenarios(machine: MutingDriver) -> Iterator[Scenario]:
         yield scenario(f"sensor {number} returns within hold_time", steps)
         yield scenario(f"sensor {number} free, and a late entry", partial(_enters_late, machine, number))
         yield scenario(f"sensor {number} free, and a second entry", partial(_enters_again, machine, (number,)))
+        for load_passes in (True, False):
+            end = "the load has passed" if load_passes else "hold_time"
+            steps = partial(_returns_after_hold, machine, number, load_passes=load_passes)
+            yield _scenario(machine, "rearm", f"sensor {number} returns after {end}", steps, hold_time)
     yield scenario("both sensors free, and a second entry", partial(_enters_again, machine, (1, 2)))
     for role in _toggled(machine, "sensor_1", "sensor_2"):
         yield scenario(f"{role} within hold_time", partial(_toggle_during_hold, machine, role))
@@ -90,6 +94,23 @@ def _enters_again(machine: MutingDriver, numbers: Path) -> None:
     _begin_hold(machine, *numbers)
     machine.wait_one_step()
     machine.clear_field()
+    machine.demand_stop()
+
+
+def _returns_after_hold(machine: MutingDriver, number: int, *, load_passes: bool) -> None:
+    """The other sensor stays covered throughout, so this is no new load."""
+    machine.cover_pair((1, 2))
+    if load_passes:
+        machine.interrupt_field()
+    machine.uncover(number)
+    if machine.options.has_sensor_gap:
+        machine.wait_beyond(machine.options.sensor_gap)
+    if load_passes:
+        machine.clear_field()
+    else:
+        machine.wait_beyond(machine.options.hold_time)
+    machine.cover(number)
+    machine.wait_one_step()
     machine.demand_stop()
 
 
