@@ -8,6 +8,8 @@ TestVerdict = Literal["pass", "fail", "inconclusive"]
 CheckVerdict = Literal["pass", "fail", "inconclusive", "waived"]
 # The checks of the stop itself. Without them nothing was tested, so they cannot be waived.
 STOPS = ("stop", "unmuted-stop", "stop-on-entry", "overspeed", "effects")
+# The time of the first also has the run-down in it, and that of the second is the length of a run.
+_NO_STOP_TIMES = ("safety-distance", "feedback-stuck")
 _CHECKLIST_PREFIX = "checklist-"
 
 
@@ -166,8 +168,7 @@ def worst(verdicts: Iterable[CheckVerdict]) -> TestVerdict:
 
 def slowest_stop(checks: Iterable[Check]) -> float | None:
     """The longest time that any stop can have taken, in seconds."""
-    # The time of the safety distance also has the run-down in it.
-    times = [check.measured[1] for check in checks if check.measured and check.id != "safety-distance"]
+    times = [check.measured[1] for check in checks if check.measured and check.id not in _NO_STOP_TIMES]
     return max(times, default=None)
 
 

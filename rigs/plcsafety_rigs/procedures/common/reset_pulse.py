@@ -52,9 +52,9 @@ class ResetPulseLimits:
         return min(long_enough, middle)
 
     def too_short(self, margin: float) -> float:
-        """At least 10 % below the minimum. Never less than half of it, or the controller might not see a press."""
+        """At least 10 % below the minimum. At least 60 % of it, so that a minimum of half the length is found."""
         below = max(margin, self.shortest / 10)
-        return max(self.shortest - below, self.shortest / 2)
+        return max(self.shortest - below, 0.6 * self.shortest)
 
     def too_long(self, margin: float) -> float:
         """At least 5 % above the maximum."""
