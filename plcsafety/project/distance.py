@@ -78,7 +78,8 @@ class Distance(Model):
         if self.top_edge and self.top_edge < 900:
             raise KeyProblem("top_edge", "a field that ends below 900 mm is not covered. Raise it")
         if self.lower_edge is not None and (self.edition == 2010 or self.lower_edge > 300):
-            raise KeyProblem("lower_edge", "it is covered up to 300 mm, and only with 'edition: 2024'")
+            crawling = ". A person can crawl under a higher field: lower it" if self.lower_edge > 300 else ""
+            raise KeyProblem("lower_edge", f"it is covered up to 300 mm, and only with 'edition: 2024'{crawling}")
         if self.field_height is not None:
             if has_an_edge or self.beams or self.resolution is None:
                 raise KeyProblem("field_height", "a horizontal field has a 'resolution', and no beams or edges")

@@ -66,6 +66,7 @@ def _one_test(data: ReportData, name: str, due: TestDue | None) -> Iterator[Bloc
         [_("Procedure"), procedure],
         [_("Limits"), _limits_text(test.limits, test)],
         *([_("Declared"), translate_text(text)] for text in test.vocabulary.relaxations(test)),
+        *([_("Own reset"), f"{effect}: {each.reset}"] for effect, each in test.effects.items() if each.reset),
         [_("Status"), status],
     ]
     runs = data.runs.get(name)

@@ -154,7 +154,7 @@ def test_limits_that_are_not_stated_are_named(tmp_path, ramp, verdict):
     assert left_english(check.reason for check in result.checks) == []
 
 
-def own_drive(reaction, own_speed, latches=True):
+def own_drive(reaction, own_speed, latches=True, completes_braking=True):
     """Its setpoint is its own speed plus the disturbance. It brakes at 2000 mm/s²."""
 
     def new_logic():
@@ -167,7 +167,7 @@ def own_drive(reaction, own_speed, latches=True):
             state["reset"] = inputs["in_reset"]
             if now - state["selected_at"] > 0.6 and abs(state["speed"]) > 250:
                 state["is_tripped"] = True
-            elif is_reset or not latches:
+            elif is_reset or not latches or (state["speed"] and not inputs["in_selected"] and not completes_braking):
                 state["is_tripped"] = False
             if state["is_tripped"]:
                 state["speed"] -= max(-20, min(20, state["speed"]))
@@ -192,6 +192,14 @@ def test_a_users_own_drive_passes_only_if_it_latches(tmp_path, reaction, own_spe
     )
     assert not_passed(sound.checks) == {}
     assert verdicts(faulty.checks)["overspeed"] == "fail"
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("reaction", ["ss1", "ss2"])
+def test_deselecting_the_limited_speed_must_not_end_the_braking(tmp_path, reaction):
+    project = loaded(tmp_path, MACHINES[f"limited-speed-{reaction}"])
+    logic = own_drive(reaction, 100, completes_braking=False)
+    assert run_tests(project, mode="simulate", logic=logic, log=False).verdict == "fail"
 
 
 @pytest.mark.long

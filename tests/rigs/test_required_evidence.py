@@ -237,6 +237,8 @@ def test_a_role_that_is_named_later_and_judged_again_is_tied_to_its_address(tmp_
     passed(tmp_path, project, rows)
     project["signals"]["in_feedback_closed"]["address"] = "coil 77"
     assert status(tmp_path, project).reason == "a signal's address changed since"
+    judge_rows(tmp_path, project, rows)
+    assert status(tmp_path, project).reason == "a signal's address changed since"
 
 
 def test_one_column_does_not_stand_for_a_signal_that_is_derived_from_several(tmp_path):

@@ -4,7 +4,7 @@
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from plcsafety.records.body.stored_json import Json, other_keys
@@ -93,6 +93,17 @@ class Basis:
     def roles(self) -> frozenset[str] | None:
         """The roles that the test named under `drive` and `observe`. None if the record does not say."""
         return None if self.signals is None else frozenset(map(role_of_key, self.signals))
+
+    def signals_missing_in(self, other: "Basis") -> dict[str, Sequence[object]]:
+        """Return the signals of the roles that the other basis does not name."""
+        known = other.roles or ()
+        return {key: wiring for key, wiring in (self.signals or {}).items() if role_of_key(key) not in known}
+
+    def with_further_roles(self, later: "Basis") -> "Basis":
+        """Add the signals of the roles that only the later basis names."""
+        if self.signals is None:
+            return self
+        return replace(self, signals={**later.signals_missing_in(self), **self.signals})
 
     @classmethod
     def from_json(cls, data: Json) -> "Basis":

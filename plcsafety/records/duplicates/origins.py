@@ -78,7 +78,10 @@ class OriginIndex:
             return None
         first = self._log.record(min(matches, key=lambda match: match.logged).number)
         earliest = self._log.record(min(matches, key=lambda match: match.moment).number)
-        return replace(first, performed=earliest.performed, moment=earliest.moment)
+        first = replace(first, performed=earliest.performed, moment=earliest.moment)
+        for match in sorted(matches, key=lambda match: match.logged)[1:]:
+            first = _with_signals_named_by(self._log.record(match.number), first)
+        return first
 
     def _records_with(self, trace: Trace, fingerprints: Collection[str]) -> list[_IndexedRecord]:
         possible_originals: set[int] = set()
@@ -104,3 +107,15 @@ class OriginIndex:
             return is_same or (number in possible_originals and is_copy_of(number))
 
         return [record for record in self._records if has_the_samples(record)]
+
+
+def _with_signals_named_by(later: Record, first: Record) -> Record:
+    """A role's samples stay tied to the signal that the role had when it first got one."""
+    basis = first.body.basis
+    later_basis = later.body.basis
+    if basis is None or later_basis is None or (later.machine, later.test) != (first.machine, first.test):
+        return first
+    completed = basis.with_further_roles(later_basis)
+    if completed == basis:
+        return first
+    return replace(first, details=replace(first.body, basis=completed, build=None).to_json())

@@ -25,7 +25,6 @@ SECTION_NAMES: Mapping[BasisSection, str] = {
     "signatures": "the expected signature",
     "signals": "a signal's address",
 }
-_Signals = Mapping[str, Sequence[object]]
 # These keys of a part can change while the part itself stays the same.
 _NOT_HARDWARE = {"name", "source", "fault_signal", "cycles_signal"}
 
@@ -126,20 +125,21 @@ def changed_sections(recorded: Basis, current: Basis) -> list[BasisSection]:
         changed.append("hardware")
     if recorded.signatures != current.signatures:
         changed.append("signatures")
-    if recorded.signals is not None and _is_rewired(recorded.signals, current.signals or {}):
+    if recorded.signals is not None and _is_rewired(recorded, current):
         changed.append("signals")
     return changed
 
 
-def _is_rewired(recorded: _Signals, current: _Signals) -> bool:
+def _is_rewired(recorded: Basis, current: Basis) -> bool:
     """Return whether a role has another signal. A role that was added is left to `invalidation.py`."""
     # A role that had no signal was read from one column. That cannot have shown all sources of a derived signal.
-    if any(_is_derived(wiring) for wiring in _of_other_roles(current, recorded).values()):
+    if any(_is_derived(wiring) for wiring in current.signals_missing_in(recorded).values()):
         return True
-    by_role = {role_of_key(key): wiring for key, wiring in current.items()}
-    for key, recorded_wiring in recorded.items():
+    signals = current.signals or {}
+    by_role = {role_of_key(key): wiring for key, wiring in signals.items()}
+    for key, recorded_wiring in (recorded.signals or {}).items():
         # A role that moved from `observe` to `drive`, or back, must keep its address too.
-        current_wiring = current.get(key, by_role.get(role_of_key(key)))
+        current_wiring = signals.get(key, by_role.get(role_of_key(key)))
         if current_wiring is not None and current_wiring != recorded_wiring:
             return True
     return False
@@ -147,12 +147,6 @@ def _is_rewired(recorded: _Signals, current: _Signals) -> bool:
 
 def _is_derived(wiring: Sequence[object]) -> bool:
     return isinstance(wiring[1], list)  # its sources, where any other signal has its device's unit
-
-
-def _of_other_roles(signals: _Signals, known: _Signals) -> dict[str, Sequence[object]]:
-    """Return the signals of the roles that `known` does not have."""
-    known_roles = set(map(role_of_key, known))
-    return {key: wiring for key, wiring in signals.items() if role_of_key(key) not in known_roles}
 
 
 def basis_when_recorded(first: RecordBody, basis: Basis, build: str | None) -> Basis:
@@ -164,12 +158,8 @@ def basis_when_recorded(first: RecordBody, basis: Basis, build: str | None) -> B
     is_same_build = build is not None and first.build == build
     if is_same_build or first.basis is None:
         return basis
-    signals = first.basis.signals
-    if signals is not None:
-        # A role that has been given a signal since is tied to that signal from now on.
-        signals = {**_of_other_roles(basis.signals or {}, signals), **signals}
     hardware = _with_response_times_given_since(first.basis.hardware, basis.hardware)
-    return replace(first.basis, settings=basis.settings, hardware=hardware, signals=signals)
+    return replace(first.basis.with_further_roles(basis), settings=basis.settings, hardware=hardware)
 
 
 def _with_response_times_given_since(recorded: BasisHardware, current: BasisHardware) -> BasisHardware:

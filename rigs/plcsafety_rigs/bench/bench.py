@@ -65,6 +65,8 @@ class Bench:
 
     Attributes:
         exploring: The number of random steps to add, and their seed.
+        switch_mode: With False it leaves the mode of the test's `while`, and with True it selects it again. It is
+            None if the rig cannot do that.
         on_idle: Called again and again while the bench waits.
     """
 
@@ -80,6 +82,7 @@ class Bench:
         *,
         patient: bool = False,
         exploring: tuple[int, int] = (0, 0),
+        switch_mode: Callable[[bool], None] | None = None,
     ) -> None:
         """With `patient`, the run continues however long a device is unreachable."""
         self._recorder = recorder
@@ -91,6 +94,7 @@ class Bench:
         self._prompts = prompts or {}
         self._patient = patient
         self.exploring = exploring
+        self.switch_mode = switch_mode
         self.on_idle: Callable[[], None] = lambda: None
 
     @property

@@ -122,6 +122,7 @@ class _Run:
             procedure.prompts,
             patient=setup.mode == "observe",
             exploring=setup.exploring,
+            switch_mode=self._switch_mode if self._is_driving and self._mode_switches() else None,
         )
         self.budget = self._time_budget()
         self._player = Player(name, self._bench, recorder, self.budget, progress=setup.progress)
@@ -147,6 +148,15 @@ class _Run:
     def _write(self, role: str, value: Value) -> None:
         if self._session.last_sent(self._drive[role]) != value:
             self._session.write(self._drive[role], value, role)
+
+    def _mode_switches(self) -> dict[str, bool]:
+        """The true-or-false signals of the test's `while` that the rig holds."""
+        test = self._test
+        return {name: value for name, value in test.mode.items() if name in test.prepare and isinstance(value, bool)}
+
+    def _switch_mode(self, is_selected: bool) -> None:
+        for name, value in self._mode_switches().items():
+            self._session.write(name, value if is_selected else not value)
 
     def scenarios(self) -> list[Scenario]:
         setup = self._setup

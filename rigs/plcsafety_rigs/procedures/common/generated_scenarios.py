@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from plcsafety_rigs.bench.bench import Scenario
 from plcsafety_rigs.procedures.common.machine import MachineDriver, Pauses
-from plcsafety_rigs.procedures.common.stop_scenarios import short_demands
+from plcsafety_rigs.procedures.common.stop_scenarios import changes_during_delay, mode_entries, short_demands
 from plcsafety_rigs.sequences.generator import SequenceGenerator
 from plcsafety_rigs.sequences.random_walk import random_pause, random_sequences
 from plcsafety_rigs.sequences.shrinking import shorter_versions
@@ -17,8 +17,10 @@ _GROUP_WIDTH = 5.0
 
 
 def generated_scenarios(machine: MachineDriver, first: Sequence[InputSequence] = ()) -> Iterator[Scenario]:
-    """The short demands, the sequences in `first`, those that cover the rest of the rule, and the random ones."""
+    """What every stop gets, the sequences in `first`, those that cover the rest of the rule, and the random ones."""
     yield from short_demands(machine)
+    yield from changes_during_delay(machine)
+    yield from mode_entries(machine)
     graph = machine.graph
     sequences = [*first, *SequenceGenerator(graph).sequences(already_planned=first)]
     sequences.sort(key=lambda sequence: graph.duration(sequence) // _GROUP_WIDTH)

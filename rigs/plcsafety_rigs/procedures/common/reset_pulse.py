@@ -51,6 +51,10 @@ class ResetPulseLimits:
         middle = (self.shortest + self.longest) / 2
         return min(long_enough, middle)
 
+    def briefest_valid(self, at_least: float) -> float:
+        """The same, for a press that must fit into a short time."""
+        return min(max(at_least, _ABOVE_MINIMUM * self.shortest), (self.shortest + self.longest) / 2)
+
     def too_short(self, margin: float) -> float:
         """At least 10 % below the minimum. At least 60 % of it, so that a minimum of half the length is found."""
         below = max(margin, self.shortest / 10)

@@ -1,6 +1,6 @@
 """The directed scenarios that demand a stop of a running machine."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import combinations
 
@@ -8,6 +8,7 @@ from plcsafety.project.quantities import show_duration
 from plcsafety_rigs.bench.bench import Scenario
 from plcsafety_rigs.procedures.common.machine import MachineDriver
 from plcsafety_rigs.procedures.common.short_demand import is_delayed
+from plcsafety_rigs.procedures.common.stop_delay import DelayedStop, has_time_for_steps
 from plcsafety_rigs.procedures.common.timing import RESTART_WAIT, phase_delay, short_demand_lengths
 from plcsafety_rigs.sequences.state_graph import Node, StateGraph
 
@@ -34,6 +35,67 @@ def short_demands(machine: MachineDriver) -> Iterator[Scenario]:
         for seconds in short_demand_lengths(machine.response_time, machine.bench.lag):
             title = f"{' and '.join(roles)} changed for only {show_duration(round(seconds, 3))}"
             yield machine.scenario("", title, partial(_short_demand, machine, roles, seconds))
+
+
+def changes_during_delay(machine: MachineDriver) -> Iterator[Scenario]:
+    """For a delayed stop: each demand, with each other change that leaves the machine prohibited."""
+    if not has_time_for_steps(machine.response_time, machine.bench.lag):
+        return
+    normal = machine.normal_inputs
+    # A derived role, such as a speed within its limit, cannot be changed in steps of a set length.
+    roles = [role for role in normal if machine.bench.can(role)]
+    for demanded in dict.fromkeys([machine.demand_roles, *((role,) for role in roles)]):
+        if not all(role in roles for role in demanded):
+            continue
+        demand = {role: not normal[role] for role in demanded}
+        others = {role: normal[role] for role in roles if role not in demand and _stays_off(machine, demand, role)}
+        resets = ["reset"] if "reset" in roles and _must_stop_after(machine, demanded) and machine.is_manual else []
+        stop = DelayedStop(
+            demand,
+            machine.response_time,
+            machine.bench.lag,
+            machine.reset_limits,
+            machine.put,
+            machine.watch,
+            machine.expect_stop,
+        )
+        for title, attempt in stop.attempts(others, resets):
+            yield machine.scenario("", title, partial(_then_demand_stop, machine, attempt), 2 * machine.response_time)
+
+
+def _stays_off(machine: MachineDriver, demand: Mapping[str, bool], role: str) -> bool:
+    """Whether the demand stops the machine, and it must stay off while the role changes and changes back."""
+    graph = machine.graph
+    normal = machine.normal_inputs[role]
+    node = graph.end_of(tuple(demand.items()), _after_all_timers(graph, graph.origin))
+    changes = ((role, not normal), (role, normal)) * 2
+    nodes = graph.nodes_along(changes, node)
+    is_defined = all(change in graph.edges(before) for change, before in zip(changes, nodes, strict=False))
+    return is_defined and all(map(graph.must_be_off, nodes))
+
+
+def _then_demand_stop(machine: MachineDriver, attempt: Callable[[], None]) -> None:
+    attempt()
+    machine.demand_stop()
+
+
+def mode_entries(machine: MachineDriver) -> Iterator[Scenario]:
+    """A bypass of another mode must end with that mode, even if the demand began there."""
+    if machine.bench.switch_mode and all(map(machine.bench.can, machine.demand_roles)):
+        yield machine.scenario(
+            "", "the mode begins during a demand", partial(_enter_mode, machine), machine.start_stop_time
+        )
+
+
+def _enter_mode(machine: MachineDriver) -> None:
+    switch_mode = machine.bench.switch_mode
+    assert switch_mode
+    switch_mode(False)
+    machine.settle()
+    machine.try_to_start(machine.settling_time)  # a change of mode may need a reset
+    machine.demand_stop()
+    switch_mode(True)
+    machine.expect_stop()
 
 
 def _must_stop_after(machine: MachineDriver, roles: Sequence[str]) -> bool:

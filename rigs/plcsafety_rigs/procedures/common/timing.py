@@ -10,6 +10,7 @@ _SETTLING_FACTOR = 1.25  # of the response time, so that a stop that is only jus
 _FIRST_START_TIMEOUT = 2.0
 # A safety controller's cycle is seldom longer than 100 ms, so it must see this. A person needs longer to pass a field.
 _SHORTEST_DEMAND = 0.15
+_LATE_END = 0.75  # of the time limit; most delayed stops come only just after this
 _PHASES = 7  # a prime, so that the delays are unlikely to be multiples of the controller's cycle
 
 
@@ -28,13 +29,18 @@ def start_timeout(attempt: int, settling: float) -> float:
     return max(_FIRST_START_TIMEOUT * 2.0**attempt, 3 * settling)
 
 
+def shortest_demand(lag: float) -> float:
+    """The shortest state of an input that every controller must see."""
+    return _SHORTEST_DEMAND + lag
+
+
 def short_demand_lengths(limit: float, lag: float) -> list[float]:
     """The demands to try that are over before a stop with this time limit need have come."""
-    shortest = _SHORTEST_DEMAND + lag
+    shortest = shortest_demand(lag)
     lengths = [shortest] if shortest < limit else []
     # A timer that is stopped or restarted by the end of the demand may show only after a longer one.
     if limit / 2 >= 2 * shortest:
-        lengths.append(limit / 2)
+        lengths += [limit / 2, _LATE_END * limit]
     return lengths
 
 

@@ -37,7 +37,7 @@ def _is_complete(press: Span) -> bool:
 
 
 def _may_close_on_the_way_back(history: StateHistory, press: Span) -> bool:
-    return history.lines["enable_closed"].on.first(press.end.low, press.end.high + QUICKEST_REGRIP) is not None
+    return history.lines["enable_closed"].on.first(press.end.high, press.end.high + QUICKEST_REGRIP) is not None
 
 
 def _presses_that_caused(history: StateHistory, period: Period, response: Response) -> Iterator[Span]:

@@ -93,6 +93,9 @@ class BrakingAxisDriver(AxisDriver):
         left = began + whole_stop - self.bench.now()
         self.bench.wait_for(lambda: not self.value("drive_power"), left)
 
+    def wait_for_start_of_stop(self) -> None:
+        self.watch(self.settling_time + _RELEASE_DELAY * self.response_time, lambda: not self.is_running())
+
     def wait_for_end_of_braking(self) -> None:
         self.wait_until_stopped()
 

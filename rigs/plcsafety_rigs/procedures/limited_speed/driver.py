@@ -98,6 +98,10 @@ class AxisDriver(MachineDriver):
     def _end_of_corrections(self, monitored_from: float) -> float:
         return monitored_from + 2 * self.settling_time
 
+    def wait_for_start_of_stop(self) -> None:
+        """Nothing shows that a delayed removal of power has begun, so wait for half of its time limit."""
+        self.watch(self.response_time / 2, lambda: not self.is_running())
+
     def wait_for_end_of_braking(self) -> None:
         """A drive that removes its power at once has none."""
 

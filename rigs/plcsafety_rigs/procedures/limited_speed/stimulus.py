@@ -7,6 +7,7 @@ from plcsafety.project.tests import Test
 from plcsafety_rigs.bench.bench import Bench, Scenario
 from plcsafety_rigs.procedures.common.disturbance import can_force
 from plcsafety_rigs.procedures.common.generated_scenarios import generated_scenarios
+from plcsafety_rigs.procedures.common.short_demand import is_delayed
 from plcsafety_rigs.procedures.common.timing import LONG_PRESS, RESTART_WAIT, SHORT_WAIT
 from plcsafety_rigs.procedures.limited_speed.braking_driver import BrakingAxisDriver
 from plcsafety_rigs.procedures.limited_speed.driver import BACKWARD, FORWARD, JUST_TOO_FAST, AxisDriver
@@ -42,6 +43,8 @@ def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
         steps = partial(_never_slows_down, controls_meanwhile=[control])
         yield scenario("overspeed", title, steps, axis.slow_down_time)
     yield scenario("overspeed", f"{title}, with reset held", _never_slows_down_with_reset_held, axis.slow_down_time)
+    if brakes(test) or is_delayed(axis.response_time):
+        yield scenario("overspeed", "deselected during the stop", _deselected_during_stop, axis.start_stop_time)
     if brakes(test):
         yield scenario("overspeed", "too fast again just after a reset", _overspeed_after_reset, axis.start_stop_time)
     yield from generated_scenarios(axis)
@@ -87,6 +90,16 @@ def _overspeed_after_reset(axis: AxisDriver) -> None:
     axis.end_demand()
     if axis.try_to_start(axis.time_to_start):
         axis.demand_stop()
+
+
+def _deselected_during_stop(axis: AxisDriver) -> None:
+    """A stop that has begun must be completed, even if the limited speed no longer applies."""
+    axis.put({"within_limit": False})
+    axis.wait_for_start_of_stop()
+    axis.put({"selected": False})
+    axis.end_demand()
+    axis.wait_until_stopped()
+    axis.watch_for_start(SHORT_WAIT)
 
 
 def _never_slows_down_with_reset_held(axis: AxisDriver) -> None:

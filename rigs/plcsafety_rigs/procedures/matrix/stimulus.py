@@ -9,12 +9,12 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import pairwise, permutations
 
-from plcsafety.project.quantities import show_duration
 from plcsafety.project.tests import Test
 from plcsafety_rigs.bench.bench import Bench, Scenario
-from plcsafety_rigs.procedures.common.timing import LONG_PRESS, RESTART_WAIT, SHORT_WAIT, short_demand_lengths
+from plcsafety_rigs.procedures.common.timing import LONG_PRESS, RESTART_WAIT, SHORT_WAIT
+from plcsafety_rigs.procedures.matrix.delay_scenarios import attempts_during_delay
 from plcsafety_rigs.procedures.matrix.driver import MatrixDriver
-from plcsafety_rigs.procedures.matrix.spec import SPEC, crosses, limits_of_effects, other_resets
+from plcsafety_rigs.procedures.matrix.spec import SPEC, crosses, other_resets
 from plcsafety_rigs.rules.settings import Settings
 from plcsafety_rigs.sequences.random_walk import random_pause
 
@@ -34,8 +34,17 @@ def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
     yield from _every_cause_scenarios(machine)
     if machine.is_manual:
         yield from _reset_pulse_scenarios(machine)
-        yield from _short_demand_scenarios(machine, test)
         yield from _other_reset_scenarios(machine, test)
+    for title, steps, seconds in attempts_during_delay(machine, test):
+        yield _scenario(machine, title, steps, seconds)
+    if bench.switch_mode:
+        for cause in machine.causes:
+            yield _scenario(
+                machine,
+                f"the mode begins with {cause}",
+                partial(_enter_mode, machine, cause),
+                _start_stop_time(machine),
+            )
     yield from _random_scenarios(machine)
 
 
@@ -105,24 +114,6 @@ def _reset_pulse_scenarios(machine: MatrixDriver) -> Iterator[Scenario]:
             yield _scenario(machine, "an ill-timed reset", partial(_reset_of_length, machine, causes, pulse), pulse)
 
 
-def _short_demand_scenarios(machine: MatrixDriver, test: Test) -> Iterator[Scenario]:
-    """Each cause can have a delay of its own, so each is tried."""
-    limits = limits_of_effects(test)
-    for cause in machine.causes:
-        longest_limit = max((limits[effect] for effect in crosses(test)[cause]), default=0.0)
-        for seconds in short_demand_lengths(longest_limit, machine.bench.lag):
-            title = f"{cause} changed for only {show_duration(round(seconds, 3))}"
-            yield _scenario(machine, title, partial(_short_demand, machine, cause, seconds), longest_limit)
-
-
-def _short_demand(machine: MatrixDriver, cause: str, seconds: float) -> None:
-    machine.put([cause], False)
-    machine.bench.wait_for(lambda: False, seconds)
-    machine.restore([cause])
-    machine.wait_for_effects_of([cause])
-    machine.watch_for_start()
-
-
 def _other_reset_scenarios(machine: MatrixDriver, test: Test) -> Iterator[Scenario]:
     """Each cause can have an acknowledgement of its own, so each is tried with each reset that must not act."""
     for cause in machine.causes:
@@ -160,6 +151,22 @@ def _one_reset_held(machine: MatrixDriver, reset: str) -> None:
     machine.settle()
     machine.restore(machine.causes)
     machine.settle()
+
+
+def _enter_mode(machine: MatrixDriver, cause: str) -> None:
+    """A bypass of another mode must end with that mode, even if the demand began there."""
+    switch_mode = machine.bench.switch_mode
+    assert switch_mode
+    switch_mode(False)
+    machine.settle()
+    machine.press_reset()  # a change of mode may need one
+    machine.settle()
+    machine.put([cause], False)
+    machine.watch_effects()
+    switch_mode(True)
+    machine.wait_for_effects_of([cause])
+    machine.restore([cause])
+    machine.watch_for_start()
 
 
 def _random_scenarios(machine: MatrixDriver) -> Iterator[Scenario]:

@@ -58,7 +58,8 @@ def _hold_scenarios(machine: MutingDriver) -> Iterator[Scenario]:
             steps = partial(_returns_after_hold, machine, number, load_passes=load_passes)
             yield _scenario(machine, "rearm", f"sensor {number} returns after {end}", steps, hold_time)
     yield scenario("both sensors free, and a second entry", partial(_enters_again, machine, (1, 2)))
-    for role in _toggled(machine, "sensor_1", "sensor_2"):
+    conveyor = ["conveyor_running"] if machine.can("conveyor_running") else []
+    for role in _toggled(machine, "sensor_1", "sensor_2", *conveyor):
         yield scenario(f"{role} within hold_time", partial(_toggle_during_hold, machine, role))
 
 
@@ -175,6 +176,9 @@ def _conveyor_scenarios(machine: MutingDriver) -> Iterator[Scenario]:
     for sensors in [(), *((number,) for number in machine.layout.numbers)]:
         steps = partial(_interrupt_while_stopped, machine, sensors)
         yield _scenario(machine, "", f"the conveyor stands, with {len(sensors)} sensor covered", steps)
+    if machine.options.is_exit_only:
+        steps = partial(_interrupt_while_stopped, machine, (2, 1))
+        yield _scenario(machine, "sequence", "the conveyor stands, and the sensors come in the wrong order", steps)
     for number in path[-2:]:
         steps = partial(_load_removed_while_stopped, machine, path, number)
         yield _scenario(machine, "muting-end", f"the conveyor stands, and sensor {number} goes free", steps)

@@ -83,6 +83,8 @@ def _feedback_scenarios(machine: MachineDriver) -> Iterator[Scenario]:
     seconds = 2 * machine.start_stop_time
     steps = partial(_feedback_fault, machine, closes_first=False)
     yield machine.scenario("feedback", "a contactor that has not dropped out", steps, seconds)
+    steps = partial(_quick_restart_with_open_loop, machine)
+    yield machine.scenario("feedback", "a contactor that has not dropped out, and a quick restart", steps, seconds)
     if machine.feedback_role:
         steps = partial(_feedback_fault, machine, closes_first=True)
         yield machine.scenario("feedback", "a feedback loop that opens at rest", steps, seconds)
@@ -130,6 +132,25 @@ def _feedback_fault(machine: MachineDriver, *, closes_first: bool) -> None:
         machine.watch(2 * machine.settling_time)
         machine.end_demand()
         machine.settle()
+        _try_twice_to_start(machine)
+        machine.demand_stop()  # so that the closing loop cannot start the machine
+        machine.put({_FEEDBACK: True})
+    finally:
+        machine.feedback_role = feedback_role
+
+
+def _quick_restart_with_open_loop(machine: MachineDriver) -> None:
+    """The start comes before a timer can have found the open loop, so only a check before the start prevents it."""
+    feedback_role = machine.feedback_role
+    try:
+        machine.feedback_role = None
+        machine.put({_FEEDBACK: False})
+        machine.settle()
+        machine.put(dict.fromkeys(machine.demand_roles, False))
+        machine.wait_until_stopped()
+        machine.end_demand()
+        if machine.is_manual:
+            machine.watch(machine.step_time)
         _try_twice_to_start(machine)
         machine.demand_stop()  # so that the closing loop cannot start the machine
         machine.put({_FEEDBACK: True})
