@@ -89,6 +89,14 @@ def test_a_slip_fails(tmp_path, project, slip):
     assert verdict_of(tmp_path, PROJECTS[project], lambda: DelayedDoor(slip)) == "fail"
 
 
+@pytest.mark.parametrize("project", ["stop", "matrix"])
+def test_the_steps_of_a_failure_include_what_was_done_during_the_delay(tmp_path, project):
+    project = loaded(tmp_path, PROJECTS[project])
+    (result,) = run_tests(project, mode="simulate", logic=lambda: DelayedDoor("reset restarts"), log=False).tests
+    failed = next(check for check in result.checks if check.verdict == "fail")
+    assert "Press reset and hold it." in failed.sequence[2:]
+
+
 @pytest.mark.parametrize(("checks_before_start", "verdict"), [(True, "pass"), (False, "fail")])
 def test_a_timer_on_the_feedback_loop_does_not_replace_the_check_before_a_start(tmp_path, checks_before_start, verdict):
     def new_logic():

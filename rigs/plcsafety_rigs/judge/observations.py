@@ -36,12 +36,18 @@ class Remark:
         at: Its time in the trace, if it has one.
         may_hide_a_stop_time: A stop may have gone unmeasured, so the worst time that is known may be too short.
         due_to_inputs: The doubt comes from the timing of the inputs, and says nothing against the machine.
+        steps_last: For how many seconds after `at` the input changes are part of what caused a failure.
     """
 
     at: float | None
     text: str
     may_hide_a_stop_time: bool = True
     due_to_inputs: bool = False
+    steps_last: float = 0.0
+
+    @property
+    def end_of_steps(self) -> float:
+        return (self.at or 0.0) + self.steps_last
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,7 +103,7 @@ class CheckObservations:
 
     def _as_failed(self, check: Check, steps_to: StepsTo) -> Check:
         """Report the failure that takes the fewest steps to reproduce."""
-        candidates = [(tuple(steps_to(each.at or 0.0)), each) for each in self.failures[:_MOST_FAILURES_COMPARED]]
+        candidates = [(tuple(steps_to(each.end_of_steps)), each) for each in self.failures[:_MOST_FAILURES_COMPARED]]
         steps, failure = min(candidates, key=lambda candidate: (len(candidate[0]), candidate[1].at))
         violation = failure.text
         if len(self.failures) > 1:
@@ -180,8 +186,8 @@ class Observations:
             observed.occurrences[situation].append(occurrence)
             observed.unseen.pop(situation, None)
 
-    def add_failure(self, check: str, at: float, reason: str) -> None:
-        self.by_check[check].failures.append(Remark(at, reason))
+    def add_failure(self, check: str, at: float, reason: str, steps_last: float = 0.0) -> None:
+        self.by_check[check].failures.append(Remark(at, reason, steps_last=steps_last))
         self.by_check[check].count += 1
 
     def add_doubt(

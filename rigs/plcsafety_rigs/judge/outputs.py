@@ -165,8 +165,10 @@ class OutputJudge:
             self._after_short_demands.append(_LateStop(at, lasted, checks, reason))
             return False
         self._has_late_stop |= not pulse_advice
+        # What was done during a delay may be what made the stop late.
+        steps_last = self._limit if self._requirement.short_demands else 0.0
         for check in checks:
-            self._observations.add_failure(check, at, reason)
+            self._observations.add_failure(check, at, reason, steps_last)
         return False
 
     def _report_short_demands(self) -> None:
@@ -180,7 +182,7 @@ class OutputJudge:
                     f". The demand lasted {stop.lasted}, and a stop must be completed even if its demand ends sooner"
                 )
             for check in checks:
-                self._observations.add_failure(check, stop.at, reason)
+                self._observations.add_failure(check, stop.at, reason, steps_last=self._limit)
 
     def _prohibition_to_report(self, period: Period, run: Span) -> Prohibition:
         first = period.first_prohibitions[0]

@@ -96,7 +96,7 @@ class _CombinedCheck:
 
     def _with_cell_names(self, effect: EffectJudge, remark: Remark) -> Remark:
         causes = " and ".join(effect.causes_at(self._check, remark.at)[:_MOST_CAUSES_NAMED])
-        self._failed_at.setdefault(remark.at or 0.0, (effect, causes))
+        self._failed_at.setdefault(remark.end_of_steps, (effect, causes))
         cell = f"{causes} → {effect.effect}" if causes else effect.effect
         return replace(remark, text=f"{cell}: {remark.text}")
 
