@@ -20,6 +20,7 @@ from support import EXAMPLES, THOROUGH, not_passed, verdicts
 
 START = [(0.5, {"curtain_clear": True}), (0.5, {"reset": True}), (0.4, {"reset": False})]
 _EVERY = [name for name in MACHINES if not name.startswith("limited")]
+_EVERY.remove("two-sensor-delayed")  # its waits take too long here; test_short_demands.py follows its own step
 _SOME = ["two-sensor-all-options", "four-sequential-forward", "two-channels", "category-1", "two-hand", "enabling"]
 
 

@@ -43,7 +43,7 @@ ROLES = [
         off="Deselect the limited speed.",
     ),
     common.DISTURBANCE,
-    common.reset_role(OPTIONAL, needed_by=("restart-interlock", "reset-edge")),
+    common.reset_role(OPTIONAL, needed_by=("restart-interlock", "reset-edge", SHORT_DEMAND.id)),
     Role("speed", "The speed of the axis.", kind="output", quantity="speed"),
     common.DRIVE_POWER,
     Role(

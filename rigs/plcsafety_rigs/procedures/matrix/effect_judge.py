@@ -293,6 +293,7 @@ class EffectJudge:
                     cell.took = None
         for doubt in observed.doubts:
             causes = self.causes_at(check, doubt.at)
-            if len(causes) == 1:
+            has_several_causes = check == UNAFFECTED and doubt.due_to_inputs  # some may have been restored by then
+            if len(causes) == 1 and not has_several_causes:
                 cell = self.cells[causes[0]]
                 cell.doubt = cell.doubt or doubt.text

@@ -13,7 +13,7 @@ from plcsafety_rigs.procedures.common.disturbance import can_force, measurably_a
 from plcsafety_rigs.procedures.common.machine import Pauses
 from plcsafety_rigs.procedures.common.restart import RESTART, RestartInterlock
 from plcsafety_rigs.procedures.common.sources import MANUAL_RESET
-from plcsafety_rigs.procedures.common.timing import round_trip, short_demand_lengths
+from plcsafety_rigs.procedures.common.timing import short_demand_lengths
 from plcsafety_rigs.procedures.monitored_stop.criteria import MONITORED_STOP
 from plcsafety_rigs.procedures.monitored_stop.driver import LONG_STANDSTILL, LONGEST_DRIFT, RESUME_TIMEOUT, RobotDriver
 from plcsafety_rigs.procedures.monitored_stop.rule import BOTH_INSIDE
@@ -128,7 +128,7 @@ def _robot_enters(robot: RobotDriver, *, is_long: bool) -> None:
 def _operator_enters_twice(robot: RobotDriver) -> None:
     """The second entry comes just as the robot moves again."""
     _operator_enters(robot, is_long=False)
-    robot.bench.wait(2 * round_trip(robot.bench.lag))  # or the trace might not show that the operator was out
+    robot.bench.wait(robot.settling_time / 2)  # or the trace might not show that the operator was out
     robot.set_operator(inside=True)
     _stay_and_leave(robot, is_long=False)
 

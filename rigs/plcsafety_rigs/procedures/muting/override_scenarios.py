@@ -22,6 +22,9 @@ def override_scenarios(machine: MutingDriver) -> Iterator[Scenario]:
     yield scenario("override released", partial(_released, machine), machine.start_stop_time)
     if math.isfinite(limit):
         yield scenario("override held", partial(_held, machine), limit)
+        for number in machine.layout.numbers:
+            if number != machine.layout.paths[0][0]:
+                yield scenario(f"override held, with sensor {number}", partial(_held, machine, sensor=number), limit)
         other_controls = [role for role in machine.controls if role != machine.override_role]
         if other_controls:
             steps = partial(_held, machine, [*other_controls, "curtain_clear"])
@@ -33,16 +36,16 @@ def override_scenarios(machine: MutingDriver) -> Iterator[Scenario]:
         yield scenario("a late press after an override", partial(_press_after_override, machine), DOUBLE_RESET_TIME)
 
 
-def _stick_load(machine: MutingDriver) -> None:
+def _stick_load(machine: MutingDriver, sensor: int | None = None) -> None:
     """One sensor is covered, so nothing but the override can let the machine run."""
-    machine.cover(machine.layout.paths[0][0])
+    machine.cover(sensor or machine.layout.paths[0][0])
     machine.watch(machine.sensor_delay)
     machine.demand_stop()
 
 
-def _begin(machine: MutingDriver) -> float:
+def _begin(machine: MutingDriver, sensor: int | None = None) -> float:
     """A load is stuck in the field, and the override starts the machine. Return when max_override_time ends."""
-    _stick_load(machine)
+    _stick_load(machine, sensor)
     machine.hold_override()
     deadline = machine.bench.now() + machine.max_override_time
     machine.watch(min(_START_TIMEOUT, machine.max_override_time / 3), machine.is_running)
@@ -61,8 +64,8 @@ def _released(machine: MutingDriver) -> None:
     _release(machine)
 
 
-def _held(machine: MutingDriver, toggled_meanwhile: Sequence[str] = ()) -> None:
-    deadline = _begin(machine)
+def _held(machine: MutingDriver, toggled_meanwhile: Sequence[str] = (), sensor: int | None = None) -> None:
+    deadline = _begin(machine, sensor)
     machine.toggle_halfway(toggled_meanwhile, deadline)
     machine.watch_past(deadline)
     _release(machine)

@@ -11,6 +11,7 @@ from plcsafety.project.tests import Test
 from plcsafety_rigs.bench.bench import Bench, Scenario
 from plcsafety_rigs.procedures.common.generated_scenarios import generated_scenarios
 from plcsafety_rigs.procedures.common.restart_scenarios import before_first_start, restart_scenarios
+from plcsafety_rigs.procedures.common.short_demand import is_delayed
 from plcsafety_rigs.procedures.common.stop_scenarios import plain_stops
 from plcsafety_rigs.procedures.muting.driver import MutingDriver
 from plcsafety_rigs.procedures.muting.hold import is_muted
@@ -27,6 +28,7 @@ from plcsafety_rigs.sequences.deviations import Bypass, deviations
 
 _BUDGET_BESIDES_TIMEOUTS = 300.0  # for all but the required waits for max_muting_time
 _BUDGET_WITH_RELAXATIONS = 900.0  # they add states, and waits of some seconds
+_USUAL_RESPONSE_TIME = 0.2  # up to which those two are enough
 
 # A slow passage is still valid, so it keeps well within both limits.
 _SLOW_PAIR = 0.65  # of discrepancy_time
@@ -48,6 +50,8 @@ def budget(test: Test) -> float:
     timeouts = 3 if settings.has("conveyor_running") else 2
     is_relaxed = options.is_exit_only or options.allows_dropouts or options.has_double_reset
     besides = _BUDGET_WITH_RELAXATIONS if is_relaxed else _BUDGET_BESIDES_TIMEOUTS
+    if is_delayed(settings.response_time):  # each step then takes longer
+        besides *= settings.response_time / _USUAL_RESPONSE_TIME
     return timeouts * settings.limit("max_muting_time") + besides
 
 

@@ -118,7 +118,12 @@ class _BridgedLoop:
     def _reset_while_timer_runs(self) -> None:
         """Another press must not restart the timer."""
         machine = self.machine
-        machine.press_reset()
-        machine.watch(max(machine.step_time, self.feedback_time - machine.reset_pulse - machine.step_time))
-        machine.press_reset()
+        # A controller may start on either edge. A press at the very end of its timer would start it again at once,
+        # and so hide the stop. So the presses are brief, and the second comes only if it is clearly in time.
+        press = machine.reset_limits.briefest_valid(machine.step_time)
+        began = machine.bench.now()
+        machine.press_reset(press)
+        machine.watch(max(machine.step_time, self.feedback_time - 2 * press - machine.step_time))
+        if machine.bench.now() + machine.step_time <= began + self.feedback_time:
+            machine.press_reset(press)
         machine.watch(self._time_to_notice)

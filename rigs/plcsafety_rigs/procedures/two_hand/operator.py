@@ -25,12 +25,14 @@ def steps(test: Test) -> Iterator[Step]:
             wait=2.0,
             from_running=False,
         )
+    # One button alone must be held for long enough that a wrong start would show.
+    alone = max(synchronous_time, response_time)
     for first, second in both_orders:
         yield Step(
-            f"Hold button {numbers[first]} alone for more than {rounded(synchronous_time)}, and then press button "
+            f"Hold button {numbers[first]} alone for more than {rounded(alone)}, and then press button "
             f"{numbers[second]} too. Hold both for 2 s: it must not start. Then let go of both.",
             [("single-button", first), ("synchronous", second)],
-            [[on(first), on(second, after=synchronous_time)]],
+            [[on(first), on(second, after=alone)]],
             wait=2.0,
             from_running=False,
         )
