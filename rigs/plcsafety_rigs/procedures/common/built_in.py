@@ -18,6 +18,7 @@ from plcsafety_rigs.procedures.common.repeated_stops import (
     with_enough_steps,
     with_stops_as_situation,
 )
+from plcsafety_rigs.procedures.common.short_demand import SHORT_DEMAND, is_delayed
 from plcsafety_rigs.rules.settings import Settings
 from plcsafety_rigs.rules.spec import Spec
 
@@ -69,6 +70,8 @@ def _with_unrecorded_roles(checks: list[Check], test: Test, recorded: Collection
             continue
         reason = f"the test names the role '{role}', but it was not recorded. Record it, or remove it from the test"
         for needing in vocabulary.needed_by.get(role, ()):
+            if needing == SHORT_DEMAND.id and not is_delayed(test.limits["response_time"]):
+                continue  # only a delayed stop has this check
             check = by_id.get(needing, Check(needing, "inconclusive"))
             by_id[needing] = replace(check.set_aside("inconclusive", reason), unseen=None)
     return sorted(by_id.values(), key=lambda check: vocabulary.checks.index(check.id))
