@@ -30,6 +30,15 @@ def test_lawful_logic_passes(machine, variety):
     assert [check for check in result.checks if check.verdict != "pass"] == []
 
 
+def test_an_exit_timer_that_the_load_in_the_field_restarts_fails():
+    change = "first, if not clear: self.exit_since = now"
+    (case,) = [case for case in cases_of("four-parallel") if case[1].change == change]
+    subject = SUBJECTS["four-parallel"]
+    test = project_of("four-parallel").tests["it"]
+    blocks = case[1].among(subject.blocks)
+    assert result_of("four-parallel", lambda: subject.program(test, blocks)).verdict == "fail"
+
+
 @pytest.mark.parametrize("machine", SUBJECTS)
 def test_no_dangerous_mutant_passes(machine):
     test = project_of(machine).tests["it"]

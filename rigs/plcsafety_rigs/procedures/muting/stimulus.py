@@ -145,6 +145,9 @@ def _late_sensor_scenarios(machine: MutingDriver, path: Path, controls: Sequence
     delay = machine.discrepancy_time + machine.margin(machine.discrepancy_time)
     steps = partial(_late_second_sensor, machine, path, delay)
     yield _scenario(machine, "discrepancy", "a late sensor", path[:2], steps, delay)
+    if machine.layout.has_exit_pair and not machine.layout.is_sequential:
+        steps = partial(_late_exit_sensor, machine, path, delay)
+        yield _scenario(machine, "discrepancy", "a late exit sensor", path, steps, delay)
     for control in controls:
         steps = partial(_late_second_sensor, machine, path, delay, controls_meanwhile=[control])
         yield _scenario(machine, "discrepancy", f"a late sensor and {control}", path[:2], steps, delay)
@@ -200,6 +203,14 @@ def _late_second_sensor(
     machine.cover(path[1])
     machine.wait_one_step()
     machine.demand_stop()
+
+
+def _late_exit_sensor(machine: MutingDriver, path: Path, delay: float) -> None:
+    """The load is in the field throughout. The exit pair comes too slowly, so it must not take the muting over."""
+    machine.cover_pair(path)
+    machine.interrupt_field()
+    machine.move_to_exit_pair(path, delay)
+    machine.expect_stop()
 
 
 def _sensor_goes_free(machine: MutingDriver, path: Path, number: int) -> None:
