@@ -1,10 +1,10 @@
 """Operates a light curtain with muting, and plays the signals of a load that passes it. Times are in seconds."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from plcsafety.project.tests import Test
-from plcsafety_rigs.bench.bench import Bench
+from plcsafety_rigs.bench.bench import Bench, Scenario
 from plcsafety_rigs.procedures.common.machine import MachineDriver, Pauses, demand_roles_of
 from plcsafety_rigs.procedures.common.reset_pulse import without_pulse_limits
 from plcsafety_rigs.procedures.muting.hold import is_muted
@@ -56,6 +56,20 @@ class MutingDriver(MachineDriver):
             ),
         )
         self.sensor_delay = min(self.step_time, self.discrepancy_time / 3)
+
+    def sensor_scenario(
+        self,
+        check: str,
+        title: str,
+        sensors: Path,
+        steps: Callable[[], None],
+        seconds: float = 0.0,
+        *,
+        optional: bool = False,
+    ) -> Scenario:
+        """Its title names the sensors, and its estimate has two steps for each of them."""
+        title = f"{title}, sensors {'-'.join(map(str, sensors))}"
+        return self.scenario(check, title, steps, seconds + 2 * len(sensors) * self.step_time, optional=optional)
 
     # With `override_by: double-reset`, a press soon after the last start would be an override. The rule would then
     # allow what the scenario is meant to show as wrong.
@@ -121,6 +135,10 @@ class MutingDriver(MachineDriver):
     def clear_field(self) -> None:
         self.put({"curtain_clear": True})
         self.wait_one_step()
+
+    def gap_in_load(self) -> None:
+        self.clear_field()
+        self.interrupt_field()
 
     def cover(self, sensor: int, *, covered: bool = True) -> None:
         self.put({f"sensor_{sensor}": covered})

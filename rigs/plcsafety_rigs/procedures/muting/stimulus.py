@@ -4,7 +4,7 @@ The rig cannot see whether the curtain is muted. So most scenarios end by interr
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 from plcsafety.project.tests import Test
@@ -23,6 +23,7 @@ from plcsafety_rigs.procedures.muting.relaxation_scenarios import relaxation_sce
 from plcsafety_rigs.procedures.muting.situations import sensors_that_end_muting
 from plcsafety_rigs.procedures.muting.spec import SPEC
 from plcsafety_rigs.procedures.muting.states import FIELD_CLEAR, IS_MUTED, MUTING
+from plcsafety_rigs.procedures.muting.timeout_scenarios import timeout_scenarios
 from plcsafety_rigs.rules.settings import Settings
 from plcsafety_rigs.sequences.deviations import Bypass, deviations
 
@@ -35,12 +36,6 @@ _SLOW_PAIR = 0.65  # of discrepancy_time
 _SLOW_PASSAGE = 0.7  # of max_muting_time
 _OTHER_STEPS_OF_PASSAGE = 8  # besides the waits within its pairs
 _STEPS_FOR_LOAD_WITH_GAP = 24  # such a load is played only if more steps than this fit into max_muting_time
-
-# Fractions of max_muting_time that are left when the rig does something that must not restart the timer.
-# Each is early enough to be over in time, and late enough that a restarted timer would end clearly too late.
-_LEFT_AT_LATE_ENTRY = 0.7
-_LEFT_AT_GAP = 0.6
-_LEFT_AFTER_CONTROLS = 0.2
 
 
 def budget(test: Test) -> float:
@@ -66,32 +61,17 @@ def scenarios(bench: Bench, test: Test) -> Iterator[Scenario]:
     yield from restart_scenarios(machine)
     for number in machine.layout.numbers:
         steps = partial(_cover_and_interrupt, machine, (number,))
-        yield _scenario(machine, "single-sensor", "one sensor", (number,), steps)
+        yield machine.sensor_scenario("single-sensor", "one sensor", (number,), steps)
     yield from _path_scenarios(machine)
     yield from _wrong_order_scenarios(machine)
     if bench.can("muting_enable"):
         path = machine.layout.paths[0]
-        yield _scenario(machine, "muting-enable", "not enabled", path[:2], partial(_without_enable, machine, path))
+        yield machine.sensor_scenario("muting-enable", "not enabled", path[:2], partial(_without_enable, machine, path))
     if machine.options.has_override and bench.can(machine.override_role):
         yield from override_scenarios(machine)
     yield from relaxation_scenarios(machine)
     yield from generated_scenarios(machine, first=deviations(machine.graph, _muting_as_bypass(machine)))
-    yield from _timeout_scenarios(machine)  # last, because each takes max_muting_time
-
-
-def _scenario(
-    machine: MutingDriver,
-    check: str,
-    title: str,
-    sensors: Path,
-    steps: Callable[[], None],
-    seconds: float = 0.0,
-    *,
-    optional: bool = False,
-) -> Scenario:
-    """Its title names the sensors, and its estimate has two steps for each of them."""
-    title = f"{title}, sensors {'-'.join(map(str, sensors))}"
-    return machine.scenario(check, title, steps, seconds + 2 * len(sensors) * machine.step_time, optional=optional)
+    yield from timeout_scenarios(machine)  # last, because each takes max_muting_time
 
 
 def _muting_as_bypass(machine: MutingDriver) -> Bypass:
@@ -126,17 +106,17 @@ def _path_scenarios(machine: MutingDriver) -> Iterator[Scenario]:
         is_first = path == paths[0]
         steps = partial(_passage, machine, path, machine.sensor_delay)
         seconds = 2 * machine.settling_time
-        yield _scenario(machine, "valid-passage", "a passage", path, steps, seconds, optional=not is_first)
+        yield machine.sensor_scenario("valid-passage", "a passage", path, steps, seconds, optional=not is_first)
 
         if has_discrepancy_time:
             yield from _late_sensor_scenarios(machine, path, machine.controls if is_first else [])
         for number in sorted(set(sensors_that_end_muting(machine.options, machine.layout, path)) - sensors_tested):
             steps = partial(_sensor_goes_free, machine, path, number)
-            yield _scenario(machine, "muting-end", f"sensor {number} goes free", path, steps)
+            yield machine.sensor_scenario("muting-end", f"sensor {number} goes free", path, steps)
             sensors_tested.add(number)
         if is_first and machine.options.limits_dropouts:
             steps = partial(_first_sensor_returns, machine, path)
-            yield _scenario(machine, "rearm", f"sensor {path[0]} drops and returns", path[:2], steps)
+            yield machine.sensor_scenario("rearm", f"sensor {path[0]} drops and returns", path[:2], steps)
         if has_discrepancy_time and path in (paths[0], paths[-1]):
             yield _slow_passage_scenario(machine, path)
 
@@ -144,13 +124,13 @@ def _path_scenarios(machine: MutingDriver) -> Iterator[Scenario]:
 def _late_sensor_scenarios(machine: MutingDriver, path: Path, controls: Sequence[str]) -> Iterator[Scenario]:
     delay = machine.discrepancy_time + machine.margin(machine.discrepancy_time)
     steps = partial(_late_second_sensor, machine, path, delay)
-    yield _scenario(machine, "discrepancy", "a late sensor", path[:2], steps, delay)
+    yield machine.sensor_scenario("discrepancy", "a late sensor", path[:2], steps, delay)
     if machine.layout.has_exit_pair and not machine.layout.is_sequential:
         steps = partial(_late_exit_sensor, machine, path, delay)
-        yield _scenario(machine, "discrepancy", "a late exit sensor", path, steps, delay)
+        yield machine.sensor_scenario("discrepancy", "a late exit sensor", path, steps, delay)
     for control in controls:
         steps = partial(_late_second_sensor, machine, path, delay, controls_meanwhile=[control])
-        yield _scenario(machine, "discrepancy", f"a late sensor and {control}", path[:2], steps, delay)
+        yield machine.sensor_scenario("discrepancy", f"a late sensor and {control}", path[:2], steps, delay)
 
 
 def _slow_passage_scenario(machine: MutingDriver, path: Path) -> Scenario:
@@ -159,7 +139,7 @@ def _slow_passage_scenario(machine: MutingDriver, path: Path) -> Scenario:
     slowest = min(_SLOW_PAIR * machine.discrepancy_time, time_for_pairs / slow_pairs)
     delay = max(slowest, machine.sensor_delay)
     steps = partial(_passage, machine, path, delay)
-    return _scenario(machine, "valid-passage", "a slow passage", path, steps, slow_pairs * delay, optional=True)
+    return machine.sensor_scenario("valid-passage", "a slow passage", path, steps, slow_pairs * delay, optional=True)
 
 
 def _passage(machine: MutingDriver, path: Path, delay: float) -> None:
@@ -171,7 +151,7 @@ def _passage(machine: MutingDriver, path: Path, delay: float) -> None:
         return
     is_quick = delay == machine.sensor_delay
     if is_quick and machine.max_muting_time > _STEPS_FOR_LOAD_WITH_GAP * machine.step_time:
-        _gap_in_load(machine)
+        machine.gap_in_load()
     machine.move_to_exit_pair(path, delay)
     machine.clear_field()
     machine.uncover(*path[-2:])
@@ -184,11 +164,6 @@ def _leave_sensors_and_then_field(machine: MutingDriver, path: Path) -> None:
     machine.watch(min(machine.settling_time + machine.step_time, machine.options.hold_time / 2))
     machine.clear_field()
     machine.settle()
-
-
-def _gap_in_load(machine: MutingDriver) -> None:
-    machine.clear_field()
-    machine.interrupt_field()
 
 
 def _late_second_sensor(
@@ -255,7 +230,7 @@ def _wrong_order_scenarios(machine: MutingDriver) -> Iterator[Scenario]:
         orders += [(path[1], path[0]) for path in layout.paths]
     for order in orders:
         steps = partial(_cover_and_interrupt, machine, order)
-        yield _scenario(machine, "sequence", "a wrong order", order, steps, optional=order != orders[0])
+        yield machine.sensor_scenario("sequence", "a wrong order", order, steps, optional=order != orders[0])
 
 
 def _cover_and_interrupt(machine: MutingDriver, sensors: Path) -> None:
@@ -263,104 +238,3 @@ def _cover_and_interrupt(machine: MutingDriver, sensors: Path) -> None:
         machine.cover(number)
         machine.watch(machine.sensor_delay)
     machine.demand_stop()
-
-
-# The time limit. Nothing may restart its timer: not the field, not a control, and not the exit pair.
-
-
-def _timeout_scenarios(machine: MutingDriver) -> Iterator[Scenario]:
-    check = "muting-timeout"
-    limit = machine.max_muting_time
-    first_path = machine.layout.paths[0]
-    last_path = machine.layout.paths[-1]
-    if machine.layout.is_sequential:
-        for path in dict.fromkeys([first_path, last_path]):
-            steps = partial(_load_backs_off_exit, machine, path)
-            yield _scenario(machine, check, "a load that backs off the exit", path, steps, limit, optional=True)
-
-    # Both scenarios try two starts after the timeout. The first also tries each control beforehand.
-    starts = 2 + 2 * len(machine.controls)
-    steps = partial(_load_stays_at_entry, machine, first_path)
-    yield _scenario(machine, check, "a load that stays", first_path, steps, limit + machine.start_stop_time * starts)
-    steps = partial(_load_stays_at_exit, machine, last_path)
-    yield _scenario(machine, check, "a load that stays", last_path, steps, limit + machine.start_stop_time * 2)
-    if machine.can("conveyor_running"):
-        steps = partial(_load_stays_after_conveyor_stop, machine, first_path)
-        yield _scenario(machine, check, "a load that stays after a conveyor stop", first_path, steps, limit)
-
-
-def _load_stays_at_entry(machine: MutingDriver, path: Path) -> None:
-    limit = machine.max_muting_time
-    options = machine.options
-    controls = [role for role in machine.controls if _stays_muted_with(machine, path, partial(machine.toggle, role))]
-    has_gap = not options.is_exit_only or _stays_muted_with(machine, path, partial(_gap_in_load, machine))
-    has_dropout = options.allows_dropouts and not machine.layout.is_sequential
-    has_dropout = has_dropout and _stays_muted_with(machine, path, partial(machine.drop_out, path[0]))
-    machine.wait_for_single_press()
-    deadline = machine.cover_pair(path) + limit
-    machine.interrupt_field()
-    machine.watch_until(deadline - _LEFT_AT_GAP * limit)
-    if has_gap:
-        _gap_in_load(machine)
-    if has_dropout:
-        machine.drop_out(path[0])
-    machine.toggle_halfway(controls, deadline - _LEFT_AFTER_CONTROLS * limit)
-    machine.watch_past(deadline)
-    _try_to_mute_again(machine, path[0])
-
-
-def _load_stays_at_exit(machine: MutingDriver, path: Path) -> None:
-    limit = machine.max_muting_time
-    deadline = machine.cover_pair(path) + limit
-    machine.watch_until(deadline - _LEFT_AT_LATE_ENTRY * limit)
-    machine.interrupt_field()
-    machine.move_to_exit_pair(path)
-    if machine.options.is_exit_only:
-        # The hold must not lengthen the muting either.
-        machine.watch_until(deadline - min(machine.options.hold_time, limit) / 4)
-        machine.uncover(path[0])
-    machine.watch_past(deadline)
-    _try_to_mute_again(machine, path[-1])
-
-
-def _load_stays_after_conveyor_stop(machine: MutingDriver, path: Path) -> None:
-    machine.cover_pair(path)
-    machine.interrupt_field()
-    machine.toggle("conveyor_running")
-    machine.watch_past(machine.bench.now() + machine.max_muting_time)
-
-
-def _load_backs_off_exit(machine: MutingDriver, path: Path) -> None:
-    deadline = machine.cover_pair(path) + machine.max_muting_time
-    machine.watch_until(deadline - machine.max_muting_time / 2)
-    machine.cover(path[2])
-    machine.wait_one_step()
-    machine.uncover(path[2])
-    machine.interrupt_field()
-    machine.watch_past(deadline)
-
-
-def _stays_muted_with(machine: MutingDriver, path: Path, action: Callable[[], None]) -> bool:
-    """Try the action in a passage of its own. A controller may end the muting at it, which would hide the timer."""
-    machine.cover_pair(path)
-    machine.interrupt_field()
-    action()
-    machine.settle()
-    still_runs = machine.is_running()
-    machine.start()
-    return still_runs
-
-
-def _try_to_mute_again(machine: MutingDriver, covered_sensor: int) -> None:
-    """After the timeout the same load must not be muted again: not by a restart, and not by a sensor that returns."""
-    machine.clear_field()
-    _restart_and_interrupt(machine)
-    machine.clear_field()
-    machine.uncover_and_cover_again(covered_sensor)
-    _restart_and_interrupt(machine)
-
-
-def _restart_and_interrupt(machine: MutingDriver) -> None:
-    if machine.try_to_start(2 * machine.settling_time):
-        machine.wait_one_step()
-        machine.demand_stop()
